@@ -1,0 +1,33 @@
+import type { DocumentQuery } from "../documents/document.ts";
+import { readQueries } from "../documents/read.ts";
+import type { Source } from "../language/source.ts";
+import { ModelError, toProblem } from "./problems.ts";
+import type { Query } from "./types.ts";
+
+const origins = new WeakMap<Query, DocumentQuery>();
+
+export function toQueries(queries: readonly DocumentQuery[]): Query[] {
+  return queries
+    .filter((origin) => !origin.empty)
+    .map((origin) => {
+      const query = { formula: origin.formula.text.trim(), comment: origin.comment };
+      origins.set(query, origin);
+      return query;
+    });
+}
+
+export function originOf(query: Query): DocumentQuery | undefined {
+  return origins.get(query);
+}
+
+export function sourceOf(query: string | Query): Source {
+  if (typeof query === "string") return { file: "query", text: query, firstLine: 1, context: "", xpath: "" };
+  return originOf(query)?.formula ?? sourceOf(query.formula);
+}
+
+/** Reads the non-empty queries of a `.q` file. Throws a `ModelError` if the file cannot be decoded. */
+export function loadQueries(content: string | Uint8Array, options: { readonly file?: string } = {}): Query[] {
+  const { queries, diagnostics } = readQueries(content, options.file ?? "queries");
+  if (diagnostics.some(({ severity }) => severity === "error")) throw new ModelError(diagnostics.map(toProblem));
+  return toQueries(queries);
+}
