@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { checkCommand } from "./check.ts";
+import { runProgram } from "./program.ts";
+import { verifyCommand } from "./verify.ts";
+
+const program = new Command("zonesmith")
+  .description(manifest.description)
+  .version(manifest.version)
+  .addCommand(verifyCommand())
+  .addCommand(checkCommand());
+
+await runProgram(program);

@@ -1,0 +1,92 @@
+/** The flags that several commands share, and their meaning in the library's terms. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { LoadOptions, Reductions, VerifyOptions } from "../index.ts";
+
+type Constants = NonNullable<LoadOptions["constants"]>;
+
+export interface ModelFlags {
+  readonly set?: Constants;
+  readonly oldSyntax?: boolean;
+}
+
+export interface QueryFlags {
+  readonly query?: readonly string[];
+}
+
+export type SearchFlags = Pick<VerifyOptions, "search" | "seed" | "backend" | "timeLimit" | "memoryLimit"> & Reductions;
+
+const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
+  inactiveClocks: "keep a clock in the zones even where it is reset before it is read",
+  deadVariables: "keep a variable's value even where it is written before it is read",
+  lowerUpperBounds: "extrapolate by maximal bounds only",
+  largeZonesFirst: "search in strict breadth-first order",
+};
+
+const REDUCTION_NAMES = Object.keys(REDUCTIONS) as (keyof Reductions)[];
+
+export function parseWholeNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) >= 2 ** 32) {
+    throw new InvalidArgumentError(`Expected a whole number from 0 to ${2 ** 32 - 1}.`);
+  }
+  return Number(text);
+}
+
+function parseSeconds(text: string): number {
+  const seconds = Number(text);
+  if (!Number.isFinite(seconds) || seconds <= 0) {
+    throw new InvalidArgumentError("Expected a positive number of seconds, such as 30 or 0.5.");
+  }
+  return seconds;
+}
+
+export function parseSize(text: string): number {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?|b)?$/.exec(text.toLowerCase()) ?? [];
+  const bytes = Math.floor(Number(amount) * 1024 ** ["", "k", "m", "g", "t"].indexOf(unit));
+  if (!Number.isSafeInteger(bytes) || bytes < 1) throw new InvalidArgumentError("Expected a size, such as 512M or 4G.");
+  return bytes;
+}
+
+function addConstant(text: string, constants: Constants = {}): Constants {
+  const [, name, value] = /^\s*([A-Za-z_][\w$#]*)\s*=\s*(\S.*?)\s*$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Expected NAME=VALUE, such as N=8.");
+  return { ...constants, [name]: value };
+}
+
+function append(text: string, texts: readonly string[] = []): string[] {
+  return [...texts, text];
+}
+
+export function addModelOptions(command: Command): Command {
+  return command
+    .option("--set <NAME=VALUE>", "give a global constant another value (repeatable)", addConstant)
+    .option("--old-syntax", "read the syntax of UPPAAL 3");
+}
+
+export function addQueryOption(command: Command): Command {
+  return command.option("-q, --query <FORMULA>", "a query, instead of the model's own (repeatable)", append);
+}
+
+/** Call it last: the help groups that it opens would take in later options. */
+export function addSearchOptions(command: Command): Command {
+  command
+    .optionsGroup("Search:")
+    .addOption(new Option("--search <ORDER>", "search order; bfs by default").choices(["bfs", "dfs", "random"]))
+    .option("--seed <N>", "seed of the random order", parseWholeNumber)
+    .addOption(
+      new Option("--backend <NAME>", "where zones are computed; auto by default").choices(["cpu", "gpu", "auto"]),
+    )
+    .option("--time-limit <SECONDS>", "give up on a query after this long", parseSeconds)
+    .option("--memory-limit <SIZE>", "give up on a query that needs more, such as 512M or 4G", parseSize)
+    .optionsGroup("Reductions (none changes a verdict):");
+  for (const name of REDUCTION_NAMES) {
+    command.option(`--no-${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`, REDUCTIONS[name]);
+  }
+  return command;
+}
+
+export function verifyOptionsOf(flags: SearchFlags): VerifyOptions {
+  const { search, seed, backend, timeLimit, memoryLimit } = flags;
+  const switchedOff = REDUCTION_NAMES.filter((name) => flags[name] === false);
+  const reductions = Object.fromEntries(switchedOff.map((name) => [name, false]));
+  return { search, seed, backend, timeLimit, memoryLimit, reductions };
+}

@@ -1,0 +1,46 @@
+import { type Command, CommanderError } from "commander";
+import { ModelError } from "../index.ts";
+import { printable } from "../output/text.ts";
+import { ExitCode, UsageError } from "./exit.ts";
+import { describeSystemError } from "./files.ts";
+
+function messageOf(error: unknown): string {
+  if (error instanceof ModelError) return error.message;
+  if (error instanceof UsageError) return `error: ${error.message}`;
+  if (process.env.ZONESMITH_DEBUG && error instanceof Error) return `internal error: ${error.stack}`;
+  return `internal error: ${error instanceof Error ? error.message : error} (ZONESMITH_DEBUG=1 shows where)`;
+}
+
+function fail(error: unknown): void {
+  process.stderr.write(`${printable(messageOf(error))}\n`);
+  process.exitCode = ExitCode.error;
+}
+
+/** A reader that leaves early, such as `head`, is no fault, but the run is then incomplete. */
+function stopOnOutputError(error: NodeJS.ErrnoException): never {
+  if (error.code === "EPIPE") process.exit(ExitCode.undecided);
+  fail(new UsageError(`cannot write the output: ${describeSystemError(error)}`));
+  process.exit();
+}
+
+/**
+ * Runs the command that the arguments name. Whatever goes wrong ends in a message and exit code 2:
+ * Node's own code for a crash is 1, which would read as "not satisfied".
+ */
+export async function runProgram(program: Command): Promise<void> {
+  process.stdout.on("error", stopOnOutputError);
+  process.stderr.on("error", () => {});
+  process.on("uncaughtException", (error) => {
+    fail(error);
+    process.exit();
+  });
+  for (const command of [program, ...program.commands]) {
+    command.exitOverride().showHelpAfterError("(--help lists the options)");
+  }
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (!(error instanceof CommanderError)) fail(error);
+    else if (error.exitCode !== 0) process.exitCode = ExitCode.error;
+  }
+}

@@ -1,0 +1,69 @@
+import { Command } from "commander";
+import type { Model, Query, Result } from "../index.ts";
+import { resultLine } from "../output/json.ts";
+import { countOf, formatResult, formatSummary } from "../output/text.ts";
+import { ExitCode, exitCodeOf, UsageError } from "./exit.ts";
+import { readModel, selectQueries } from "./inputs.ts";
+import { withInterrupt } from "./interrupt.ts";
+import {
+  addModelOptions,
+  addQueryOption,
+  addSearchOptions,
+  type ModelFlags,
+  type QueryFlags,
+  type SearchFlags,
+  verifyOptionsOf,
+} from "./options.ts";
+import { wantsColour, withProgressLine } from "./terminal.ts";
+
+interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags {
+  readonly json?: boolean;
+}
+
+/** Prints each result as its query ends. After Ctrl-C there are fewer results than queries. */
+function runQueries(model: Model, queries: readonly (string | Query)[], flags: VerifyFlags): Promise<Result[]> {
+  return withInterrupt(async (interrupt) => {
+    const results: Result[] = [];
+    for (const query of queries) {
+      if (interrupt.signal.aborted) break;
+      const index = results.length + 1;
+      const result = await withProgressLine(`[${index}/${queries.length}]`, (onProgress) =>
+        model.verify(query, { ...verifyOptionsOf(flags), ...interrupt, onProgress }),
+      );
+      results.push(result);
+      const text = flags.json ? resultLine(index, result) : formatResult(index, result, wantsColour());
+      // Waiting lets a closed pipe end the run before the next query starts.
+      await new Promise((written) => process.stdout.write(`${text}\n`, written));
+    }
+    return results;
+  });
+}
+
+async function verify(modelPath: string, queryPath: string | undefined, flags: VerifyFlags): Promise<void> {
+  const model = readModel(modelPath, flags);
+  const queries = selectQueries(model, queryPath, flags);
+  if (queries.length === 0) {
+    const empty = queryPath ?? (flags.query ? "-q" : modelPath);
+    throw new UsageError(`${empty} holds no query; give one, such as -q "A[] not deadlock"`);
+  }
+  const verdicts = (await runQueries(model, queries, flags)).map(({ verdict }) => verdict);
+  if (!flags.json && verdicts.length > 1) process.stdout.write(`\n${formatSummary(verdicts)}\n`);
+  const skipped = queries.length - verdicts.length;
+  if (skipped > 0) process.stderr.write(`interrupted: ${countOf(skipped, "query", "queries")} not run\n`);
+  process.exitCode = exitCodeOf(skipped > 0 ? [...verdicts, "unknown"] : verdicts);
+}
+
+export function verifyCommand(): Command {
+  const command = new Command("verify")
+    .description("answer queries about a model, and solve timed games")
+    .argument("<MODEL>", "an UPPAAL model, as XML or XTA")
+    .argument("[QUERIES]", "a .q file, instead of the model's own queries")
+    .addHelpText(
+      "after",
+      `\nExit code, the first that applies: ${ExitCode.error} bad input or an error, ${ExitCode.undecided} something undecided,\n` +
+        `${ExitCode.notSatisfied} something not satisfied, ${ExitCode.ok} all satisfied.`,
+    )
+    .action(verify);
+  addModelOptions(addQueryOption(command)).option("--json", "print one line of JSON for each query");
+  return addSearchOptions(command);
+}

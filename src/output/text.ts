@@ -1,0 +1,80 @@
+/** Results and progress for people to read. Scripts should read the JSON form, since this wording may change. */
+import type { Progress, Result, Stats, Value, Verdict } from "../api/types.ts";
+
+const [RED, GREEN, YELLOW, FAINT] = [31, 32, 33, 2];
+
+const VERDICTS: Readonly<Record<Verdict, { readonly words: string; readonly colour: number }>> = {
+  satisfied: { words: "satisfied", colour: GREEN },
+  "not-satisfied": { words: "not satisfied", colour: RED },
+  "maybe-satisfied": { words: "may be satisfied", colour: YELLOW },
+  "maybe-not-satisfied": { words: "may not be satisfied", colour: YELLOW },
+  unknown: { words: "unknown", colour: YELLOW },
+  unsupported: { words: "unsupported", colour: YELLOW },
+  error: { words: "error", colour: RED },
+};
+
+/** Text from a model must not drive the terminal: control characters other than tab and newline are replaced. */
+export function printable(text: string): string {
+  return text.replace(/\r\n/g, "\n").replace(/[^\P{Cc}\t\n]/gu, "\uFFFD");
+}
+
+/** By hand, because the first use of `Intl` adds to start-up about as much as a small model takes. */
+function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function countOf(count: number, singular: string, plural: string = `${singular}s`): string {
+  return `${formatCount(count)} ${count === 1 ? singular : plural}`;
+}
+
+export function formatBytes(bytes: number): string {
+  if (bytes >= 2 ** 30) return `${(bytes / 2 ** 30).toFixed(1)} GiB`;
+  return bytes >= 2 ** 20 ? `${Math.round(bytes / 2 ** 20)} MiB` : `${Math.round(bytes / 2 ** 10)} KiB`;
+}
+
+function formatSeconds(seconds: number): string {
+  return seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(1)} s`;
+}
+
+function formatValue({ expression, value, strict }: Value): string {
+  if (typeof value === "string") return `${expression}: unbounded${value === "inf" ? " above" : " below"}`;
+  return `${expression}: ${value}${strict ? " (approached, never reached)" : ""}`;
+}
+
+function formatStats({ stored, explored, seconds, gpu }: Stats): string {
+  const counts = `${countOf(stored, "state")} stored, ${formatCount(explored)} explored, ${formatSeconds(seconds)}`;
+  return gpu ? `${counts}, ${countOf(gpu.submissions, "submission")} to ${gpu.adapter}` : counts;
+}
+
+function detailsOf({ reason, problems = [], values, notices = [] }: Result): string[] {
+  const causes = problems.map(({ text }) => text);
+  const repeatsProblem = (text: string): boolean => problems.some(({ message }) => text.includes(message));
+  return [
+    ...(reason === undefined || repeatsProblem(reason) ? causes : [reason, ...causes]),
+    ...(values?.length === 0 ? ["no state matches"] : (values ?? []).map(formatValue)),
+    ...notices.map((notice) => `note: ${notice}`),
+  ];
+}
+
+export function formatResult(index: number, result: Result, coloured: boolean): string {
+  const paint = (colour: number, text: string): string => (coloured ? `\x1b[${colour}m${text}\x1b[0m` : text);
+  const { words, colour } = VERDICTS[result.verdict];
+  const { stored, explored } = result.stats;
+  const counts = stored + explored > 0 ? `  ${paint(FAINT, `(${printable(formatStats(result.stats))})`)}` : "";
+  const number = `${index}. `;
+  const lines = [printable(result.formula), paint(colour, words) + counts, ...detailsOf(result).map(printable)];
+  return number + lines.join("\n").replaceAll("\n", `\n${" ".repeat(number.length)}`);
+}
+
+export function formatSummary(verdicts: readonly Verdict[]): string {
+  const parts = Object.entries(VERDICTS).flatMap(([verdict, { words }]) => {
+    const count = verdicts.filter((other) => other === verdict).length;
+    return count === 0 ? [] : [countOf(count, words, verdict === "error" ? "errors" : words)];
+  });
+  return `${countOf(verdicts.length, "query", "queries")}: ${parts.join(", ")}`;
+}
+
+export function formatProgress({ stored, explored, waiting, seconds, bytes }: Progress): string {
+  const rate = seconds > 0 ? `, ${formatCount(explored / seconds)} states/s` : "";
+  return `${formatCount(stored)} stored, ${formatCount(waiting)} waiting, ${formatBytes(bytes)}, ${formatSeconds(seconds)}${rate}`;
+}
