@@ -18,6 +18,11 @@
 //   game from there. So staying in q for ever, a safe end of time in q, and a Zeno loop through q all win.
 // - `E<> control:` asks for a winning region among those that both players can reach together.
 // - The optimal time is the infimum over strategies of the supremum over plays.
+//
+// Reference verdicts on random games need forcing and obligation, both judged per process, and need a goal to win
+// though the environment could leave it. They do not settle a state that is both forced and obliged, whose move
+// discharges an obligation, or a goal that is also bad; and they have no strict invariants, urgent channels,
+// priorities or branch points.
 import { delaysInto, greatest, greatestNested, least, NOWHERE } from "./fixpoints.ts";
 import type { Expression, Objective } from "./network.ts";
 import { type Move, type Region, type RegionGraph, type RegionSet, where } from "./regions.ts";

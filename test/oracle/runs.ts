@@ -9,6 +9,10 @@
 //   open region before c.
 // Infinitely many ever shorter delays are not a run of their own.
 //
+// Reference verdicts on random networks need all three kinds of run, and need delaying for ever to count even where
+// a transition is enabled. They do not tell whether a deadlocked run may end before time does, and they have no
+// strict invariants.
+//
 // With `ignoreZeno` only runs whose time diverges count, so neither Zeno runs nor stuck ones do.
 import { delaysInto, greatest, greatestNested, least, stepsInto } from "./fixpoints.ts";
 import type { RegionGraph, RegionSet } from "./regions.ts";
