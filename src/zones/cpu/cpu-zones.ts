@@ -1,0 +1,220 @@
+import type { Constraints } from "../constraints.ts";
+import {
+  type ClockMap,
+  EMPTY,
+  type Extrapolation,
+  type Federation,
+  type Relation,
+  type Step,
+  type Stored,
+  type Ticket,
+  type Zones,
+  type ZoneTable,
+} from "../zones.ts";
+import { Arguments } from "./arguments.ts";
+import { CpuTable } from "./cpu-table.ts";
+import { type Kernels, MAX_POOL_BYTES, Pool } from "./kernels.ts";
+
+export interface CpuZonesOptions {
+  /** The size of the pool before it first grows. Pages that are never touched cost nothing. */
+  readonly initialBytes?: number;
+  /** The size beyond which the pool throws `PoolExhausted`; just under 4 GiB at most. */
+  readonly maxBytes?: number;
+}
+
+const DEFAULT_INITIAL_BYTES = 16 << 20;
+
+// A ticket is its own answer if that is a number. The others are negative.
+const FALSE = -1 as Ticket<boolean>;
+const TRUE = -2 as Ticket<boolean>;
+const FIRST_MATRICES = -3;
+
+/** The WebAssembly SIMD back end. Each job is computed at once, so its answer can be read without a `run`. */
+export class CpuZones implements Zones {
+  /** Small enough for the temporaries of a batch to stay in the cache. */
+  readonly batchSize: number = 16;
+  private readonly pool: Pool;
+  private readonly kernels: Kernels;
+  private readonly arguments: Arguments;
+  private readonly maxBytes: number;
+  private readonly tables: CpuTable[] = [];
+  private readonly matrixAnswers: Int32Array[][] = [];
+  /** The least growth of the stored sets that is worth a collection, and the size at which the next one is. */
+  private readonly collectionStep: number;
+  private collectAt: number;
+
+  constructor({ initialBytes = DEFAULT_INITIAL_BYTES, maxBytes = MAX_POOL_BYTES }: CpuZonesOptions = {}) {
+    this.maxBytes = Math.min(maxBytes, MAX_POOL_BYTES);
+    this.pool = new Pool(initialBytes, this.maxBytes);
+    this.kernels = this.pool.kernels;
+    this.arguments = new Arguments(this.pool);
+    this.collectionStep = Math.min(initialBytes, DEFAULT_INITIAL_BYTES, this.maxBytes / 8);
+    this.collectAt = this.collectionStep;
+  }
+
+  origin(dimension: number): Federation {
+    return this.kernels.uniform(checked(dimension), 1) as Federation;
+  }
+
+  universe(dimension: number): Federation {
+    return this.kernels.uniform(checked(dimension), 0) as Federation;
+  }
+
+  close(dimension: number, bounds: Int32Array): Federation {
+    const size = checked(dimension) ** 2;
+    if (bounds.length < size) throw new RangeError(`a matrix of dimension ${dimension} needs ${size} bounds`);
+    this.arguments.setWords(bounds.subarray(0, size));
+    return this.kernels.close(dimension) as Federation;
+  }
+
+  restrict(set: Federation, constraints: Constraints): Federation {
+    if (set === EMPTY || constraints.length === 0) return set;
+    this.arguments.setGuard(constraints);
+    return this.kernels.restrict(set) as Federation;
+  }
+
+  future(set: Federation): Federation {
+    return set === EMPTY ? EMPTY : (this.kernels.future(set) as Federation);
+  }
+
+  past(set: Federation): Federation {
+    return set === EMPTY ? EMPTY : (this.kernels.past(set) as Federation);
+  }
+
+  image(set: Federation, map: ClockMap): Federation {
+    if (set === EMPTY) return EMPTY;
+    this.arguments.setMap(map);
+    return this.kernels.image(set) as Federation;
+  }
+
+  preimage(set: Federation, map: ClockMap, dimension: number): Federation {
+    if (set === EMPTY) return EMPTY;
+    this.arguments.setMap(map);
+    return this.kernels.preimage(set, checked(dimension)) as Federation;
+  }
+
+  extrapolate(set: Federation, extrapolation: Extrapolation): Federation {
+    if (set === EMPTY || extrapolation.kind === "none") return set;
+    this.arguments.setExtrapolation(extrapolation, this.pool.dimensionOf(set));
+    return this.kernels.extrapolate(set) as Federation;
+  }
+
+  step(set: Federation, step: Step): Federation {
+    if (set === EMPTY) return EMPTY;
+    this.arguments.setStep(step);
+    return this.kernels.step(set, step.delays ? 1 : 0) as Federation;
+  }
+
+  union(first: Federation, second: Federation): Federation {
+    if (first === EMPTY || first === second) return second;
+    return second === EMPTY ? first : (this.kernels.union(first, second) as Federation);
+  }
+
+  intersect(first: Federation, second: Federation): Federation {
+    if (first === EMPTY || second === EMPTY) return EMPTY;
+    return first === second ? first : (this.kernels.intersect(first, second) as Federation);
+  }
+
+  subtract(first: Federation, second: Federation): Federation {
+    return this.difference(first, second, 0);
+  }
+
+  subtractDisjoint(first: Federation, second: Federation): Federation {
+    return this.difference(first, second, 1);
+  }
+
+  merge(set: Federation): Federation {
+    return set === EMPTY || this.pool.shapeOf(set) > 0 ? set : (this.kernels.merge(set) as Federation);
+  }
+
+  hull(set: Federation): Federation {
+    return set === EMPTY || this.pool.shapeOf(set) > 0 ? set : (this.kernels.hull(set) as Federation);
+  }
+
+  predT(good: Federation, bad: Federation): Federation {
+    if (good === EMPTY || bad === EMPTY) return this.past(good);
+    return this.kernels.predT(good, bad) as Federation;
+  }
+
+  isEmpty(set: Federation): Ticket<boolean> {
+    return set === EMPTY ? TRUE : FALSE;
+  }
+
+  includes(outer: Federation, inner: Federation): Ticket<boolean> {
+    if (inner === EMPTY || inner === outer) return TRUE;
+    return outer !== EMPTY && this.kernels.includes(outer, inner) !== 0 ? TRUE : FALSE;
+  }
+
+  relation(first: Federation, second: Federation): Ticket<Relation> {
+    if (first !== EMPTY && second !== EMPTY) return this.kernels.relation(first, second) as Ticket<Relation>;
+    return ((first === EMPTY ? 1 : 0) | (second === EMPTY ? 2 : 0)) as Ticket<Relation>;
+  }
+
+  keep(set: Federation): Ticket<Stored> {
+    return (set === EMPTY ? 0 : this.kernels.keep(set)) as Ticket<Stored>;
+  }
+
+  matrices(set: Federation): Ticket<Int32Array[]> {
+    return this.matricesOf(this.pool.zonesOf(set));
+  }
+
+  reduced(set: Federation): Ticket<Int32Array[]> {
+    return this.matricesOf(this.pool.zonesOf(set).map((zone: number): number => this.kernels.reduced(zone)));
+  }
+
+  newTable(): ZoneTable {
+    const table = new CpuTable(this.pool, this.arguments);
+    this.tables.push(table);
+    return table;
+  }
+
+  run(): undefined {
+    return undefined;
+  }
+
+  answer<Answer>(ticket: Ticket<Answer>): Answer {
+    const code: number = ticket;
+    if (code >= 0) return code as Answer;
+    return (code > FIRST_MATRICES ? code === TRUE : this.matrixAnswers[FIRST_MATRICES - code]) as Answer;
+  }
+
+  discard(): void {
+    this.kernels.discard();
+    if (this.matrixAnswers.length > 0) this.matrixAnswers.length = 0;
+  }
+
+  get wantsCollection(): boolean {
+    return this.kernels.bytesStored() >= this.collectAt;
+  }
+
+  collect(roots: Iterable<Stored>): void {
+    for (const root of roots) if (root !== EMPTY) this.kernels.mark(root);
+    for (const table of this.tables) table.markZones();
+    this.kernels.sweep();
+    // A collection reads all that is live, so the next waits for growth in proportion, unless the pool is nearly full.
+    const live = this.kernels.bytesStored();
+    const room = this.maxBytes - this.kernels.bytesAllocated();
+    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 2, room / 2));
+  }
+
+  get bytes(): number {
+    let bytes = this.kernels.bytesAllocated();
+    for (const table of this.tables) bytes += table.bytes;
+    return bytes;
+  }
+
+  private difference(first: Federation, second: Federation, disjoint: number): Federation {
+    if (first === EMPTY || first === second) return EMPTY;
+    return second === EMPTY ? first : (this.kernels.subtract(first, second, disjoint) as Federation);
+  }
+
+  private matricesOf(zones: number[]): Ticket<Int32Array[]> {
+    this.matrixAnswers.push(zones.map((zone: number): Int32Array => this.pool.matrixOf(zone)));
+    return (FIRST_MATRICES + 1 - this.matrixAnswers.length) as Ticket<Int32Array[]>;
+  }
+}
+
+function checked(dimension: number): number {
+  if (Number.isInteger(dimension) && dimension >= 1) return dimension;
+  throw new RangeError(`a dimension counts clock 0, so it cannot be ${dimension}`);
+}
