@@ -1,11 +1,5 @@
 export type Verdict =
-  | "satisfied"
-  | "not-satisfied"
-  | "maybe-satisfied"
-  | "maybe-not-satisfied"
-  | "unknown"
-  | "unsupported"
-  | "error";
+  "satisfied" | "not-satisfied" | "maybe-satisfied" | "maybe-not-satisfied" | "unknown" | "unsupported" | "error";
 
 /** Something wrong with a model or a query, and where. */
 export interface Problem {

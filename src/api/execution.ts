@@ -1,0 +1,152 @@
+import { type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
+import { availableMemory, breathe } from "../platform/host.ts";
+import type { Gpu } from "../platform/webgpu.ts";
+import type { Answer } from "../verify/answer.ts";
+import { CpuZones } from "../zones/cpu/cpu-zones.ts";
+import { DeviceFailure } from "../zones/gpu/failure.ts";
+import type { GpuZones } from "../zones/gpu/gpu-zones.ts";
+import type { Plan } from "./plan.ts";
+import type { GpuStats, Stats, VerifyOptions } from "./types.ts";
+
+const SLICE_MILLISECONDS = 50;
+const PROGRESS_MILLISECONDS = 200;
+/** With the "auto" back end, a search must have run this long before the GPU is considered. */
+const GPU_TRIAL_MILLISECONDS = 20_000;
+const SHARE_OF_FREE_MEMORY = 0.8;
+const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
+
+function settingsOf({ search = "bfs", seed = 0, reductions = {} }: VerifyOptions): Settings {
+  return {
+    order: search,
+    seed,
+    inactiveClocks: reductions.inactiveClocks ?? true,
+    deadVariables: reductions.deadVariables ?? true,
+    lowerUpperBounds: reductions.lowerUpperBounds ?? true,
+    largeZonesFirst: reductions.largeZonesFirst ?? true,
+  };
+}
+
+async function openGpu(allowSoftware: boolean): Promise<Gpu> {
+  return (await import("../platform/webgpu.ts")).openGpu({ allowSoftware });
+}
+
+/** Runs one query: picks the back end, and drives the algorithm in slices under the limits. */
+export class Execution {
+  readonly notices = new Set<string>();
+  private readonly options: VerifyOptions;
+  private readonly started = performance.now();
+  private readonly limits: Limits;
+  private lastProgress = this.started;
+  private run: Run | undefined;
+  private backend: Stats["backend"] = "cpu";
+  private readonly gpuZones: GpuZones[] = [];
+
+  constructor(options: VerifyOptions) {
+    this.options = options;
+    this.limits = {
+      deadline: this.started + 1000 * (options.timeLimit ?? Infinity),
+      bytes: options.memoryLimit ?? SHARE_OF_FREE_MEMORY * availableMemory(),
+    };
+  }
+
+  get stats(): Stats {
+    const { stored = 0, explored = 0 } = this.run ?? {};
+    const stats = { stored, explored, seconds: this.seconds, backend: this.backend };
+    if (this.gpuZones.length === 0) return stats;
+    const totals = GPU_COUNTS.map((count) => [
+      count,
+      this.gpuZones.reduce((sum, zones) => sum + zones.stats[count], 0),
+    ]);
+    return { ...stats, gpu: { adapter: this.gpuZones[0].stats.adapter, ...Object.fromEntries(totals) } as GpuStats };
+  }
+
+  async answer(plan: Plan): Promise<Answer> {
+    const { backend = "auto" } = this.options;
+    if (backend === "gpu" && plan.cpuOnly)
+      this.notices.add(`The GPU path lacks ${plan.cpuOnly}, so the CPU did the work.`);
+    if (backend === "gpu" && !plan.cpuOnly) {
+      const answer = await this.onGpu(plan, await openGpu(true));
+      if (answer) return answer;
+    }
+    const run = this.newRun("cpu", () => new CpuZones());
+    const task = plan.start(run);
+    if (backend === "auto" && !plan.cpuOnly) {
+      const answer = (await this.drive(task, run, GPU_TRIAL_MILLISECONDS)) ?? (await this.onGpuIfFaster(plan, run));
+      if (answer) return answer;
+    }
+    return (await this.drive(task, run)) as Answer;
+  }
+
+  private get seconds(): number {
+    return Math.round(performance.now() - this.started) / 1000;
+  }
+
+  private newRun(backend: Stats["backend"], newZones: ConstructorParameters<typeof Run>[2]): Run {
+    this.backend = backend;
+    this.run = new Run(settingsOf(this.options), this.limits, newZones);
+    return this.run;
+  }
+
+  /** The paused search on the CPU carries on if the device is missing, slower or fails. */
+  private async onGpuIfFaster(plan: Plan, paused: Run): Promise<Answer | undefined> {
+    const gpu = await openGpu(false).catch(() => undefined);
+    if (!gpu) return undefined;
+    if (!(await gpu.beatsCpu(paused.dimension).catch(() => false))) {
+      gpu.close();
+      return undefined;
+    }
+    const answer = await this.onGpu(plan, gpu);
+    if (!answer) [this.backend, this.run] = ["cpu", paused];
+    return answer;
+  }
+
+  /** Undefined if the device gave out. */
+  private async onGpu(plan: Plan, gpu: Gpu): Promise<Answer | undefined> {
+    try {
+      const run = this.newRun("gpu", () => {
+        this.gpuZones.at(-1)?.dispose();
+        this.gpuZones.push(gpu.newZones());
+        return this.gpuZones[this.gpuZones.length - 1];
+      });
+      return await this.drive(plan.start(run), run);
+    } catch (error) {
+      if (!(error instanceof DeviceFailure)) throw error;
+      this.notices.add(`The query finished on the CPU: ${error.message}`);
+      return undefined;
+    } finally {
+      this.gpuZones.at(-1)?.dispose();
+      gpu.close();
+    }
+  }
+
+  /** Undefined if the task is still unfinished after the given time. */
+  private async drive(task: Task<Answer>, run: Run, milliseconds = Infinity): Promise<Answer | undefined> {
+    const { signal, runSlice } = this.options;
+    const pause = performance.now() + milliseconds;
+    let step = { value: undefined } as ReturnType<typeof task.next>;
+    const slice = (): void => {
+      const sliceEnd = Math.min(performance.now() + SLICE_MILLISECONDS, this.limits.deadline);
+      do step = task.next();
+      while (!step.done && step.value === undefined && performance.now() < sliceEnd);
+    };
+    while (performance.now() < pause) {
+      if (signal?.aborted) throw new Stopped("interrupted");
+      run.checkLimits();
+      if (!runSlice) slice();
+      else if (!runSlice(slice)) throw new Stopped("interrupted");
+      if (step.done) {
+        for (const notice of run.notices) this.notices.add(notice);
+        return step.value;
+      }
+      await (step.value ?? breathe());
+      this.reportProgress(run);
+    }
+    return undefined;
+  }
+
+  private reportProgress({ stored, explored, waiting, bytes }: Run): void {
+    if (performance.now() < this.lastProgress + PROGRESS_MILLISECONDS) return;
+    this.lastProgress = performance.now();
+    this.options.onProgress?.({ stored, explored, waiting, bytes, seconds: this.seconds });
+  }
+}

@@ -1,0 +1,62 @@
+import type { Document } from "../documents/document.ts";
+import { readDocument } from "../documents/read.ts";
+import { checkModel } from "../language/check.ts";
+import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
+import type { Diagnostic, Source } from "../language/source.ts";
+import { Execution } from "./execution.ts";
+import { outcomeOfAnswer, outcomeOfDiagnostics, outcomeOfError } from "./outcome.ts";
+import { planFor } from "./plan.ts";
+import { ModelError, toProblem } from "./problems.ts";
+import { sourceOf, toQueries } from "./queries.ts";
+import type { LoadOptions, Model, Problem, Query, Result, VerifyOptions } from "./types.ts";
+
+type QueryChecker = (formula: Source) => { query?: CheckedQuery; diagnostics: Diagnostic[] };
+
+/** The members beyond `Model` are for the package's own commands. */
+export class LoadedModel implements Model {
+  readonly document: Document;
+  readonly checked: CheckedModel;
+  readonly checkQuery: QueryChecker;
+  readonly queries: readonly Query[];
+  readonly warnings: readonly Problem[];
+  /** What the model uses that no query can be answered with. */
+  private readonly obstacles: readonly Diagnostic[];
+
+  constructor(content: string | Uint8Array, { file = "model", constants = {}, oldSyntax }: LoadOptions) {
+    const { document, diagnostics: reading } = readDocument(content, file);
+    const overrides = new Map(Object.entries(constants).map(([name, value]) => [name, String(value)]));
+    const checking = document && checkModel(document, { constants: overrides, oldSyntax });
+    const diagnostics = [...reading, ...(checking?.diagnostics ?? [])];
+    if (!document || !checking?.model || diagnostics.some(({ severity }) => severity === "error")) {
+      throw new ModelError(diagnostics.map(toProblem));
+    }
+    this.document = document;
+    this.checked = checking.model;
+    this.checkQuery = (formula) => checking.checkQuery(formula);
+    this.queries = toQueries(document.queries);
+    this.warnings = diagnostics.map(toProblem);
+    this.obstacles = diagnostics.filter(({ severity }) => severity === "unsupported");
+  }
+
+  check(query: string | Query): readonly Problem[] {
+    return this.checkQuery(sourceOf(query)).diagnostics.map(toProblem);
+  }
+
+  async verify(query: string | Query, options: VerifyOptions = {}): Promise<Result> {
+    const source = sourceOf(query);
+    const execution = new Execution(options);
+    const { query: checked, diagnostics } = this.checkQuery(source);
+    const attempt = async (runnable: CheckedQuery) => execution.answer(planFor(this.checked, runnable));
+    const outcome =
+      checked && this.obstacles.length === 0
+        ? await attempt(checked).then(outcomeOfAnswer, outcomeOfError)
+        : outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
+    const notices = execution.notices.size > 0 ? { notices: [...execution.notices] } : {};
+    return { formula: source.text.trim(), ...outcome, ...notices, stats: execution.stats };
+  }
+}
+
+/** Reads and checks a model in UPPAAL's XML or XTA format. Throws a `ModelError` that lists every error in it. */
+export function loadModel(content: string | Uint8Array, options: LoadOptions = {}): Model {
+  return new LoadedModel(content, options);
+}

@@ -1,0 +1,34 @@
+import { Stopped } from "../explore/run.ts";
+import type { Diagnostic } from "../language/source.ts";
+import { Fault } from "../network/faults.ts";
+import type { Answer } from "../verify/answer.ts";
+import { DeviceFailure } from "../zones/gpu/failure.ts";
+import { PoolExhausted } from "../zones/zones.ts";
+import { toProblem } from "./problems.ts";
+import type { Result } from "./types.ts";
+
+export type Outcome = Omit<Result, "formula" | "notices" | "stats">;
+
+export function outcomeOfAnswer({ holds, doubt }: Answer): Outcome {
+  const verdict = holds ? "satisfied" : "not-satisfied";
+  return doubt ? { verdict: `maybe-${verdict}`, reason: doubt } : { verdict };
+}
+
+export function outcomeOfDiagnostics(diagnostics: readonly Diagnostic[]): Outcome {
+  const error = diagnostics.find(({ severity }) => severity === "error");
+  const cause = error ?? diagnostics.find(({ severity }) => severity === "unsupported");
+  return { verdict: error ? "error" : "unsupported", reason: cause?.message, problems: diagnostics.map(toProblem) };
+}
+
+export function outcomeOfError(error: unknown): Outcome {
+  if (error instanceof Fault) {
+    const { severity, message, span } = error;
+    return span ? outcomeOfDiagnostics([{ severity, message, span }]) : { verdict: severity, reason: message };
+  }
+  if (error instanceof Stopped) return { verdict: "unknown", reason: error.message };
+  if (error instanceof PoolExhausted || (error instanceof RangeError && /allocation failed/i.test(error.message))) {
+    return { verdict: "unknown", reason: "out of memory" };
+  }
+  if (error instanceof DeviceFailure) return { verdict: "error", reason: error.message };
+  return { verdict: "error", reason: `internal error: ${error instanceof Error ? error.message : String(error)}` };
+}

@@ -1,0 +1,82 @@
+import type { Conjunction } from "../network/clock-formula.ts";
+import type { Network } from "../network/network.ts";
+import type { Bound } from "../zones/bound.ts";
+import type { Constraints } from "../zones/constraints.ts";
+import { type Extrapolation, FREE, NO_CONSTANT } from "../zones/zones.ts";
+
+/**
+ * The clocks that the zones of one discrete state speak of, and their bounds there. A clock's slot is its row in the
+ * matrix. The same discrete state always gets the same slots.
+ */
+export class Frame implements Extrapolation {
+  kind: Extrapolation["kind"];
+  dimension = 1;
+  /** By slot. */
+  readonly clocks: Int32Array;
+  readonly lower: Int32Array;
+  readonly upper: Int32Array;
+  /** By clock; FREE for an inactive one. */
+  readonly slots: Int32Array;
+  private readonly network: Network;
+  private readonly everywhere: Int32Array;
+
+  /** `everywhere` has triples (clock, lower, upper) that count in every state. Those clocks get the first slots. */
+  constructor(network: Network, kind: Extrapolation["kind"], everywhere: Int32Array) {
+    const { length } = network.layout.clockNames;
+    this.network = network;
+    this.kind = kind;
+    this.everywhere = everywhere;
+    this.clocks = new Int32Array(length);
+    this.lower = new Int32Array(length);
+    this.upper = new Int32Array(length);
+    this.slots = new Int32Array(length).fill(FREE, 1);
+  }
+
+  /** Becomes the frame of the network's current state. */
+  fit(): void {
+    const { locations, bounds } = this.network;
+    const { lower, upper } = this;
+    for (let slot = 1; slot < this.dimension; slot++) this.slots[this.clocks[slot]] = FREE;
+    this.dimension = 1;
+    this.include(this.everywhere);
+    for (let process = 0; process < locations.length; process++)
+      this.include(bounds.atLocation[process][locations[process]]);
+    if (this.kind === "lu+" || this.kind === "lu") return;
+    for (let slot = 1; slot < this.dimension; slot++) lower[slot] = upper[slot] = Math.max(lower[slot], upper[slot]);
+  }
+
+  /** Whether the clock's value can still make a difference. */
+  isRead(clock: number): boolean {
+    const slot = this.slots[clock];
+    return slot !== FREE && Math.max(this.lower[slot], this.upper[slot]) !== NO_CONSTANT;
+  }
+
+  /** Writes the first `length` words of a conjunction over clock numbers as constraints over slots. */
+  translate(conjunction: Conjunction | Int32Array, length: number, into: Constraints): Constraints {
+    const { slots } = this;
+    into.clear();
+    for (let at = 0; at < length; at += 3) {
+      const i = slots[conjunction[at]];
+      const j = slots[conjunction[at + 1]];
+      if (i === FREE || j === FREE) throw new Error("a constraint reads a clock that was taken for inactive");
+      into.add(i, j, conjunction[at + 2] as Bound);
+    }
+    return into;
+  }
+
+  private include(triples: Int32Array): void {
+    const { slots, lower, upper } = this;
+    for (let at = 0; at < triples.length; at += 3) {
+      let slot = slots[triples[at]];
+      if (slot === FREE) {
+        slot = slots[triples[at]] = this.dimension++;
+        this.clocks[slot] = triples[at];
+        lower[slot] = triples[at + 1];
+        upper[slot] = triples[at + 2];
+      } else {
+        lower[slot] = Math.max(lower[slot], triples[at + 1]);
+        upper[slot] = Math.max(upper[slot], triples[at + 2]);
+      }
+    }
+  }
+}

@@ -1,0 +1,67 @@
+import type { Zones } from "../zones/zones.ts";
+
+/** An algorithm in progress. It yields between batches, with a promise if the back end is still at work. */
+export type Task<Result> = Generator<Promise<void> | undefined, Result, void>;
+
+/** A limit or an interruption, which ends a query as "unknown". */
+export class Stopped extends Error {}
+
+export type SearchOrder = "bfs" | "dfs" | "random";
+
+export interface Settings {
+  readonly order: SearchOrder;
+  readonly seed: number;
+  readonly inactiveClocks: boolean;
+  readonly deadVariables: boolean;
+  readonly lowerUpperBounds: boolean;
+  readonly largeZonesFirst: boolean;
+}
+
+export interface Limits {
+  /** On the clock of `performance.now()`. */
+  readonly deadline: number;
+  readonly bytes: number;
+}
+
+/** What the algorithms share while one query runs: the back end, the counts and the limits. */
+export class Run {
+  zones: Zones;
+  readonly settings: Settings;
+  stored = 0;
+  explored = 0;
+  waiting = 0;
+  /** The largest dimension met so far. */
+  dimension = 1;
+  readonly notices = new Set<string>();
+  private hostBytes = 0;
+  private readonly limits: Limits;
+  private readonly newZones: () => Zones;
+
+  constructor(settings: Settings, limits: Limits, newZones: () => Zones) {
+    this.settings = settings;
+    this.limits = limits;
+    this.newZones = newZones;
+    this.zones = newZones();
+  }
+
+  get bytes(): number {
+    return this.hostBytes + this.zones.bytes;
+  }
+
+  /** Lets go of all states and zones, for another pass. */
+  restart(): void {
+    this.zones = this.newZones();
+    this.hostBytes = 0;
+  }
+
+  /** Accounts for memory before it is allocated, or, if negative, after it is released. */
+  reserve(bytes: number): void {
+    this.hostBytes += bytes;
+    if (this.bytes > this.limits.bytes) throw new Stopped("the memory limit was reached");
+  }
+
+  readonly checkLimits = (): void => {
+    if (performance.now() > this.limits.deadline) throw new Stopped("the time limit was reached");
+    this.reserve(0);
+  };
+}

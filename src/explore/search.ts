@@ -1,0 +1,181 @@
+import type { Fault } from "../network/faults.ts";
+import type { Move } from "../network/network.ts";
+import { EMPTY, type Federation, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
+import { PagedInts } from "./paged-ints.ts";
+import type { Run, Task } from "./run.ts";
+import { type StateId, StateStore } from "./state-store.ts";
+import { Waiting } from "./waiting.ts";
+import type { ZoneGraph } from "./zone-graph.ts";
+
+/**
+ * Looks at a new symbolic state, with the network in its discrete state, and gives the part of the zone that the search
+ * is for. It returns EMPTY itself when it can tell without any job.
+ */
+export type Inspector = (zone: Stored) => Federation;
+
+/** Where a search ended early: at what it was looking for, or at an entry with an invalid evaluation. */
+export interface Finding {
+  readonly entry: number;
+  readonly fault?: Fault;
+}
+
+/** A back end that wants batches larger than this gets them full, at some cost to the search order. */
+const SMALL_BATCH = 256;
+
+/** The forward search over a unified passed and waiting list. Symbolic states are the entries of `passed`. */
+export class Search {
+  readonly states: StateStore;
+  readonly passed: ZoneTable;
+  private readonly stateOfEntry: PagedInts;
+  private readonly waiting: Waiting;
+  /** Entries that made an expanded one obsolete. Expanding them first does the same to its waiting descendants. */
+  private readonly overtaking: Waiting;
+  /** By state: the entry expanded last, plus one. */
+  private readonly lastExpanded: PagedInts | undefined;
+  private readonly graph: ZoneGraph;
+  private readonly run: Run;
+
+  /** The successors of the current batch. */
+  private successorCount = 0;
+  private readonly successorZones: Federation[] = [];
+  private readonly successorTickets: Ticket<boolean | number>[] = [];
+  private readonly successorStates: StateId[] = [];
+  private successorWords: Int32Array;
+  private readonly faults: (Finding & { readonly isImpossible: Ticket<boolean> })[] = [];
+  private entry = 0;
+  private zone: Stored = EMPTY;
+
+  constructor(graph: ZoneGraph, run: Run) {
+    const { order, largeZonesFirst } = run.settings;
+    this.graph = graph;
+    this.run = run;
+    this.states = new StateStore(graph.network.layout.stateWords, run);
+    this.passed = run.zones.newTable();
+    this.stateOfEntry = new PagedInts(run);
+    this.waiting = new Waiting(order, run);
+    this.overtaking = new Waiting("bfs", run);
+    this.lastExpanded = order === "bfs" && largeZonesFirst ? new PagedInts(run) : undefined;
+    this.successorWords = new Int32Array(16 * this.states.width);
+  }
+
+  stateOf(entry: number): StateId {
+    return this.stateOfEntry.get(entry) as StateId;
+  }
+
+  *explore(inspect: Inspector): Task<Finding | undefined> {
+    const { zones } = this.run;
+    this.addSuccessor(this.graph.initial());
+    while (true) {
+      yield zones.run();
+      this.insertSuccessors();
+      yield zones.run();
+      const candidates = this.admitSuccessors(inspect);
+      if (candidates.length > 0) yield zones.run();
+      const finding = candidates.find(({ isImpossible }) => !zones.answer(isImpossible));
+      const fault = this.faults.find(({ isImpossible }) => !zones.answer(isImpossible));
+      if (finding || fault) return finding ?? fault;
+      zones.discard();
+      if (zones.wantsCollection) zones.collect([]);
+      if (!this.expandBatch()) return undefined;
+    }
+  }
+
+  /** False if nothing was left to expand. */
+  private expandBatch(): boolean {
+    const { waiting, overtaking, passed, run } = this;
+    const { batchSize } = run.zones;
+    const isOvertaking = overtaking.size > 0 && batchSize <= SMALL_BATCH;
+    // Depth-first means following one state, but a long search can afford to follow a few side by side.
+    const wanted =
+      run.settings.order === "bfs" || batchSize > SMALL_BATCH
+        ? batchSize
+        : Math.min(batchSize, 1 + (run.explored >> 14));
+    const mayOvertake = this.lastExpanded && batchSize <= SMALL_BATCH;
+    const count = mayOvertake ? Math.min(wanted, 1 + (waiting.size >> 4)) : wanted;
+    let expanded = 0;
+    this.successorCount = 0;
+    this.faults.length = 0;
+    while (expanded < count && this.successorCount < 64 * batchSize) {
+      const list = overtaking.size > 0 ? overtaking : waiting;
+      if (list.size === 0 || (isOvertaking && list === waiting && expanded > 0)) break;
+      const entry = list.take();
+      if (!passed.isLive(entry)) continue;
+      this.expand(entry);
+      expanded++;
+    }
+    run.explored += expanded;
+    run.waiting = waiting.size + overtaking.size;
+    return expanded > 0;
+  }
+
+  private expand(entry: number): void {
+    const { network, source } = this.graph;
+    const state = this.stateOf(entry);
+    this.entry = entry;
+    this.zone = this.passed.zoneOf(entry);
+    this.lastExpanded?.set(state, entry + 1);
+    this.states.load(state, network);
+    source.fit();
+    network.forEachMove(this.follow);
+  }
+
+  private readonly follow = ({ guard, fault }: Move): void => {
+    const { graph, zone } = this;
+    const { zones } = this.run;
+    if (fault) this.faults.push({ entry: this.entry, fault, isImpossible: zones.isEmpty(graph.where(zone, guard)) });
+    else
+      for (let piece = 0; piece < guard.length; piece++)
+        this.addSuccessor(zones.step(zone, graph.stepFor(guard[piece])));
+  };
+
+  /** The discrete state is only copied for now, as it may turn out to be unreachable. */
+  private addSuccessor(zone: Federation): void {
+    if (zone === EMPTY) return;
+    const { width } = this.states;
+    const { words } = this.graph.network;
+    const at = this.successorCount++;
+    if (this.successorWords.length < (at + 1) * width) {
+      const grown = new Int32Array(2 * this.successorWords.length);
+      grown.set(this.successorWords);
+      this.successorWords = grown;
+    }
+    for (let word = 0; word < width; word++) this.successorWords[at * width + word] = words[word];
+    this.successorZones[at] = zone;
+    this.successorTickets[at] = this.run.zones.isEmpty(zone);
+  }
+
+  private insertSuccessors(): void {
+    const { states, successorZones, successorTickets, successorStates } = this;
+    const { zones } = this.run;
+    let kept = 0;
+    for (let at = 0; at < this.successorCount; at++) {
+      if (zones.answer(successorTickets[at])) continue;
+      successorStates[kept] = states.intern(this.successorWords, at * states.width);
+      successorZones[kept++] = successorZones[at];
+    }
+    this.successorCount = kept;
+    for (let at = 0; at < kept; at++)
+      successorTickets[at] = this.passed.insert(successorStates[at], successorZones[at]);
+  }
+
+  /** Queues the new entries, and returns those that may hold what the search is for. */
+  private admitSuccessors(inspect: Inspector): (Finding & { readonly isImpossible: Ticket<boolean> })[] {
+    const { passed, stateOfEntry, run } = this;
+    const candidates = [];
+    for (let at = 0; at < this.successorCount; at++) {
+      const state = this.successorStates[at];
+      for (let added = run.zones.answer(this.successorTickets[at]) as number; added > 0; added--) {
+        const entry = stateOfEntry.length;
+        stateOfEntry.push(state);
+        if (!passed.isLive(entry)) continue;
+        const expanded = this.lastExpanded?.get(state) ?? 0;
+        (expanded > 0 && !passed.isLive(expanded - 1) ? this.overtaking : this.waiting).push(entry);
+        this.states.load(state, this.graph.network);
+        const part = inspect(passed.zoneOf(entry));
+        if (part !== EMPTY) candidates.push({ entry, isImpossible: run.zones.isEmpty(part) });
+      }
+    }
+    run.stored = passed.liveCount;
+    return candidates;
+  }
+}

@@ -1,0 +1,77 @@
+import { PagedInts } from "../explore/paged-ints.ts";
+import type { Run } from "../explore/run.ts";
+import { type StateId, StateStore } from "../explore/state-store.ts";
+import type { ZoneGraph } from "../explore/zone-graph.ts";
+import type { Objective } from "../language/checked.ts";
+import { type Hazard, type Shape, Shapes } from "./shapes.ts";
+
+export const INITIAL_STATE = 0 as StateId;
+
+/** The discrete graph of a game, with its edges in both directions. The model's code runs once for each state. */
+export class Arena {
+  readonly graph: ZoneGraph;
+  readonly states: StateStore;
+  readonly hazards = new Map<StateId, readonly Hazard[]>();
+  private readonly shapes: Shapes;
+  /** By state: the shape's number plus one, where its targets start, and its last incoming edge plus one. */
+  private readonly shapeIds: PagedInts;
+  private readonly firstEdges: PagedInts;
+  private readonly lastIncoming: PagedInts;
+  /** By edge. */
+  private readonly targets: PagedInts;
+  private readonly sources: PagedInts;
+  private readonly previousIncoming: PagedInts;
+  private opening = INITIAL_STATE;
+
+  constructor(graph: ZoneGraph, objective: Objective, run: Run) {
+    const { network } = graph;
+    this.graph = graph;
+    this.states = new StateStore(network.layout.stateWords, run);
+    this.shapes = new Shapes(graph, objective, run);
+    this.shapeIds = new PagedInts(run);
+    this.firstEdges = new PagedInts(run);
+    this.lastIncoming = new PagedInts(run);
+    this.targets = new PagedInts(run);
+    this.sources = new PagedInts(run);
+    this.previousIncoming = new PagedInts(run);
+    this.states.intern(network.initialState, 0);
+  }
+
+  /** Undefined until the state has been opened. */
+  shapeOf(state: StateId): Shape | undefined {
+    const id = this.shapeIds.get(state);
+    return id === 0 ? undefined : this.shapes.all[id - 1];
+  }
+
+  /** Finds the state's shape and edges, unless that has been done. */
+  open(state: StateId): Shape {
+    const known = this.shapeOf(state);
+    if (known) return known;
+    this.opening = state;
+    this.firstEdges.set(state, this.targets.length);
+    this.states.load(state, this.graph.network);
+    const shape = this.shapes.describe(this.addEdge);
+    this.shapeIds.set(state, shape.id + 1);
+    if (this.shapes.hazards.length > 0) this.hazards.set(state, this.shapes.hazards);
+    return shape;
+  }
+
+  /** Where an action of the state's shape leads. */
+  target(state: StateId, action: number): StateId {
+    return this.targets.get(this.firstEdges.get(state) + action) as StateId;
+  }
+
+  forEachPredecessor(state: StateId, visit: (predecessor: StateId) => void): void {
+    for (let edge = this.lastIncoming.get(state); edge > 0; edge = this.previousIncoming.get(edge - 1)) {
+      visit(this.sources.get(edge - 1) as StateId);
+    }
+  }
+
+  private readonly addEdge = (): void => {
+    const target = this.states.intern(this.graph.network.words, 0);
+    this.targets.push(target);
+    this.sources.push(this.opening);
+    this.previousIncoming.push(this.lastIncoming.get(target));
+    this.lastIncoming.set(target, this.targets.length);
+  };
+}

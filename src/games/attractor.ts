@@ -1,0 +1,136 @@
+import { ListStore } from "../explore/list-store.ts";
+import { PagedInts } from "../explore/paged-ints.ts";
+import type { Run, Task } from "../explore/run.ts";
+import type { StateId } from "../explore/state-store.ts";
+import { Waiting } from "../explore/waiting.ts";
+import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
+import type { Arena } from "./arena.ts";
+import { Position, type TargetSets } from "./position.ts";
+import { Region } from "./region.ts";
+import type { Shape } from "./shapes.ts";
+
+/** The equation whose least solution is an attractor. It must be monotone, and depend on nothing but its arguments. */
+export interface Rule {
+  /** Whether the result can be non-empty while the sets of all targets are empty. */
+  isSeed(shape: Shape): boolean;
+  apply(position: Position, targets: TargetSets): Federation;
+}
+
+interface Update {
+  readonly state: StateId;
+  readonly equation: number;
+  readonly result: Ticket<Stored> | undefined;
+  readonly isKnown: Ticket<boolean> | undefined;
+}
+
+const MOST_REMEMBERED = 1 << 20;
+const UNSOLVED = -1;
+
+/** The backward half of the solver: grows a region, state by state, towards the least fixpoint of a rule. */
+export class Attractor {
+  readonly region: Region;
+  /** Called each time the set of a state has grown. */
+  onGrowth: ((state: StateId) => void) | undefined;
+  private readonly waiting: Waiting;
+  private readonly isWaiting: PagedInts;
+  /** Many states pose the same equation, the same shape over the same sets, so solutions are remembered. */
+  private readonly equations: ListStore;
+  private readonly solutions: PagedInts;
+  private readonly targets: Stored[] = [];
+  private readonly rule: Rule;
+  private readonly arena: Arena;
+  private readonly domains: Region;
+  private readonly run: Run;
+
+  constructor(rule: Rule, arena: Arena, domains: Region, run: Run) {
+    this.rule = rule;
+    this.arena = arena;
+    this.domains = domains;
+    this.run = run;
+    this.region = new Region(run);
+    this.waiting = new Waiting("bfs", run);
+    this.isWaiting = new PagedInts(run);
+    this.equations = new ListStore(run);
+    this.solutions = new PagedInts(run);
+  }
+
+  get isStable(): boolean {
+    return this.waiting.size === 0;
+  }
+
+  /** Schedules an opened state, whose domain or targets have changed. */
+  readonly revisit = (state: StateId): void => {
+    if (this.isWaiting.get(state)) return;
+    this.isWaiting.set(state, 1);
+    this.waiting.push(state);
+  };
+
+  /** Drops what is remembered about stored federations, before a collection. */
+  forget(): void {
+    this.equations.clear();
+  }
+
+  /** Re-evaluates one batch of states, and schedules the predecessors of those that grew. */
+  *advance(): Task<void> {
+    const { waiting, region } = this;
+    const { zones } = this.run;
+    if (this.equations.size > MOST_REMEMBERED) this.forget();
+    const updates: Update[] = [];
+    for (
+      let left = Math.min(waiting.size, 16 * zones.batchSize);
+      left > 0 && updates.length < zones.batchSize;
+      left--
+    ) {
+      const state = waiting.take() as StateId;
+      this.isWaiting.set(state, 0);
+      const update = this.pose(state);
+      if (update) updates.push(update);
+    }
+    yield zones.run();
+    for (const { state, equation, result, isKnown } of updates) {
+      if (result !== undefined) this.solutions.set(equation, zones.answer(result));
+      const solution = this.solutions.get(equation) as Stored;
+      if (solution === EMPTY || solution === region.at(state)) continue;
+      if (isKnown === undefined || !zones.answer(isKnown)) this.grow(state, solution);
+    }
+    zones.discard();
+  }
+
+  private grow(state: StateId, set: Stored): void {
+    this.region.set(state, set);
+    this.onGrowth?.(state);
+    this.arena.forEachPredecessor(state, this.revisit);
+  }
+
+  private pose(state: StateId): Update | undefined {
+    const { arena, region, equations, targets } = this;
+    const { zones } = this.run;
+    const shape = arena.shapeOf(state) as Shape;
+    const domain = this.domains.at(state);
+    const old = region.at(state);
+    if (old === domain) return undefined;
+    let isRelevant = this.rule.isSeed(shape);
+    for (let action = 0; action < shape.actions.length; action++) {
+      targets[action] = region.at(arena.target(state, action));
+      if (targets[action] !== EMPTY) isRelevant = true;
+    }
+    if (!isRelevant) return undefined;
+
+    const known = equations.size;
+    equations.push(shape.id);
+    equations.push(domain);
+    equations.pushAll(targets, shape.actions.length);
+    const equation = equations.finish();
+    if (equation === known) this.solutions.set(equation, UNSOLVED);
+    let solution: Federation = this.solutions.get(equation) as Stored;
+    let result: Ticket<Stored> | undefined;
+    if (solution === UNSOLVED) {
+      solution = this.rule.apply(new Position(zones, shape, domain), targets);
+      solution = solution === EMPTY ? solution : zones.merge(solution);
+      result = zones.keep(solution);
+    } else if (solution === old || solution === EMPTY) {
+      return undefined;
+    }
+    return { state, equation, result, isKnown: old === EMPTY ? undefined : zones.includes(old, solution) };
+  }
+}

@@ -1,0 +1,168 @@
+import type { Constraints } from "../zones/constraints.ts";
+import { EMPTY, type Federation, type Zones } from "../zones/zones.ts";
+import type { Shape } from "./shapes.ts";
+
+/** For each action of a shape, a set of valuations in its target. */
+export type TargetSets = readonly Federation[];
+
+/**
+ * The rules of the game in one discrete state, as jobs. Every set lies in `domain`, a zone inside the invariant.
+ * Given sets that really are won or lost, the results are right for any domain: a smaller one only saves work.
+ */
+export class Position {
+  private readonly zones: Zones;
+  private readonly shape: Shape;
+  private readonly domain: Federation;
+
+  constructor(zones: Zones, shape: Shape, domain: Federation) {
+    this.zones = zones;
+    this.shape = shape;
+    this.domain = domain;
+  }
+
+  /** Where the controller can force the play into `goal` or into `won`, with the environment made to move if it must. */
+  controllerReaches(goal: Federation, won: TargetSets, countsForcedMoves: boolean): Federation {
+    const spoiling = this.union(this.unsafe(), this.environmentAvoids(won));
+    const forced = countsForcedMoves ? this.forced() : EMPTY;
+    const good = this.union(goal, this.union(this.controllerEnters(won), forced));
+    return this.delayInto(good, this.subtract(spoiling, goal));
+  }
+
+  /** Where the environment can force the play into an unsafe valuation or into `lost`, before it meets `goal`. */
+  environmentReaches(goal: Federation, lost: TargetSets, countsObligedMoves: boolean): Federation {
+    const escapes = this.controllerAvoids(lost);
+    const cornered = countsObligedMoves ? this.subtract(this.obliged(), escapes) : EMPTY;
+    const attacks = this.subtract(this.union(this.unsafe(), this.union(this.environmentEnters(lost), cornered)), goal);
+    // The environment wins ties.
+    return attacks === EMPTY ? EMPTY : this.delayInto(attacks, this.union(this.subtract(escapes, attacks), goal));
+  }
+
+  /** Where no delay leads into `set`. */
+  misses(set: Federation): Federation {
+    return this.subtract(this.domain, set === EMPTY || !this.shape.delays ? set : this.zones.past(set));
+  }
+
+  goal(): Federation {
+    return this.where(this.shape.goal);
+  }
+
+  unsafe(): Federation {
+    return this.where(this.shape.unsafe);
+  }
+
+  enabled(action: number): Federation {
+    return this.zones.restrict(this.domain, this.shape.actions[action].step.guard);
+  }
+
+  /** Where an action is enabled and leads into `set`. */
+  before(action: number, set: Federation): Federation {
+    if (set === EMPTY) return EMPTY;
+    const { zones, shape } = this;
+    return zones.intersect(zones.preimage(set, shape.actions[action].step.map, shape.dimension), this.enabled(action));
+  }
+
+  /** Where some move of the controller is sure to lead into `sets`. */
+  controllerEnters(sets: TargetSets): Federation {
+    return this.overChoices((first, end) => {
+      const entering = this.over(first, end, (action) => this.before(action, sets[action]));
+      if (end - first === 1 || entering === EMPTY) return entering;
+      return this.subtract(
+        entering,
+        this.over(first, end, (action) => this.outside(action, sets[action])),
+      );
+    });
+  }
+
+  /** Where some move of the controller is sure to stay out of `sets`. */
+  controllerAvoids(sets: TargetSets): Federation {
+    return this.overChoices((first, end) => {
+      const enabled = this.over(first, end, (action) => this.enabled(action));
+      return this.subtract(
+        enabled,
+        this.over(first, end, (action) => this.before(action, sets[action])),
+      );
+    });
+  }
+
+  environmentEnters(sets: TargetSets): Federation {
+    return this.overEnvironment((action) => this.before(action, sets[action]));
+  }
+
+  environmentAvoids(sets: TargetSets): Federation {
+    return this.overEnvironment((action) => this.outside(action, sets[action]));
+  }
+
+  /** Where a blocked process has an uncontrollable move and no controllable one. */
+  forced(): Federation {
+    return this.overBlockers(false, (actions, blocked) => this.subtract(blocked, this.anyEnabled(actions, true)));
+  }
+
+  /** Where a blocked process has a controllable move. */
+  obliged(): Federation {
+    return this.overBlockers(true, (_, blocked) => blocked);
+  }
+
+  /** Where a delay, if the state allows any, leads into `good` without touching `bad`. */
+  delayInto(good: Federation, bad: Federation): Federation {
+    if (good === EMPTY || !this.shape.delays) return this.subtract(good, bad);
+    const { zones } = this;
+    return zones.intersect(bad === EMPTY ? zones.past(good) : zones.predT(good, bad), this.domain);
+  }
+
+  union(first: Federation, second: Federation): Federation {
+    if (first === EMPTY) return second;
+    return second === EMPTY ? first : this.zones.union(first, second);
+  }
+
+  subtract(first: Federation, second: Federation): Federation {
+    return first === EMPTY || second === EMPTY ? first : this.zones.subtract(first, second);
+  }
+
+  private outside(action: number, set: Federation): Federation {
+    return this.subtract(this.enabled(action), this.before(action, set));
+  }
+
+  private where(pieces: readonly Constraints[]): Federation {
+    return this.over(0, pieces.length, (piece) => this.zones.restrict(this.domain, pieces[piece]));
+  }
+
+  private anyEnabled(actions: readonly number[], isControllable: boolean): Federation {
+    const own = actions.filter((action) => this.shape.actions[action].isControllable === isControllable);
+    return this.over(0, own.length, (at) => this.enabled(own[at]));
+  }
+
+  private over(first: number, end: number, part: (index: number) => Federation): Federation {
+    if (end - first <= 1) return first < end ? part(first) : EMPTY;
+    // A balanced tree of unions keeps the chains of dependent jobs short.
+    const middle = (first + end) >> 1;
+    return this.union(this.over(first, middle, part), this.over(middle, end, part));
+  }
+
+  private overEnvironment(part: (action: number) => Federation): Federation {
+    const { actions } = this.shape;
+    return this.over(0, actions.length, (action) => (actions[action].isControllable ? EMPTY : part(action)));
+  }
+
+  private overChoices(part: (first: number, end: number) => Federation): Federation {
+    const { actions } = this.shape;
+    return this.over(0, actions.length, (first) => {
+      const { isControllable, choice } = actions[first];
+      if (!isControllable || (first > 0 && actions[first - 1].choice === choice)) return EMPTY;
+      let end = first + 1;
+      while (end < actions.length && actions[end].choice === choice) end++;
+      return part(first, end);
+    });
+  }
+
+  private overBlockers(
+    isControllable: boolean,
+    part: (actions: readonly number[], blocked: Federation) => Federation,
+  ): Federation {
+    const { blockers } = this.shape;
+    return this.over(0, blockers.length, (at) => {
+      const { where, actions } = blockers[at];
+      const enabled = this.anyEnabled(actions, isControllable);
+      return enabled === EMPTY ? EMPTY : part(actions, this.zones.intersect(this.where(where), enabled));
+    });
+  }
+}

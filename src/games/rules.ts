@@ -1,0 +1,40 @@
+import type { Objective } from "../language/checked.ts";
+import type { Rule } from "./attractor.ts";
+
+/** Each player's attractor. One of the two decides the game; the other only settles states early. */
+export interface Rules {
+  readonly won: Rule;
+  readonly lost: Rule;
+}
+
+/** The controller wins exactly in `won`. */
+const REACHABILITY: Rules = {
+  won: {
+    isSeed: (shape) => shape.goal.length > 0,
+    apply: (position, won) => position.controllerReaches(position.goal(), won, true),
+  },
+  lost: {
+    isSeed: (shape) => shape.unsafe.length > 0 || shape.actions.length === 0,
+    apply: (position, lost) => {
+      const goal = position.goal();
+      const hopes = position.union(goal, position.union(position.controllerAvoids(lost), position.forced()));
+      return position.union(position.environmentReaches(goal, lost, false), position.misses(hopes));
+    },
+  },
+};
+
+/** The controller wins exactly outside `lost`. */
+const SAFETY: Rules = {
+  lost: {
+    isSeed: (shape) => shape.unsafe.length > 0,
+    apply: (position, lost) => position.environmentReaches(position.goal(), lost, true),
+  },
+  won: {
+    isSeed: (shape) => shape.goal.length > 0,
+    apply: (position, won) => position.controllerReaches(position.goal(), won, false),
+  },
+};
+
+export function rulesFor({ kind }: Objective): Rules {
+  return kind === "until" ? REACHABILITY : SAFETY;
+}

@@ -1,0 +1,215 @@
+import { ListStore } from "../explore/list-store.ts";
+import { Predicate } from "../explore/predicate.ts";
+import type { Run } from "../explore/run.ts";
+import type { ZoneGraph } from "../explore/zone-graph.ts";
+import type { Objective } from "../language/checked.ts";
+import { ALWAYS, type ClockFormula, type Conjunction, NEVER, or, without } from "../network/clock-formula.ts";
+import { Fault } from "../network/faults.ts";
+import type { Move } from "../network/network.ts";
+import { type Bound, isStrict } from "../zones/bound.ts";
+import { Constraints } from "../zones/constraints.ts";
+import type { Step } from "../zones/zones.ts";
+
+/** One convex piece of a move. The guard of its step includes the target's invariant. */
+export interface Action {
+  readonly step: Step;
+  readonly isControllable: boolean;
+  /** Equal for adjacent actions that the controller takes as one, leaving the branch to the environment. */
+  readonly choice: number;
+}
+
+/** A process that lets no more time pass `where`, and the actions that it takes part in. */
+export interface Blocker {
+  readonly where: readonly Constraints[];
+  readonly actions: readonly number[];
+}
+
+/**
+ * All that the game makes of a discrete state, apart from where its actions lead. Many states have the same shape.
+ * Constraints are over the slots of the state's frame; a list of them is a union.
+ */
+export interface Shape {
+  readonly id: number;
+  readonly dimension: number;
+  readonly invariant: Constraints;
+  readonly delays: boolean;
+  readonly goal: readonly Constraints[];
+  /** Outside the goal. */
+  readonly unsafe: readonly Constraints[];
+  /** None where the goal and the unsafe set leave nothing to decide. */
+  readonly actions: readonly Action[];
+  readonly blockers: readonly Blocker[];
+}
+
+/** An invalid evaluation, which counts if a reached zone meets one of the guards. */
+export interface Hazard {
+  readonly guards: readonly Constraints[];
+  readonly fault: Fault;
+}
+
+/** Rough sizes on the JavaScript heap. */
+const STEP_BYTES = 2500;
+const SHAPE_BYTES = 1500;
+
+function copyOf({ words, length }: Constraints): Constraints {
+  const copy = new Constraints();
+  for (let at = 0; at < length; at += 3) copy.add(words[at], words[at + 1], words[at + 2] as Bound);
+  return copy;
+}
+
+function copyOfStep({ guard, map, invariant, delays, diagonals, extrapolation }: Step): Step {
+  const { dimension } = map;
+  const { kind, lower, upper } = extrapolation;
+  return {
+    guard: copyOf(guard),
+    map: { dimension, sources: map.sources.slice(0, dimension), offsets: map.offsets.slice(0, dimension) },
+    invariant: copyOf(invariant),
+    delays,
+    stopped: [],
+    diagonals: copyOf(diagonals),
+    extrapolation: { kind, lower: lower.slice(0, dimension), upper: upper.slice(0, dimension) },
+  };
+}
+
+/** Works out and interns the shapes of discrete states. */
+export class Shapes {
+  readonly all: Shape[] = [];
+  /** Those of the state last described. */
+  hazards: Hazard[] = [];
+  private readonly steps: Step[] = [];
+  private readonly stepKeys: ListStore;
+  private readonly shapeKeys: ListStore;
+  private readonly goal: Predicate;
+  private readonly unsafe: Predicate;
+  private readonly endsAtGoal: boolean;
+  private readonly scratch = new Constraints();
+  private readonly graph: ZoneGraph;
+  private readonly run: Run;
+
+  constructor(graph: ZoneGraph, objective: Objective, run: Run) {
+    this.graph = graph;
+    this.run = run;
+    this.stepKeys = new ListStore(run);
+    this.shapeKeys = new ListStore(run);
+    this.goal = new Predicate(objective.goal, true, graph, run);
+    this.unsafe = new Predicate(objective.safe, false, graph, run);
+    this.endsAtGoal = objective.kind !== "buchi";
+  }
+
+  /** The shape of the network's current state. `onAction` sees the network in the target of each action, in order. */
+  describe(onAction: (move: Move) => void): Shape {
+    const { graph, shapeKeys: key } = this;
+    const { network, source } = graph;
+    const { stance } = network;
+    const goal = this.goal.formula(false);
+    const unsafe =
+      this.endsAtGoal && goal === ALWAYS ? NEVER : without(this.unsafe.formula(false), this.endsAtGoal ? goal : NEVER);
+    const actions: Action[] = [];
+    const involvement: number[][] = [];
+    source.fit();
+    if (this.hazards.length > 0) this.hazards = [];
+    if (unsafe !== ALWAYS && !(this.endsAtGoal && goal === ALWAYS)) {
+      let previous = -1;
+      let choice = -1;
+      network.forEachMove((move) => {
+        const { fault, party, isControllable } = move;
+        if (fault) {
+          this.hazards.push({ guards: this.translate(move.guard), fault });
+          return;
+        }
+        for (const piece of network.enabledness(move)) {
+          if (move.choice !== previous) choice++;
+          previous = move.choice;
+          for (let at = 0; at < party.count; at++) {
+            const { process } = party.edges[at];
+            involvement[process] ??= [];
+            involvement[process].push(actions.length);
+          }
+          const step = this.internStep(piece);
+          key.push(2 * step + (isControllable ? 1 : 0));
+          key.push(choice);
+          actions.push({ step: this.steps[step], isControllable, choice });
+          onAction(move);
+        }
+      });
+    }
+    stance.evaluate();
+    const hurried = stance.delays ? undefined : stance.hurriedProcesses();
+    const blockers: { where: ClockFormula; actions: number[] }[] = [];
+    key.push(-1);
+    involvement.forEach((own, process) => {
+      const where = hurried?.has(process) ? ALWAYS : facesOf(stance.invariantOf(process) ?? []);
+      if (where === NEVER) return;
+      blockers.push({ where, actions: own });
+      key.pushAll(own, own.length);
+      this.spell(where);
+    });
+    key.push(-1);
+    this.spell(goal);
+    this.spell(unsafe);
+    const invariant = source.translate(stance.invariant.words, stance.invariant.length, this.scratch);
+    key.pushAll(invariant.words, invariant.length);
+    key.push(2 * source.dimension + (stance.delays ? 1 : 0));
+    const id = key.finish();
+    if (id < this.all.length) return this.all[id];
+    this.run.reserve(SHAPE_BYTES + 50 * actions.length);
+    this.all.push({
+      id,
+      dimension: source.dimension,
+      invariant: copyOf(invariant),
+      delays: stance.delays,
+      goal: this.translate(goal),
+      unsafe: this.translate(unsafe),
+      actions,
+      blockers: blockers.map(({ where, actions }) => ({ where: this.translate(where), actions })),
+    });
+    return this.all[id];
+  }
+
+  private internStep(guard: Conjunction): number {
+    const step = this.graph.stepFor(guard);
+    if (this.graph.usedStopwatch) throw new Fault("unsupported", "games with stopwatches are undecidable");
+    const { stepKeys: key } = this;
+    const { dimension, sources, offsets } = step.map;
+    key.pushAll(step.guard.words, step.guard.length);
+    key.pushAll(step.invariant.words, step.invariant.length);
+    key.pushAll(step.diagonals.words, step.diagonals.length);
+    key.push(step.delays ? 1 : 0);
+    for (let slot = 1; slot < dimension; slot++) {
+      key.push(sources[slot]);
+      key.push(offsets[slot]);
+      key.push(step.extrapolation.lower[slot]);
+      key.push(step.extrapolation.upper[slot]);
+    }
+    const id = key.finish();
+    if (id === this.steps.length) {
+      this.run.reserve(STEP_BYTES);
+      this.steps.push(copyOfStep(step));
+    }
+    return id;
+  }
+
+  private spell(formula: ClockFormula): void {
+    this.shapeKeys.push(formula.length);
+    for (const conjunction of formula) {
+      const { words, length } = this.graph.source.translate(conjunction, conjunction.length, this.scratch);
+      this.shapeKeys.pushAll(words, length);
+    }
+  }
+
+  private translate(formula: ClockFormula): Constraints[] {
+    return formula.map((conjunction) =>
+      this.graph.source.translate(conjunction, conjunction.length, new Constraints()),
+    );
+  }
+}
+
+/** Where an invariant has run out. A strict bound is never reached. */
+function facesOf(invariant: Conjunction): ClockFormula {
+  let faces = NEVER;
+  for (let at = 0; at < invariant.length; at += 3) {
+    const bound = invariant[at + 2] as Bound;
+    if (invariant[at + 1] === 0 && !isStrict(bound)) faces = or(faces, [[0, invariant[at], 2 - bound]]);
+  }
+  return faces;
+}

@@ -1,0 +1,154 @@
+import type { CheckedModel, Edge, Location } from "../language/checked.ts";
+import { ALWAYS, and, type ClockFormula, type Conjunction } from "./clock-formula.ts";
+import { type Compiled, type Compiler, selectionCount } from "./compiler.ts";
+import { fixedFormula } from "./emit-formula.ts";
+import { conjunctsOf } from "./walk.ts";
+
+/** An edge of one process, ready to run. */
+export class CompiledEdge {
+  readonly process: number;
+  /** Its position among the edges of the process. */
+  readonly index: number;
+  readonly edge: Edge;
+  readonly selections: number;
+  /** The guard if it is the same in every state. Otherwise `guard` computes it. */
+  readonly fixedGuard: ClockFormula | undefined;
+  readonly guard: Compiled<ClockFormula> | undefined;
+  /** The address of the channel if that is fixed, or -1. Otherwise `channel` computes it. */
+  readonly fixedChannel: number;
+  readonly channel: Compiled<number> | undefined;
+  readonly isBroadcast: boolean;
+  readonly isUrgent: boolean;
+  readonly entersBranch: boolean;
+  private effect: Compiled<void> | undefined;
+  private readonly compiler: Compiler;
+
+  constructor(model: CheckedModel, process: number, index: number, compiler: Compiler) {
+    const edge = model.processes[process].edges[index];
+    const { guard, sync, select } = edge;
+    this.process = process;
+    this.index = index;
+    this.edge = edge;
+    this.compiler = compiler;
+    this.selections = selectionCount(select);
+    this.fixedGuard = guard ? fixedFormula(guard, true, compiler.layout) : ALWAYS;
+    this.guard = guard && !this.fixedGuard ? compiler.formula(guard, true, select) : undefined;
+    this.fixedChannel = (sync && compiler.layout.fixedAddress(sync.channel)) ?? -1;
+    this.channel = sync && this.fixedChannel < 0 ? compiler.address(sync.channel, select) : undefined;
+    const type = sync?.channel.type;
+    this.isBroadcast = type?.kind === "channel" && type.broadcast;
+    this.isUrgent = type?.kind === "channel" && type.urgent;
+    this.entersBranch = model.processes[process].locations[edge.target].kind === "branch";
+  }
+
+  update(selection: number): void {
+    if (this.edge.updates.length === 0) return;
+    this.effect ??= this.compiler.effect(this.edge.updates, this.edge.select);
+    this.effect(selection);
+  }
+
+  /** The part of the guard that cannot fail to evaluate: where it is false, an invalid rest does not matter. */
+  safeGuard(): ClockFormula {
+    const conjuncts = this.edge.guard ? conjunctsOf(this.edge.guard) : [];
+    return conjuncts
+      .map((conjunct) => fixedFormula(conjunct, true, this.compiler.layout) ?? ALWAYS)
+      .reduce(and, ALWAYS);
+  }
+}
+
+export interface CompiledLocation {
+  readonly isCommitted: boolean;
+  readonly stopsTime: boolean;
+  /** The invariant if it is convex and the same in every state. Otherwise `invariant` computes it. */
+  readonly fixedInvariant: Conjunction | undefined;
+  readonly invariant: Compiled<ClockFormula> | undefined;
+  /** The edges that start a transition: the internal and the sending ones. */
+  readonly leading: readonly CompiledEdge[];
+  readonly urgentLeading: readonly CompiledEdge[];
+}
+
+/** The edges by which one process may receive on one channel, by location. */
+export interface Listener {
+  readonly process: number;
+  readonly edges: readonly (readonly CompiledEdge[] | undefined)[];
+}
+
+/** The processes, indexed by location and by channel. Each part is compiled when a run first reaches it. */
+export class Automata {
+  private readonly model: CheckedModel;
+  private readonly compiler: Compiler;
+  private readonly firstLocation: Int32Array;
+  private readonly locations: (CompiledLocation | undefined)[] = [];
+  private readonly edges: (CompiledEdge | undefined)[][];
+  private readonly listeners: (readonly Listener[] | undefined)[];
+  /** By channel address: pairs (process, edge) that may receive on it, in process order. */
+  private readonly receivers = new Map<number, number[]>();
+
+  constructor(model: CheckedModel, compiler: Compiler) {
+    this.model = model;
+    this.compiler = compiler;
+    this.edges = model.processes.map(() => []);
+    this.listeners = compiler.layout.cells.slice(0, compiler.layout.stateCells).map(() => undefined);
+    this.firstLocation = new Int32Array(model.processes.length);
+    model.processes.forEach(({ locations, edges }, process) => {
+      this.firstLocation[process] = this.locations.length;
+      for (const _ of locations) this.locations.push(undefined);
+      edges.forEach(({ sync }, index) => {
+        if (!sync || sync.sends) return;
+        for (const channel of new Set(compiler.layout.possibleAddresses(sync.channel))) {
+          const pairs = this.receivers.get(channel) ?? [];
+          this.receivers.set(channel, pairs);
+          pairs.push(process, index);
+        }
+      });
+    });
+  }
+
+  location(process: number, index: number): CompiledLocation {
+    return this.locations[this.firstLocation[process] + index] ?? this.compileLocation(process, index);
+  }
+
+  edge(process: number, index: number): CompiledEdge {
+    this.edges[process][index] ??= new CompiledEdge(this.model, process, index, this.compiler);
+    return this.edges[process][index];
+  }
+
+  listenersOf(channel: number): readonly Listener[] {
+    return this.listeners[channel] ?? this.compileListeners(channel);
+  }
+
+  private compileLocation(process: number, index: number): CompiledLocation {
+    const { locations, edges } = this.model.processes[process];
+    const { kind, invariant }: Location = locations[index];
+    const fixed = invariant ? fixedFormula(invariant, true, this.compiler.layout) : ALWAYS;
+    const leading = edges.flatMap(({ source, sync }, edge) =>
+      source === index && (!sync || sync.sends) ? [this.edge(process, edge)] : [],
+    );
+    const compiled = {
+      isCommitted: kind === "committed",
+      stopsTime: kind !== "normal",
+      fixedInvariant: fixed?.length === 1 ? fixed[0] : undefined,
+      invariant: invariant && fixed?.length !== 1 ? this.compiler.formula(invariant) : undefined,
+      leading,
+      urgentLeading: leading.filter(({ isUrgent }) => isUrgent),
+    };
+    this.locations[this.firstLocation[process] + index] = compiled;
+    return compiled;
+  }
+
+  private compileListeners(channel: number): readonly Listener[] {
+    const listeners: { process: number; edges: (CompiledEdge[] | undefined)[] }[] = [];
+    const pairs = this.receivers.get(channel) ?? [];
+    for (let at = 0; at < pairs.length; at += 2) {
+      const process = pairs[at];
+      if (listeners.at(-1)?.process !== process) {
+        listeners.push({ process, edges: this.model.processes[process].locations.map(() => undefined) });
+      }
+      const receiver = this.edge(process, pairs[at + 1]);
+      const { edges } = listeners[listeners.length - 1];
+      edges[receiver.edge.source] = [...(edges[receiver.edge.source] ?? []), receiver];
+    }
+    this.listeners[channel] = listeners;
+    return listeners;
+  }
+}

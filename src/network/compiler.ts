@@ -1,0 +1,109 @@
+import type { Expression, ModelFunction, Variable } from "../language/checked.ts";
+import type { Span } from "../language/source.ts";
+import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
+import type { Linker } from "./emit-expression.ts";
+import { FormulaEmitter } from "./emit-formula.ts";
+import { FunctionEmitter } from "./emit-function.ts";
+import type { Layout } from "./layout.ts";
+import type { Machine } from "./machine.ts";
+import { declaredRange } from "./ranges.ts";
+
+/** Evaluates on the machine's current state. `selection` numbers the values of an edge's select variables. */
+export type Compiled<Result> = (selection: number) => Result;
+
+type Factory = (...environment: unknown[]) => unknown;
+
+/** Past this many copies of one piece of code, further copies share a body, or none of them would ever get hot. */
+const MOST_COPIES = 16;
+const INTEGER = /(?<![\w.]|\de[+-])\d+(?![\w.])/g;
+
+export function selectionCount(select: readonly Variable[]): number {
+  return select.reduce((count, { type }) => count * (declaredRange(type).max - declaredRange(type).min + 1), 1);
+}
+
+/** The value of each select variable. The last one varies fastest. */
+export function selectedValues(select: readonly Variable[], selection: number): number[] {
+  return select.map(({ type }, position) => {
+    const { min, max } = declaredRange(type);
+    return min + (Math.floor(selection / selectionCount(select.slice(position + 1))) % (max - min + 1));
+  });
+}
+
+/** Turns checked expressions into JavaScript functions over one machine. */
+export class Compiler implements Linker {
+  readonly layout: Layout;
+  private readonly machine: Machine;
+  private readonly constants: unknown[] = [];
+  private readonly callees = new Map<ModelFunction, string>();
+  private readonly shapes = new Map<string, { copies: number; factory?: Factory }>();
+
+  constructor(layout: Layout, machine: Machine) {
+    this.layout = layout;
+    this.machine = machine;
+  }
+
+  formula(expression: Expression, holds = true, select: readonly Variable[] = []): Compiled<ClockFormula> {
+    return this.label(select, (emitter) => emitter.formula(expression, holds));
+  }
+
+  value(expression: Expression): Compiled<number> {
+    return this.label([], (emitter) => emitter.value(expression));
+  }
+
+  address(expression: Expression, select: readonly Variable[]): Compiled<number> {
+    return this.label(select, (emitter) => emitter.address(expression));
+  }
+
+  effect(expressions: readonly Expression[], select: readonly Variable[] = []): Compiled<void> {
+    return this.label(select, (emitter) => `(${expressions.map((expression) => emitter.value(expression)).join()})`);
+  }
+
+  site(span: Span): number {
+    return this.machine.sites.push(span) - 1;
+  }
+
+  constant(value: unknown): string {
+    return `c[${this.constants.push(value) - 1}]`;
+  }
+
+  callee(callee: ModelFunction): string {
+    const name = this.callees.get(callee) ?? this.constant(this.link(new FunctionEmitter(this, callee).emit()));
+    this.callees.set(callee, name);
+    return name;
+  }
+
+  private label<Result>(select: readonly Variable[], emit: (emitter: FormulaEmitter) => string): Compiled<Result> {
+    const emitter = new FormulaEmitter(this);
+    const bindings = select.map((variable, position) => {
+      const { min, max } = declaredRange(variable.type);
+      const stride = selectionCount(select.slice(position + 1));
+      return `${emitter.bind(variable, `(s/${stride}|0)%${max - min + 1}+(${min})`)};`;
+    });
+    const result = emit(emitter);
+    return this.link(`s=>{${emitter.declarations()}${bindings.join("")}return ${result}}`) as Compiled<Result>;
+  }
+
+  private link(code: string): unknown {
+    const numbers: number[] = [];
+    const skeleton = code.replace(INTEGER, (digits) => `k${numbers.push(Number(digits)) - 1}`);
+    const shape = this.shapes.get(skeleton) ?? { copies: 0 };
+    this.shapes.set(skeleton, shape);
+    const create = (prelude: string, body: string): Factory =>
+      new Function(
+        "m",
+        "w",
+        "c",
+        "ALWAYS",
+        "NEVER",
+        "and",
+        "or",
+        "k",
+        `"use strict";${prelude}return ${body}`,
+      ) as Factory;
+    if (++shape.copies > MOST_COPIES) {
+      shape.factory ??= create(numbers.map((_, index) => `const k${index}=k[${index}];`).join(""), skeleton);
+    }
+    const factory = shape.factory ?? create("", code);
+    return factory(this.machine, this.machine.words, this.constants, ALWAYS, NEVER, and, or, numbers);
+  }
+}

@@ -1,0 +1,87 @@
+import type { CheckedModel, Expression, Process } from "../language/checked.ts";
+import type { Bits, Effects } from "./effects.ts";
+import { type Layout, maskOf } from "./layout.ts";
+import { present } from "./walk.ts";
+
+/** For each location, what the process may read from there on before it overwrites it. */
+function liveAtLocations({ locations, edges }: Process, effects: Effects): Bits[] {
+  const live = locations.map(({ invariant }) => effects.of(present(invariant)).reads);
+  const flows = edges.map((edge) => {
+    const { reads, writes } = effects.ofUpdates(edge);
+    live[edge.source] |= reads | effects.of(present(edge.guard, edge.sync?.channel)).reads;
+    return { source: edge.source, target: edge.target, survives: ~writes };
+  });
+  for (let changed = true; changed; ) {
+    changed = false;
+    for (const { source, target, survives } of flows) {
+      const grown = live[source] | (live[target] & survives);
+      changed ||= grown !== live[source];
+      live[source] = grown;
+    }
+  }
+  return live;
+}
+
+/** Sets each variable that nothing can read any more back to its initial value, so that more states coincide. */
+export class DeadVariables {
+  /** Whether any state has a variable to forget. */
+  readonly exist: boolean;
+  private readonly alwaysLive: Int32Array;
+  private readonly live: Int32Array;
+  private readonly initial: Int32Array;
+  /** The processes whose location matters, each with pairs (word, live bits) for every location. */
+  private readonly dependents: { readonly process: number; readonly pairs: readonly Int32Array[] }[] = [];
+
+  constructor(
+    model: CheckedModel,
+    layout: Layout,
+    effects: Effects,
+    observed: readonly Expression[],
+    initial: Int32Array,
+  ) {
+    const wordsOf = (bits: Bits): Int32Array => {
+      const digits = BigInt.asUintN(32 * initial.length, bits)
+        .toString(16)
+        .padStart(8 * initial.length, "0");
+      return initial.map((_, word) => Number.parseInt(digits.slice(-8 * word - 8, digits.length - 8 * word), 16));
+    };
+    const byProcess = model.processes.map((process) => liveAtLocations(process, effects));
+    let always = 0n;
+    for (const expression of [...observed, ...model.beforeUpdate, ...model.afterUpdate]) {
+      always |= effects.of([expression]).reads;
+    }
+    for (const live of byProcess) always |= live.reduce((all, bits) => all & bits);
+    byProcess.forEach((live, process) => {
+      const extra = live.map((bits) => BigInt.asUintN(32 * initial.length, bits & ~always));
+      if (extra.every((bits) => bits === 0n)) return;
+      const pairs = extra.map((bits) =>
+        Int32Array.from([...wordsOf(bits).entries()].filter(([, mask]) => mask).flat()),
+      );
+      this.dependents.push({ process, pairs });
+    });
+    this.initial = initial;
+    this.alwaysLive = wordsOf(always);
+    this.live = new Int32Array(initial.length);
+    const cells = layout.cells.slice(0, layout.stateCells).filter(({ bits }, at) => bits > 0 || at < byProcess.length);
+    for (const cell of cells.slice(0, byProcess.length)) this.alwaysLive[cell.word] |= maskOf(cell) << cell.shift;
+    this.exist = cells.some((cell) => (maskOf(cell) << cell.shift) & ~this.alwaysLive[cell.word]);
+  }
+
+  /** The bits that matter in these locations; valid until the next call. */
+  liveBits(locations: Int32Array): Int32Array {
+    const { live, alwaysLive } = this;
+    for (let word = 0; word < live.length; word++) live[word] = alwaysLive[word];
+    for (const { process, pairs } of this.dependents) {
+      const extra = pairs[locations[process]];
+      for (let at = 0; at < extra.length; at += 2) live[extra[at]] |= extra[at + 1];
+    }
+    return live;
+  }
+
+  forget(words: Int32Array, locations: Int32Array): void {
+    const live = this.liveBits(locations);
+    for (let word = 0; word < live.length; word++) {
+      words[word] = (words[word] & live[word]) | (this.initial[word] & ~live[word]);
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import type { Comparison, Expression } from "../language/checked.ts";
+import { MAX_CONSTANT } from "../zones/bound.ts";
+import { ALWAYS, and, type ClockFormula, comparison, NEVER, or } from "./clock-formula.ts";
+import { ExpressionEmitter } from "./emit-expression.ts";
+import type { Layout } from "./layout.ts";
+
+export const OPPOSITE: Readonly<Record<Comparison, Comparison>> = {
+  "<": ">=",
+  "<=": ">",
+  "==": "!=",
+  "!=": "==",
+  ">=": "<",
+  ">": "<=",
+};
+
+/** The formula of an expression, or of its negation, if that is the same in every discrete state. */
+export function fixedFormula(expression: Expression, holds: boolean, layout: Layout): ClockFormula | undefined {
+  if (expression.kind === "literal") return (expression.value !== 0) === holds ? ALWAYS : NEVER;
+  if (expression.kind === "unary" && expression.operator === "!")
+    return fixedFormula(expression.operand, !holds, layout);
+  if (expression.kind === "binary" && (expression.operator === "&&" || expression.operator === "||")) {
+    const left = fixedFormula(expression.left, holds, layout);
+    const right = left && fixedFormula(expression.right, holds, layout);
+    return left && right && ((expression.operator === "&&") === holds ? and : or)(left, right);
+  }
+  if (expression.kind !== "clockConstraint") return undefined;
+  const { clock, minus, operator, bound } = expression;
+  const numberOf = (place: Expression): number | undefined =>
+    layout.cells[layout.fixedAddress(place) ?? -1]?.clock || undefined;
+  const [i, j] = [numberOf(clock), minus ? numberOf(minus) : 0];
+  if (i === undefined || j === undefined || bound.kind !== "literal") return undefined;
+  if (!Number.isInteger(bound.value) || Math.abs(bound.value) > MAX_CONSTANT) return undefined;
+  return comparison(i, j, holds ? operator : OPPOSITE[operator], bound.value);
+}
+
+/** Writes the JavaScript that evaluates a guard, an invariant or a predicate to a `ClockFormula`. */
+export class FormulaEmitter extends ExpressionEmitter {
+  /** Negations are pushed down to the comparisons: `holds` is false under an odd number of them. */
+  formula(expression: Expression, holds: boolean): string {
+    const fixed = fixedFormula(expression, holds, this.linker.layout);
+    if (fixed) return this.linker.constant(fixed);
+    const truth = (test: string): string => (holds ? `(${test}?ALWAYS:NEVER)` : `(${test}?NEVER:ALWAYS)`);
+    if (expression.type.kind !== "constraint") return truth(this.test(expression));
+    switch (expression.kind) {
+      case "deadlock":
+        return truth("m.isDeadlocked");
+      case "unary":
+        return this.formula(expression.operand, !holds);
+      case "conditional": {
+        const { test, whenTrue, whenFalse } = expression;
+        return `(${this.test(test)}?${this.formula(whenTrue, holds)}:${this.formula(whenFalse, holds)})`;
+      }
+      case "clockConstraint": {
+        const { clock, minus, operator, bound, span } = expression;
+        const clocks = `${this.address(clock)},${minus ? this.address(minus) : -1}`;
+        return `m.compare(${clocks},"${holds ? operator : OPPOSITE[operator]}",${this.value(bound)},${this.site(span)})`;
+      }
+      case "rate":
+        return `m.setRate(${this.address(expression.clock)},${this.value(expression.rate)})`;
+      case "binary":
+        if (expression.operator === "&&" || expression.operator === "||") {
+          const [join, decisive] = (expression.operator === "&&") === holds ? ["and", "NEVER"] : ["or", "ALWAYS"];
+          const left = this.temporary();
+          const right = this.formula(expression.right, holds);
+          return `((${left}=${this.formula(expression.left, holds)})===${decisive}?${decisive}:${join}(${left},${right}))`;
+        }
+    }
+    const reason =
+      expression.kind === "unsupported" ? expression.reason : "this use of a clock constraint is not supported";
+    return this.refusal(reason, expression.span);
+  }
+}

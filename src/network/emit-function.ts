@@ -1,0 +1,89 @@
+import type { Expression, ModelFunction, Statement, Type, Variable } from "../language/checked.ts";
+import { ExpressionEmitter, type Linker } from "./emit-expression.ts";
+import { isAggregate, leafCount } from "./leaves.ts";
+import { declaredRange } from "./ranges.ts";
+
+const BURN_FUEL = "if(--m.fuel<0)m.refuel();";
+
+/** Writes the JavaScript for a function of the model. */
+export class FunctionEmitter extends ExpressionEmitter {
+  private readonly owner: ModelFunction;
+
+  constructor(linker: Linker, owner: ModelFunction) {
+    super(linker);
+    this.owner = owner;
+  }
+
+  emit(): string {
+    const { parameters, body, returns, name, span } = this.owner;
+    const entry = parameters.map((parameter, position) => `${this.receive(parameter, `p${position}`)};`).join("");
+    const message = this.linker.constant(`function ${name} ends without returning a value`);
+    const end = returns.kind === "void" ? "return 0" : `m.fail(${message},${this.site(span)})`;
+    const code = `${entry}${this.statement(body)}${end}`;
+    return `(${parameters.map((_, position) => `p${position}`).join()})=>{${this.declarations()}${code}}`;
+  }
+
+  private receive(parameter: Variable, argument: string): string {
+    const { type, storage, span } = parameter;
+    if (storage === "reference") return this.bind(parameter, argument);
+    if (!isAggregate(type)) return this.bind(parameter, this.checked(argument, type, span));
+    return `m.copy(${this.linker.layout.addressOf(parameter)},${argument},${leafCount(type)},${this.site(span)})`;
+  }
+
+  private statement(statement: Statement): string {
+    switch (statement.kind) {
+      case "block":
+        return `{${statement.statements.map((inner) => this.statement(inner)).join("")}}`;
+      case "expression":
+        return `${this.value(statement.expression)};`;
+      case "declare":
+        return `{${this.declare(statement.variable, statement.values)};}`;
+      case "if": {
+        const otherwise = statement.whenFalse ? `else{${this.statement(statement.whenFalse)}}` : "";
+        return `if(${this.test(statement.test)}){${this.statement(statement.whenTrue)}}${otherwise}`;
+      }
+      case "loop": {
+        const test = this.test(statement.test);
+        const body = `{${BURN_FUEL}${this.statement(statement.body)}}`;
+        const step = statement.step.map((expression) => this.value(expression)).join();
+        return statement.testFirst ? `for(;${test};${step})${body}` : `do${body}while(${test});`;
+      }
+      case "range": {
+        const { min, max } = declaredRange(statement.variable.type);
+        const body = `${BURN_FUEL}${this.bind(statement.variable, "i")};${this.statement(statement.body)}`;
+        return `for(let i=${min};i<=${max};i++){${body}}`;
+      }
+      case "return": {
+        const { returns, span } = this.owner;
+        if (!statement.value) return "return 0;";
+        if (isAggregate(returns)) return `return ${this.value(statement.value)};`;
+        return `return ${this.checked(this.converted(statement.value, returns), returns, span)};`;
+      }
+      case "assert": {
+        const failure = `m.fail(${this.linker.constant("an assertion fails")},${this.site(statement.test.span)})`;
+        return `if(!${this.test(statement.test)})${failure};`;
+      }
+      default:
+        return `${statement.kind};`;
+    }
+  }
+
+  private declare(variable: Variable, values: readonly Expression[]): string {
+    const { type, span } = variable;
+    if (!isAggregate(type)) {
+      if (values.length > 0) return this.bind(variable, this.checked(this.converted(values[0], type), type, span));
+      const { min, max } = declaredRange(type);
+      return this.bind(variable, `${min > 0 || max < 0 ? min : 0}`);
+    }
+    const { layout } = this.linker;
+    let address = layout.addressOf(variable) as number;
+    if (values.length === 0) return `m.zero(${address},${leafCount(type)})`;
+    const stores = values.map((value) => {
+      const target: Type = isAggregate(value.type) ? value.type : layout.cells[address].type;
+      const store = this.storeAt(address, target, value);
+      address += leafCount(target);
+      return store;
+    });
+    return stores.join(";");
+  }
+}

@@ -1,0 +1,169 @@
+import type { Comparison } from "../language/checked.ts";
+import { type Span, textOf } from "../language/source.ts";
+import { MAX_CONSTANT } from "../zones/bound.ts";
+import { ALWAYS, type ClockFormula, comparison } from "./clock-formula.ts";
+import { Fault } from "./faults.ts";
+import { isDiscrete, type Layout, maskOf } from "./layout.ts";
+import { declaredRange } from "./ranges.ts";
+import { Resets } from "./resets.ts";
+
+const FIELDS = 6;
+const ITERATIONS_BETWEEN_POLLS = 1 << 16;
+const CONTINUOUS = "depends on a double, a hybrid clock, a clock's value or a random number, which zones do not track";
+
+/** The memory that compiled code runs on, and the operations too long to inline. A site is a place in the source. */
+export class Machine {
+  /** The current state, followed by the locals. */
+  readonly words: Int32Array;
+  /** By address. NaN stands for a value that a symbolic state does not hold. */
+  readonly reals: Float64Array;
+  readonly resets: Resets;
+  /** The clocks whose rate the invariants evaluated so far have set to 0, and to anything else but 1. */
+  readonly stopped: number[] = [];
+  readonly drifting: number[] = [];
+  /** The value of `deadlock` in a predicate. */
+  isDeadlocked = false;
+  /** Called now and then inside loops, so that a limit can end a function that never returns. */
+  poll: () => void = () => {};
+  fuel = ITERATIONS_BETWEEN_POLLS;
+  readonly sites: Span[] = [];
+  private readonly fields: Int32Array;
+  private readonly layout: Layout;
+
+  constructor(layout: Layout) {
+    this.layout = layout;
+    this.words = new Int32Array(layout.words);
+    this.reals = Float64Array.from(layout.cells, ({ initial, clock }) => (clock > 0 ? NaN : initial));
+    this.resets = new Resets(layout.clockNames.length);
+    this.fields = new Int32Array(FIELDS * layout.cells.length);
+    layout.cells.forEach((cell, address) => {
+      const { min, max } = declaredRange(cell.type);
+      this.fields.set([cell.word, cell.shift, maskOf(cell), cell.min, min, max], FIELDS * address);
+      if (address < layout.stateCells && cell.bits > 0) this.put(address, cell.initial);
+    });
+  }
+
+  load(address: number): number {
+    const { fields } = this;
+    const at = FIELDS * address;
+    return (((this.words[fields[at]] >> fields[at + 1]) & fields[at + 2]) + fields[at + 3]) | 0;
+  }
+
+  /** Writes a value known to be in range. */
+  put(address: number, value: number): void {
+    const { fields, words } = this;
+    const at = FIELDS * address;
+    const mask = fields[at + 2] << fields[at + 1];
+    words[fields[at]] = (words[fields[at]] & ~mask) | (((value - fields[at + 3]) << fields[at + 1]) & mask);
+  }
+
+  store(address: number, value: number, site: number): number {
+    const at = FIELDS * address;
+    if (value < this.fields[at + 4] || value > this.fields[at + 5]) this.cellOutOfRange(address, value, site);
+    this.put(address, value);
+    return value;
+  }
+
+  storeReal(address: number, value: number): number {
+    if (address >= this.layout.stateCells) this.reals[address] = value;
+    return value;
+  }
+
+  copy(to: number, from: number, count: number, site: number): number {
+    for (let leaf = 0; leaf < count; leaf++) {
+      const { type, clock } = this.layout.cells[to + leaf];
+      if (clock > 0) this.reset(to + leaf, from + leaf, 0, site);
+      else if (isDiscrete(type)) this.store(to + leaf, this.load(from + leaf), site);
+      else this.storeReal(to + leaf, this.reals[from + leaf]);
+    }
+    return to;
+  }
+
+  /** A local whose range excludes zero starts at its least value. */
+  zero(address: number, count: number): void {
+    for (let leaf = address; leaf < address + count; leaf++) {
+      const { min, max } = declaredRange(this.layout.cells[leaf].type);
+      this.put(leaf, min > 0 || max < 0 ? min : 0);
+      this.reals[leaf] = 0;
+    }
+  }
+
+  equal(first: number, second: number, count: number, site: number): boolean {
+    for (let leaf = 0; leaf < count; leaf++) {
+      const difference = isDiscrete(this.layout.cells[first + leaf].type)
+        ? this.load(first + leaf) - this.load(second + leaf)
+        : this.known(this.reals[first + leaf] - this.reals[second + leaf], site);
+      if (difference !== 0) return false;
+    }
+    return true;
+  }
+
+  /** `from` is the address of another clock, or -1. */
+  reset(address: number, from: number, value: number, site: number): number {
+    const { clock, name } = this.layout.cells[address];
+    if (clock === 0) return 0;
+    const source = from < 0 ? 0 : this.clockAt(from, site);
+    if (value < 0 && source === 0) this.fail(`clock ${name} cannot be set to ${value}`, site);
+    if (value < 0) this.refuse(`adding ${value} to a clock makes verification undecidable`, site);
+    this.resets.assign(clock, source, this.clockConstant(value, site));
+    return 0;
+  }
+
+  /** `minus` is the address of another clock, or -1. */
+  compare(address: number, minus: number, operator: Comparison, bound: number, site: number): ClockFormula {
+    const subtracted = minus < 0 ? 0 : this.clockAt(minus, site);
+    return comparison(this.clockAt(address, site), subtracted, operator, this.clockConstant(bound, site));
+  }
+
+  setRate(address: number, rate: number): ClockFormula {
+    const { clock } = this.layout.cells[address];
+    if (clock > 0 && rate !== 1) (rate === 0 ? this.stopped : this.drifting).push(clock);
+    return ALWAYS;
+  }
+
+  /** A double on its way into the discrete state or a decision. */
+  known(value: number, site: number): number {
+    if (Number.isNaN(value)) this.refuse(`${this.textAt(site)} ${CONTINUOUS}`, site);
+    return value;
+  }
+
+  refuel(): void {
+    this.fuel = ITERATIONS_BETWEEN_POLLS;
+    this.poll();
+  }
+
+  cellOutOfRange(address: number, value: number, site: number): never {
+    const { name, type } = this.layout.cells[address];
+    const { min, max } = declaredRange(type);
+    this.fail(`the value ${value} is outside the range [${min},${max}] of ${name}`, site);
+  }
+
+  outOfRange(value: number, min: number, max: number, site: number): never {
+    this.fail(`the value ${value} is outside the range [${min},${max}] of ${this.textAt(site)}`, site);
+  }
+
+  badIndex(index: number, min: number, max: number, site: number): never {
+    this.fail(`the index ${index} is outside the range [${min},${max}] in ${this.textAt(site)}`, site);
+  }
+
+  fail(message: string, site: number): never {
+    throw new Fault("error", message, this.sites[site]);
+  }
+
+  refuse(message: string, site: number): never {
+    throw new Fault("unsupported", message, this.sites[site]);
+  }
+
+  private clockAt(address: number, site: number): number {
+    return this.layout.cells[address].clock || this.known(NaN, site);
+  }
+
+  private clockConstant(value: number, site: number): number {
+    if (Number.isInteger(this.known(value, site)) && Math.abs(value) <= MAX_CONSTANT) return value;
+    this.refuse(`a clock meets ${value}, but only whole numbers up to ${MAX_CONSTANT} are supported`, site);
+  }
+
+  private textAt(site: number): string {
+    return textOf(this.sites[site]).replace(/\s+/g, " ").slice(0, 80);
+  }
+}

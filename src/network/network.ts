@@ -1,0 +1,232 @@
+import type { CheckedModel, Expression } from "../language/checked.ts";
+import { Automata } from "./automata.ts";
+import { ClockBounds, type Observation } from "./clock-bounds.ts";
+import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
+import { type Compiled, Compiler, selectedValues } from "./compiler.ts";
+import { DeadVariables } from "./dead-variables.ts";
+import { Effects } from "./effects.ts";
+import { asFault, Fault } from "./faults.ts";
+import { Layout } from "./layout.ts";
+import { Machine } from "./machine.ts";
+import { hasPriorities, Priorities } from "./priorities.ts";
+import { Ranges } from "./ranges.ts";
+import { Stance } from "./stance.ts";
+import { Party, type PartySink, Synchroniser } from "./synchroniser.ts";
+
+/**
+ * One transition out of a discrete state. The object is reused, so it is valid only during the visit. Meanwhile the
+ * network is in the target state: its `words`, `locations` and `stance` are the target's, and `machine.resets` says
+ * what happened to the clocks. With a fault, only the party and the guard mean anything.
+ */
+export class Move {
+  /** An edge that leaves a branch point directly follows the edge that entered it. */
+  party = new Party();
+  /** Holds where the move may be taken, with priorities and broadcast receivers accounted for; never NEVER. */
+  guard: ClockFormula = ALWAYS;
+  isControllable = true;
+  /** Equal for successive moves that differ only in the branches that they take. */
+  choice = 0;
+  /** An invalid evaluation. It counts only if the guard can really hold. */
+  fault: Fault | undefined;
+}
+
+export type MoveVisitor = (move: Move) => void;
+
+export interface NetworkOptions {
+  /** Every expression that the query will evaluate. */
+  readonly observations?: readonly Observation[];
+  readonly forgetsDeadVariables?: boolean;
+  /** Called now and then inside the model's loops; it may throw to end them. */
+  readonly poll?: () => void;
+}
+
+/** The successor function, which search, games, replay and simulation share. It is in one discrete state at a time. */
+export class Network implements PartySink {
+  readonly model: CheckedModel;
+  readonly layout: Layout;
+  readonly machine: Machine;
+  readonly compiler: Compiler;
+  readonly automata: Automata;
+  readonly bounds: ClockBounds;
+  readonly stance: Stance;
+  readonly deadVariables: DeadVariables | undefined;
+  /** The current state is the first `layout.stateWords` of these. */
+  readonly words: Int32Array;
+  /** The current location of each process. */
+  readonly locations: Int32Array;
+  readonly initialState: Int32Array;
+
+  private readonly move = new Move();
+  private readonly branched = new Party();
+  private readonly source: Int32Array;
+  private readonly synchroniser: Synchroniser;
+  private readonly priorities: Priorities | undefined;
+  private readonly beforeUpdate: Compiled<void> | undefined;
+  private readonly afterUpdate: Compiled<void> | undefined;
+  private visit: MoveVisitor = () => {};
+  /** With priorities: where some move visited so far is enabled. */
+  private taken = NEVER;
+
+  constructor(model: CheckedModel, { observations = [], forgetsDeadVariables = false, poll }: NetworkOptions = {}) {
+    const observed: Expression[] = observations.map(({ predicate }) => predicate);
+    const ranges = new Ranges(model);
+    this.model = model;
+    this.layout = new Layout(model, ranges, observed);
+    this.machine = new Machine(this.layout);
+    if (poll) this.machine.poll = poll;
+    this.words = this.machine.words;
+    this.initialState = this.words.slice(0, this.layout.stateWords);
+    this.source = this.initialState.slice();
+    this.locations = Int32Array.from(model.processes, ({ initial }) => initial);
+    this.compiler = new Compiler(this.layout, this.machine);
+    this.automata = new Automata(model, this.compiler);
+    this.stance = new Stance(model, this.automata, this.machine, this.locations);
+    this.priorities = hasPriorities(model) ? new Priorities(model, this.layout) : undefined;
+    this.synchroniser = new Synchroniser(this.automata, this.locations, this.priorities ?? this);
+    this.beforeUpdate = model.beforeUpdate.length > 0 ? this.compiler.effect(model.beforeUpdate) : undefined;
+    this.afterUpdate = model.afterUpdate.length > 0 ? this.compiler.effect(model.afterUpdate) : undefined;
+    const effects = new Effects(model, this.layout);
+    this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations);
+    const dead = forgetsDeadVariables
+      ? new DeadVariables(model, this.layout, effects, observed, this.initialState)
+      : undefined;
+    this.deadVariables = dead?.exist ? dead : undefined;
+  }
+
+  /** Enters a state. This leaves `stance` as it was: evaluate it if you need it. */
+  load(state: Int32Array, offset = 0): void {
+    const { words, locations, machine } = this;
+    for (let word = 0; word < this.source.length; word++) words[word] = state[offset + word];
+    for (let process = 0; process < locations.length; process++) locations[process] = machine.load(process);
+  }
+
+  /** Enters the initial state and evaluates its stance. */
+  loadInitial(): void {
+    this.load(this.initialState);
+    const { stance, machine } = this;
+    const holdsAtZero = (): boolean =>
+      stance.invariant.words.every((bound, at) => at % 3 < 2 || at >= stance.invariant.length || bound > 0);
+    machine.resets.clear();
+    if (!stance.evaluate() || !holdsAtZero()) throw new Fault("error", "the initial state violates an invariant");
+  }
+
+  /** Visits the moves of the current state, always in the same order, and returns to that state. Not re-entrant. */
+  forEachMove(visit: MoveVisitor): void {
+    const { source, words } = this;
+    for (let word = 0; word < source.length; word++) source[word] = words[word];
+    this.visit = visit;
+    this.synchroniser.enumerate(false);
+    if (this.priorities) this.fireByRank(this.priorities);
+  }
+
+  /** During a visit: the remaining moves are of no interest, and may be left out. */
+  skipRemainingMoves(): void {
+    this.synchroniser.isDone = true;
+  }
+
+  /** During a visit: the valuations of the source from which the move can be taken into its target's invariant. */
+  enabledness(move: Move): ClockFormula {
+    return move.fault ? move.guard : and(move.guard, this.machine.resets.precondition(this.stance.invariant));
+  }
+
+  /** Such as "Train(0).Safe -> Train(0).Appr with e = 1". */
+  describeEdge(party: Party, position: number): string {
+    const { process, edge } = party.edges[position];
+    const { name, locations } = this.model.processes[process];
+    const values = selectedValues(edge.select, party.selections[position]);
+    const selected = edge.select.map((variable, at) => `${variable.name} = ${values[at]}`).join(", ");
+    return `${name}.${locations[edge.source].name} -> ${name}.${locations[edge.target].name}${selected && ` with ${selected}`}`;
+  }
+
+  accept(party: Party, guard: ClockFormula, _channel: number, fault: Fault | undefined): void {
+    const { move } = this;
+    let entersBranch = false;
+    move.isControllable = true;
+    move.choice = (move.choice + 1) & 0x3fffffff;
+    for (let at = 0; at < party.count; at++) {
+      if (!party.edges[at].edge.controllable) move.isControllable = false;
+      if (party.edges[at].entersBranch) entersBranch = true;
+    }
+    if (fault) {
+      this.emit(party, guard, fault.at(`on the edge ${this.describeEdge(party, party.count - 1)}`));
+    } else if (entersBranch) {
+      this.branched.count = 0;
+      this.branch(party, 0, guard);
+    } else {
+      this.fire(party, guard);
+    }
+  }
+
+  /** Extends `branched` by the rest of the party, with every way through the branch points. */
+  private branch(party: Party, next: number, guard: ClockFormula): void {
+    const { branched } = this;
+    const size = branched.count;
+    const last = size > 0 ? branched.edges[size - 1] : undefined;
+    if (last?.entersBranch) {
+      if (size > party.count * this.model.processes[last.process].locations.length + this.locations.length) {
+        throw new Fault("unsupported", `the branch points of ${this.model.processes[last.process].name} form a cycle`);
+      }
+      for (const edge of this.automata.location(last.process, last.edge.target).leading) {
+        for (let selection = 0; selection < edge.selections; selection++) {
+          branched.count = size;
+          branched.add(edge, selection);
+          const both = and(guard, edge.fixedGuard ?? edge.guard?.(selection) ?? ALWAYS);
+          if (both !== NEVER) this.branch(party, next, both);
+        }
+      }
+    } else if (next < party.count) {
+      branched.add(party.edges[next], party.selections[next]);
+      this.branch(party, next + 1, guard);
+    } else {
+      this.fire(branched, guard);
+    }
+  }
+
+  private fire(party: Party, guard: ClockFormula): void {
+    const { machine, locations, words, source } = this;
+    const { edges, selections, count } = party;
+    let fault: Fault | undefined;
+    let isPossible = true;
+    let at = 0;
+    try {
+      this.beforeUpdate?.(0);
+      for (; at < count; at++) {
+        const { process, edge } = edges[at];
+        edges[at].update(selections[at]);
+        locations[process] = edge.target;
+        machine.put(process, edge.target);
+      }
+      this.afterUpdate?.(0);
+      isPossible = this.stance.evaluate();
+      this.deadVariables?.forget(words, locations);
+    } catch (error) {
+      fault = asFault(error).at(`${at < count ? "on" : "after"} the edge ${this.describeEdge(party, at % count)}`);
+    }
+    if (isPossible) this.emit(party, guard, fault);
+    for (let word = 0; word < source.length; word++) words[word] = source[word];
+    for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;
+    machine.resets.clear();
+  }
+
+  private emit(party: Party, guard: ClockFormula, fault: Fault | undefined): void {
+    const { move } = this;
+    move.party = party;
+    move.guard = guard;
+    move.fault = fault;
+    if (this.priorities) this.taken = or(this.taken, this.enabledness(move));
+    this.visit(move);
+  }
+
+  private fireByRank(priorities: Priorities): void {
+    let blocked = NEVER;
+    let previousRank = NaN;
+    this.taken = NEVER;
+    for (const { party, guard, fault, rank } of priorities.take()) {
+      if (rank !== previousRank) blocked = this.taken;
+      if (blocked === ALWAYS) return;
+      previousRank = rank;
+      const rest = without(guard, blocked);
+      if (rest !== NEVER) this.accept(party, rest, -1, fault);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import type { Constraints } from "../zones/constraints.ts";
+import { ALWAYS, and, bounded, type ClockFormula } from "./clock-formula.ts";
+
+/** The net effect of a transition on the clocks: clock c becomes the old `sources[c]` plus `offsets[c]`. */
+export class Resets {
+  readonly sources: Int32Array;
+  readonly offsets: Int32Array;
+  /** The first `count` are the clocks that were assigned. */
+  readonly assigned: Int32Array;
+  count = 0;
+  private readonly isAssigned: Uint8Array;
+
+  constructor(clocks: number) {
+    this.sources = Int32Array.from({ length: clocks }, (_, clock) => clock);
+    this.offsets = new Int32Array(clocks);
+    this.assigned = new Int32Array(clocks);
+    this.isAssigned = new Uint8Array(clocks);
+  }
+
+  /** `clock = from + value`, where clock 0 is always zero. */
+  assign(clock: number, from: number, value: number): void {
+    this.offsets[clock] = this.offsets[from] + value;
+    this.sources[clock] = this.sources[from];
+    if (this.isAssigned[clock]) return;
+    this.isAssigned[clock] = 1;
+    this.assigned[this.count++] = clock;
+  }
+
+  clear(): void {
+    while (this.count > 0) {
+      const clock = this.assigned[--this.count];
+      this.sources[clock] = clock;
+      this.offsets[clock] = 0;
+      this.isAssigned[clock] = 0;
+    }
+  }
+
+  /** What must hold before the assignments for `constraints` to hold after them. */
+  precondition({ words, length }: Constraints): ClockFormula {
+    const { sources, offsets } = this;
+    let formula = ALWAYS;
+    for (let at = 0; at < length; at += 3) {
+      const i = words[at];
+      const j = words[at + 1];
+      formula = and(formula, bounded(sources[i], sources[j], words[at + 2] + 2 * (offsets[j] - offsets[i])));
+    }
+    return formula;
+  }
+}

@@ -1,0 +1,106 @@
+import type { CheckedModel } from "../language/checked.ts";
+import type { Bound } from "../zones/bound.ts";
+import { Constraints } from "../zones/constraints.ts";
+import type { Automata, CompiledEdge } from "./automata.ts";
+import { ALWAYS, type ClockFormula, type Conjunction, NEVER } from "./clock-formula.ts";
+import { asFault, Fault } from "./faults.ts";
+import type { Machine } from "./machine.ts";
+import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
+
+/** What the current discrete state says about the passing of time. Its fields are as of the last `evaluate`. */
+export class Stance implements PartySink {
+  /** Over the network's clock numbers. */
+  readonly invariant = new Constraints();
+  delays = true;
+  private readonly model: CheckedModel;
+  private readonly automata: Automata;
+  private readonly machine: Machine;
+  private readonly locations: Int32Array;
+  private readonly urgent: Synchroniser;
+  private readonly hasUrgentChannels: boolean;
+  private urgentProcesses: Set<number> | undefined;
+
+  constructor(model: CheckedModel, automata: Automata, machine: Machine, locations: Int32Array) {
+    this.model = model;
+    this.automata = automata;
+    this.machine = machine;
+    this.locations = locations;
+    this.urgent = new Synchroniser(automata, locations, this);
+    this.hasUrgentChannels = model.processes.some(({ edges }) =>
+      edges.some(({ sync }) => sync?.channel.type.kind === "channel" && sync.channel.type.urgent),
+    );
+  }
+
+  /** The clocks with rate 0. */
+  get stopped(): readonly number[] {
+    return this.machine.stopped;
+  }
+
+  /** The clocks with a rate other than 0 and 1. */
+  get drifting(): readonly number[] {
+    return this.machine.drifting;
+  }
+
+  /** False if an invariant fails whatever the clocks are. */
+  evaluate(): boolean {
+    const { automata, locations, invariant, machine } = this;
+    if (machine.stopped.length > 0) machine.stopped.length = 0;
+    if (machine.drifting.length > 0) machine.drifting.length = 0;
+    invariant.clear();
+    let delays = true;
+    for (let process = 0; process < locations.length; process++) {
+      const location = automata.location(process, locations[process]);
+      const own = location.fixedInvariant ?? this.invariantOf(process);
+      if (!own) return false;
+      for (let at = 0; at < own.length; at += 3) invariant.add(own[at], own[at + 1], own[at + 2] as Bound);
+      if (location.stopsTime) delays = false;
+    }
+    this.delays = delays;
+    if (delays && this.hasUrgentChannels) this.urgent.enumerate(true);
+    return true;
+  }
+
+  /** One process's share of the invariant; undefined if it cannot hold. */
+  invariantOf(process: number): Conjunction | undefined {
+    const { fixedInvariant, invariant } = this.automata.location(process, this.locations[process]);
+    if (!invariant) return fixedInvariant;
+    const { name, locations } = this.model.processes[process];
+    const location = locations[this.locations[process]];
+    try {
+      const formula = invariant(0);
+      if (formula.length > 1) throw new Fault("unsupported", "an invariant must be convex", location.invariant?.span);
+      return formula === NEVER ? undefined : formula[0];
+    } catch (error) {
+      throw asFault(error).at(`in the invariant of ${name}.${location.name}`);
+    }
+  }
+
+  /** The processes that let no time pass: in an urgent or committed location, or able to use an urgent channel. */
+  hurriedProcesses(): Set<number> {
+    const hurried = new Set<number>();
+    this.locations.forEach((location, process) => {
+      if (this.automata.location(process, location).stopsTime) hurried.add(process);
+    });
+    this.urgentProcesses = hurried;
+    try {
+      if (this.hasUrgentChannels) this.urgent.enumerate(true);
+    } finally {
+      this.urgentProcesses = undefined;
+    }
+    return hurried;
+  }
+
+  /** Takes note of an enabled synchronisation on an urgent channel. */
+  accept(party: Party, guard: ClockFormula, _channel: number, fault: Fault | undefined): void {
+    if (fault) throw fault;
+    // Whichever way the clock guards of its receivers fall, a broadcast happens.
+    const deciding = party.edges[0].isBroadcast ? 1 : 2;
+    const isTimed = (edge: CompiledEdge, at: number): boolean =>
+      at < deciding && (edge.fixedGuard ?? edge.guard?.(party.selections[at])) !== ALWAYS;
+    const timed = guard !== ALWAYS && party.edges.find(isTimed);
+    if (timed) throw new Fault("unsupported", "an edge on an urgent channel has a clock guard", timed.edge.guard?.span);
+    this.delays = false;
+    if (!this.urgentProcesses) this.urgent.isDone = true;
+    for (let at = 0; at < party.count; at++) this.urgentProcesses?.add(party.edges[at].process);
+  }
+}

@@ -1,0 +1,122 @@
+import type { CheckedModel, Edge, Expression, ModelFunction, Statement, Variable } from "../language/checked.ts";
+
+export function present<T>(...items: (T | undefined)[]): T[] {
+  return items.filter((item) => item !== undefined);
+}
+
+/** In order of evaluation. */
+export function operandsOf(expression: Expression): readonly Expression[] {
+  switch (expression.kind) {
+    case "index":
+      return [expression.array, expression.index];
+    case "field":
+      return [expression.struct];
+    case "unary":
+      return [expression.operand];
+    case "binary":
+      return [expression.left, expression.right];
+    case "conditional":
+      return [expression.test, expression.whenTrue, expression.whenFalse];
+    case "assign":
+      return [expression.target, expression.value];
+    case "reset":
+      return present(expression.clock, expression.from, expression.value);
+    case "call":
+    case "builtin":
+      return expression.operands;
+    case "quantifier":
+      return [expression.body];
+    case "clockConstraint":
+      return present(expression.clock, expression.minus, expression.bound);
+    case "rate":
+      return [expression.clock, expression.rate];
+    default:
+      return [];
+  }
+}
+
+function partsOf(statement: Statement): [readonly Expression[], readonly Statement[]] {
+  switch (statement.kind) {
+    case "block":
+      return [[], statement.statements];
+    case "expression":
+      return [[statement.expression], []];
+    case "declare":
+      return [statement.values, []];
+    case "if":
+      return [[statement.test], present(statement.whenTrue, statement.whenFalse)];
+    case "loop":
+      return [[statement.test, ...statement.step], [statement.body]];
+    case "range":
+      return [[], [statement.body]];
+    case "return":
+      return [present(statement.value), []];
+    case "assert":
+      return [[statement.test], []];
+    default:
+      return [[], []];
+  }
+}
+
+export interface Visitor {
+  expression?(expression: Expression): void;
+  statement?(statement: Statement, owner: ModelFunction): void;
+}
+
+/** Visits the expressions, their parts, and once each the functions that they call. A callee precedes its call. */
+export function walk(roots: Iterable<Expression>, visitor: Visitor): void {
+  const seen = new Set<ModelFunction>();
+  const visitStatement = (statement: Statement, owner: ModelFunction): void => {
+    const [expressions, statements] = partsOf(statement);
+    expressions.forEach(visitExpression);
+    for (const inner of statements) visitStatement(inner, owner);
+    visitor.statement?.(statement, owner);
+  };
+  const visitExpression = (expression: Expression): void => {
+    operandsOf(expression).forEach(visitExpression);
+    if (expression.kind === "call" && !seen.has(expression.callee)) {
+      seen.add(expression.callee);
+      visitStatement(expression.callee.body, expression.callee);
+    }
+    visitor.expression?.(expression);
+  };
+  for (const root of roots) visitExpression(root);
+}
+
+export function mentions(expression: Expression, kind: Expression["kind"]): boolean {
+  return expression.kind === kind || operandsOf(expression).some((operand) => mentions(operand, kind));
+}
+
+export function expressionsOfEdge(edge: Edge): Expression[] {
+  return present(edge.guard, edge.sync?.channel, ...edge.updates);
+}
+
+export function* expressionsOfModel(model: CheckedModel): Iterable<Expression> {
+  yield* model.beforeUpdate;
+  yield* model.afterUpdate;
+  for (const { locations, edges } of model.processes) {
+    for (const { invariant } of locations) if (invariant) yield invariant;
+    for (const edge of edges) yield* expressionsOfEdge(edge);
+  }
+}
+
+/** The variables that an l-value may be part of; none for any other expression. */
+export function rootsOf(expression: Expression): Variable[] {
+  switch (expression.kind) {
+    case "variable":
+      return [expression.variable];
+    case "index":
+      return rootsOf(expression.array);
+    case "field":
+      return rootsOf(expression.struct);
+    case "conditional":
+      return [...rootsOf(expression.whenTrue), ...rootsOf(expression.whenFalse)];
+    default:
+      return [];
+  }
+}
+
+export function conjunctsOf(expression: Expression): Expression[] {
+  const isConjunction = expression.kind === "binary" && expression.operator === "&&";
+  return isConjunction ? [...conjunctsOf(expression.left), ...conjunctsOf(expression.right)] : [expression];
+}

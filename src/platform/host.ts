@@ -1,0 +1,11 @@
+import { freemem } from "node:os";
+
+/** The bytes that this process could still allocate, within a container's limit if there is one. */
+export function availableMemory(): number {
+  return Math.min(freemem(), process.constrainedMemory() || Infinity);
+}
+
+/** Lets timers, signals and output have their turn. */
+export function breathe(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
