@@ -1,6 +1,8 @@
 export { loadModel } from "./api/model.ts";
 export { ModelError } from "./api/problems.ts";
 export { loadQueries } from "./api/queries.ts";
+export * from "./api/strategy-exports.ts";
+export * from "./api/trace-exports.ts";
 export type {
   GpuStats,
   LoadOptions,

@@ -1,11 +1,10 @@
 import { type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
 import { availableMemory, breathe } from "../platform/host.ts";
 import type { Gpu } from "../platform/webgpu.ts";
-import type { Answer } from "../verify/answer.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import type { GpuZones } from "../zones/gpu/gpu-zones.ts";
-import type { Plan } from "./plan.ts";
+import type { Plan, Report } from "./plan.ts";
 import type { GpuStats, Stats, VerifyOptions } from "./types.ts";
 
 const SLICE_MILLISECONDS = 50;
@@ -15,10 +14,12 @@ const GPU_TRIAL_MILLISECONDS = 20_000;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
-function settingsOf({ search = "bfs", seed = 0, reductions = {} }: VerifyOptions): Settings {
+function settingsOf({ search = "bfs", seed = 0, reductions = {}, ignoreZeno = false, trace }: VerifyOptions): Settings {
   return {
     order: search,
     seed,
+    ignoreZeno,
+    wantsWitness: trace !== undefined,
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
@@ -60,7 +61,7 @@ export class Execution {
     return { ...stats, gpu: { adapter: this.gpuZones[0].stats.adapter, ...Object.fromEntries(totals) } as GpuStats };
   }
 
-  async answer(plan: Plan): Promise<Answer> {
+  async answer(plan: Plan): Promise<Report> {
     const { backend = "auto" } = this.options;
     if (backend === "gpu" && plan.cpuOnly)
       this.notices.add(`The GPU path lacks ${plan.cpuOnly}, so the CPU did the work.`);
@@ -74,7 +75,7 @@ export class Execution {
       const answer = (await this.drive(task, run, GPU_TRIAL_MILLISECONDS)) ?? (await this.onGpuIfFaster(plan, run));
       if (answer) return answer;
     }
-    return (await this.drive(task, run)) as Answer;
+    return (await this.drive(task, run)) as Report;
   }
 
   private get seconds(): number {
@@ -88,7 +89,7 @@ export class Execution {
   }
 
   /** The paused search on the CPU carries on if the device is missing, slower or fails. */
-  private async onGpuIfFaster(plan: Plan, paused: Run): Promise<Answer | undefined> {
+  private async onGpuIfFaster(plan: Plan, paused: Run): Promise<Report | undefined> {
     const gpu = await openGpu(false).catch(() => undefined);
     if (!gpu) return undefined;
     if (!(await gpu.beatsCpu(paused.dimension).catch(() => false))) {
@@ -101,7 +102,7 @@ export class Execution {
   }
 
   /** Undefined if the device gave out. */
-  private async onGpu(plan: Plan, gpu: Gpu): Promise<Answer | undefined> {
+  private async onGpu(plan: Plan, gpu: Gpu): Promise<Report | undefined> {
     try {
       const run = this.newRun("gpu", () => {
         this.gpuZones.at(-1)?.dispose();
@@ -120,7 +121,7 @@ export class Execution {
   }
 
   /** Undefined if the task is still unfinished after the given time. */
-  private async drive(task: Task<Answer>, run: Run, milliseconds = Infinity): Promise<Answer | undefined> {
+  private async drive(task: Task<Report>, run: Run, milliseconds = Infinity): Promise<Report | undefined> {
     const { signal, runSlice } = this.options;
     const pause = performance.now() + milliseconds;
     let step = { value: undefined } as ReturnType<typeof task.next>;

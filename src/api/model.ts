@@ -4,8 +4,11 @@ import { checkModel } from "../language/check.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import type { Diagnostic, Source } from "../language/source.ts";
 import { Execution } from "./execution.ts";
-import { outcomeOfAnswer, outcomeOfDiagnostics, outcomeOfError } from "./outcome.ts";
-import { planFor } from "./plan.ts";
+import { outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "./outcome.ts";
+import type { Plan, Report, Request } from "./plan.ts";
+import { Synthesis } from "./plan-synthesis.ts";
+import { withTrace } from "./plan-trace.ts";
+import { planVerification } from "./plan-verification.ts";
 import { ModelError, toProblem } from "./problems.ts";
 import { sourceOf, toQueries } from "./queries.ts";
 import type { LoadOptions, Model, Problem, Query, Result, VerifyOptions } from "./types.ts";
@@ -19,6 +22,7 @@ export class LoadedModel implements Model {
   readonly checkQuery: QueryChecker;
   readonly queries: readonly Query[];
   readonly warnings: readonly Problem[];
+  private readonly synthesis = new Synthesis();
   /** What the model uses that no query can be answered with. */
   private readonly obstacles: readonly Diagnostic[];
 
@@ -46,13 +50,19 @@ export class LoadedModel implements Model {
     const source = sourceOf(query);
     const execution = new Execution(options);
     const { query: checked, diagnostics } = this.checkQuery(source);
-    const attempt = async (runnable: CheckedQuery) => execution.answer(planFor(this.checked, runnable));
+    const formula = source.text.trim();
+    const attempt = async (query: CheckedQuery): Promise<Report> =>
+      execution.answer(this.plan({ model: this.checked, query, formula, options }));
     const outcome =
       checked && this.obstacles.length === 0
-        ? await attempt(checked).then(outcomeOfAnswer, outcomeOfError)
+        ? await attempt(checked).then(outcomeOfReport, outcomeOfError)
         : outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
     const notices = execution.notices.size > 0 ? { notices: [...execution.notices] } : {};
-    return { formula: source.text.trim(), ...outcome, ...notices, stats: execution.stats };
+    return { formula, ...outcome, ...notices, stats: execution.stats };
+  }
+
+  private plan(request: Request): Plan {
+    return this.synthesis.plan(request) ?? withTrace(planVerification(request), request);
   }
 }
 

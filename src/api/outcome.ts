@@ -1,17 +1,23 @@
 import { Stopped } from "../explore/run.ts";
 import type { Diagnostic } from "../language/source.ts";
 import { Fault } from "../network/faults.ts";
-import type { Answer } from "../verify/answer.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import { PoolExhausted } from "../zones/zones.ts";
+import type { Report } from "./plan.ts";
 import { toProblem } from "./problems.ts";
 import type { Result } from "./types.ts";
 
 export type Outcome = Omit<Result, "formula" | "notices" | "stats">;
 
-export function outcomeOfAnswer({ holds, doubt }: Answer): Outcome {
+export function outcomeOfReport({ holds, doubt, fault, values, trace, strategy }: Report): Outcome {
   const verdict = holds ? "satisfied" : "not-satisfied";
-  return doubt ? { verdict: `maybe-${verdict}`, reason: doubt } : { verdict };
+  const decision: Outcome = doubt ? { verdict: `maybe-${verdict}`, reason: doubt } : { verdict };
+  return {
+    ...(fault ? outcomeOfError(fault) : decision),
+    ...(values && { values }),
+    ...(trace && { trace }),
+    ...(strategy && { strategy }),
+  };
 }
 
 export function outcomeOfDiagnostics(diagnostics: readonly Diagnostic[]): Outcome {

@@ -1,3 +1,6 @@
+import type { Strategy, StrategyOptions } from "./strategy-types.ts";
+import type { Trace, TraceOptions } from "./trace-types.ts";
+
 export type Verdict =
   "satisfied" | "not-satisfied" | "maybe-satisfied" | "maybe-not-satisfied" | "unknown" | "unsupported" | "error";
 
@@ -62,6 +65,8 @@ export interface Result {
   /** The places behind an "error" or "unsupported". */
   readonly problems?: readonly Problem[];
   readonly values?: readonly Value[];
+  readonly trace?: Trace;
+  readonly strategy?: Strategy;
   /** Things to know that leave the verdict as it is. */
   readonly notices?: readonly string[];
   readonly stats: Stats;
@@ -79,10 +84,12 @@ export interface Reductions {
   readonly largeZonesFirst?: boolean;
 }
 
-export interface VerifyOptions {
+export interface VerifyOptions extends TraceOptions, StrategyOptions {
   readonly search?: "bfs" | "dfs" | "random";
   /** For the random search order. */
   readonly seed?: number;
+  /** For liveness: count only the runs in which time diverges. */
+  readonly ignoreZeno?: boolean;
   readonly backend?: "cpu" | "gpu" | "auto";
   /** In seconds. */
   readonly timeLimit?: number;

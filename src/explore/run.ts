@@ -11,6 +11,8 @@ export type SearchOrder = "bfs" | "dfs" | "random";
 export interface Settings {
   readonly order: SearchOrder;
   readonly seed: number;
+  readonly ignoreZeno: boolean;
+  readonly wantsWitness: boolean;
   readonly inactiveClocks: boolean;
   readonly deadVariables: boolean;
   readonly lowerUpperBounds: boolean;

@@ -32,6 +32,8 @@ export class Search {
   private readonly overtaking: Waiting;
   /** By state: the entry expanded last, plus one. */
   private readonly lastExpanded: PagedInts | undefined;
+  /** By entry: the entry that it is a successor of, and the position of the move. */
+  private readonly origins: PagedInts | undefined;
   private readonly graph: ZoneGraph;
   private readonly run: Run;
 
@@ -40,18 +42,21 @@ export class Search {
   private readonly successorZones: Federation[] = [];
   private readonly successorTickets: Ticket<boolean | number>[] = [];
   private readonly successorStates: StateId[] = [];
+  private readonly successorOrigins: number[] = [];
   private successorWords: Int32Array;
   private readonly faults: (Finding & { readonly isImpossible: Ticket<boolean> })[] = [];
   private entry = 0;
+  private position = 0;
   private zone: Stored = EMPTY;
 
-  constructor(graph: ZoneGraph, run: Run) {
+  constructor(graph: ZoneGraph, run: Run, keepsPaths = false) {
     const { order, largeZonesFirst } = run.settings;
     this.graph = graph;
     this.run = run;
     this.states = new StateStore(graph.network.layout.stateWords, run);
     this.passed = run.zones.newTable();
     this.stateOfEntry = new PagedInts(run);
+    this.origins = keepsPaths ? new PagedInts(run) : undefined;
     this.waiting = new Waiting(order, run);
     this.overtaking = new Waiting("bfs", run);
     this.lastExpanded = order === "bfs" && largeZonesFirst ? new PagedInts(run) : undefined;
@@ -62,8 +67,18 @@ export class Search {
     return this.stateOfEntry.get(entry) as StateId;
   }
 
+  /** The moves that lead to an entry, if paths are kept. */
+  pathTo(entry: number): number[] | undefined {
+    const { origins } = this;
+    if (!origins) return undefined;
+    const moves: number[] = [];
+    for (let at = entry; origins.get(2 * at + 1) >= 0; at = origins.get(2 * at)) moves.push(origins.get(2 * at + 1));
+    return moves.reverse();
+  }
+
   *explore(inspect: Inspector): Task<Finding | undefined> {
     const { zones } = this.run;
+    this.position = -1;
     this.addSuccessor(this.graph.initial());
     while (true) {
       yield zones.run();
@@ -112,6 +127,7 @@ export class Search {
     const { network, source } = this.graph;
     const state = this.stateOf(entry);
     this.entry = entry;
+    this.position = -1;
     this.zone = this.passed.zoneOf(entry);
     this.lastExpanded?.set(state, entry + 1);
     this.states.load(state, network);
@@ -122,6 +138,7 @@ export class Search {
   private readonly follow = ({ guard, fault }: Move): void => {
     const { graph, zone } = this;
     const { zones } = this.run;
+    this.position++;
     if (fault) this.faults.push({ entry: this.entry, fault, isImpossible: zones.isEmpty(graph.where(zone, guard)) });
     else
       for (let piece = 0; piece < guard.length; piece++)
@@ -141,6 +158,10 @@ export class Search {
     }
     for (let word = 0; word < width; word++) this.successorWords[at * width + word] = words[word];
     this.successorZones[at] = zone;
+    if (this.origins) {
+      this.successorOrigins[2 * at] = this.entry;
+      this.successorOrigins[2 * at + 1] = this.position;
+    }
     this.successorTickets[at] = this.run.zones.isEmpty(zone);
   }
 
@@ -151,6 +172,7 @@ export class Search {
     for (let at = 0; at < this.successorCount; at++) {
       if (zones.answer(successorTickets[at])) continue;
       successorStates[kept] = states.intern(this.successorWords, at * states.width);
+      if (this.origins) this.successorOrigins.copyWithin(2 * kept, 2 * at, 2 * at + 2);
       successorZones[kept++] = successorZones[at];
     }
     this.successorCount = kept;
@@ -167,6 +189,8 @@ export class Search {
       for (let added = run.zones.answer(this.successorTickets[at]) as number; added > 0; added--) {
         const entry = stateOfEntry.length;
         stateOfEntry.push(state);
+        this.origins?.push(this.successorOrigins[2 * at]);
+        this.origins?.push(this.successorOrigins[2 * at + 1]);
         if (!passed.isLive(entry)) continue;
         const expanded = this.lastExpanded?.get(state) ?? 0;
         (expanded > 0 && !passed.isLive(expanded - 1) ? this.overtaking : this.waiting).push(entry);

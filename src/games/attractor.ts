@@ -13,7 +13,9 @@ import type { Shape } from "./shapes.ts";
 export interface Rule {
   /** Whether the result can be non-empty while the sets of all targets are empty. */
   isSeed(shape: Shape): boolean;
-  apply(position: Position, targets: TargetSets): Federation;
+  /** A set that the rule needs in each state. A state where it is not empty counts as a seed. */
+  readonly given?: Region;
+  apply(position: Position, targets: TargetSets, given: Stored): Federation;
 }
 
 interface Update {
@@ -109,7 +111,8 @@ export class Attractor {
     const domain = this.domains.at(state);
     const old = region.at(state);
     if (old === domain) return undefined;
-    let isRelevant = this.rule.isSeed(shape);
+    const given = this.rule.given?.at(state) ?? EMPTY;
+    let isRelevant = given !== EMPTY || this.rule.isSeed(shape);
     for (let action = 0; action < shape.actions.length; action++) {
       targets[action] = region.at(arena.target(state, action));
       if (targets[action] !== EMPTY) isRelevant = true;
@@ -119,13 +122,14 @@ export class Attractor {
     const known = equations.size;
     equations.push(shape.id);
     equations.push(domain);
+    equations.push(given);
     equations.pushAll(targets, shape.actions.length);
     const equation = equations.finish();
     if (equation === known) this.solutions.set(equation, UNSOLVED);
     let solution: Federation = this.solutions.get(equation) as Stored;
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
-      solution = this.rule.apply(new Position(zones, shape, domain), targets);
+      solution = this.rule.apply(new Position(zones, shape, domain), targets, given);
       solution = solution === EMPTY ? solution : zones.merge(solution);
       result = zones.keep(solution);
     } else if (solution === old || solution === EMPTY) {

@@ -1,6 +1,6 @@
 import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
-import { type Finding, Search } from "../explore/search.ts";
+import { Search } from "../explore/search.ts";
 import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { mentions } from "../network/walk.ts";
@@ -13,30 +13,35 @@ export function* checkReachability(
   predicate: Expression,
   run: Run,
 ): Task<Answer> {
-  const seeksTruth = kind === "E<>";
-  const network = networkFor(model, [{ predicate, polarity: seeksTruth ? "holds" : "fails" }], run);
-  let usedStopwatch = false;
-  function* search(abstraction: Abstraction): Task<Finding | undefined> {
+  const condition = { predicate, holds: kind === "E<>" };
+  const network = networkFor(model, [{ predicate, polarity: condition.holds ? "holds" : "fails" }], run);
+  const hasRates = model.processes.some(({ locations }) =>
+    locations.some(({ invariant }) => invariant && mentions(invariant, "rate")),
+  );
+
+  function* search(abstraction: Abstraction): Task<Answer> {
     const graph = new ZoneGraph(network, abstraction, run);
-    const target = new Predicate(predicate, seeksTruth, graph, run);
-    const finding = yield* new Search(graph, run).explore((zone) => target.within(zone));
-    usedStopwatch = graph.usedStopwatch;
-    return finding;
+    const target = new Predicate(predicate, condition.holds, graph, run);
+    const search = new Search(graph, run, run.settings.wantsWitness || hasRates);
+    const finding = yield* search.explore((zone) => target.within(zone));
+    if (!finding) return { holds: !condition.holds };
+    const { fault } = finding;
+    const moves = search.pathTo(finding.entry);
+    return {
+      holds: condition.holds,
+      fault: graph.usedStopwatch ? fault?.at(`in a state that may be unreachable, as ${STOPWATCH_DOUBT}`) : fault,
+      doubt: graph.usedStopwatch ? STOPWATCH_DOUBT : undefined,
+      witness: moves && { network, moves, ending: fault ? { kind: "fault" } : { kind: "state", condition } },
+    };
   }
 
-  // Lower and upper bounds give a smaller graph that contains the real one, so finding nothing in it is final.
-  // It can show false deadlocks and satisfy false clock differences, so those finds need a second, exact search.
-  const exact: Abstraction = { extrapolation: "max+", splitsDiagonals: true };
-  const isCoarse = run.settings.lowerUpperBounds;
-  let finding = yield* search(isCoarse ? { extrapolation: "lu+", splitsDiagonals: false } : exact);
-  if (finding && isCoarse && (network.bounds.hasDifferences || mentions(predicate, "deadlock"))) {
+  if (run.settings.lowerUpperBounds) {
+    // Lower and upper bounds give a smaller graph that contains the real one, so finding nothing in it is final.
+    // It can show false deadlocks and satisfy false clock differences, so those finds need a second, exact search.
+    const answer = yield* search({ extrapolation: "lu+", splitsDiagonals: false });
+    const mayBeSpurious = network.bounds.hasDifferences || mentions(predicate, "deadlock");
+    if (answer.holds !== condition.holds || !mayBeSpurious) return answer;
     run.restart();
-    finding = yield* search(exact);
   }
-  if (finding?.fault)
-    throw usedStopwatch ? finding.fault.at(`in a state that may be unreachable, as ${STOPWATCH_DOUBT}`) : finding.fault;
-  return {
-    holds: (finding !== undefined) === seeksTruth,
-    doubt: finding && usedStopwatch ? STOPWATCH_DOUBT : undefined,
-  };
+  return yield* search({ extrapolation: "max+", splitsDiagonals: true });
 }

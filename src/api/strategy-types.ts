@@ -1,0 +1,7 @@
+export interface StrategyOptions {
+  readonly strategy?: "deterministic" | "permissive";
+}
+
+export interface Strategy {
+  readonly player: "controller" | "environment";
+}

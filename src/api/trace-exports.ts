@@ -1,0 +1,1 @@
+export type { Trace } from "./trace-types.ts";

@@ -1,0 +1,7 @@
+export interface TraceOptions {
+  readonly trace?: "some" | "shortest" | "fastest";
+}
+
+export interface Trace {
+  readonly version: number;
+}
