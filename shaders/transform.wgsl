@@ -1,0 +1,245 @@
+// Small programs that run on each zone of a federation. An instruction is its code, the number of its operand words, and
+// those words; src/zones/gpu/instructions.ts writes them.
+
+fn argument(position: u32) -> i32 {
+  return i32(program[position]);
+}
+
+// Operands: triples (i, j, bound).
+fn restrictZone(zone: u32, n: u32, start: u32, end: u32) -> bool {
+  for (var triple = start; triple < end; triple += 3u) {
+    if (!constrain(zone, n, program[triple], program[triple + 1u], argument(triple + 2u))) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Operands: for each clock, whether it runs. Only its lead over the clocks that stand still becomes unbounded.
+fn delay(zone: u32, n: u32, start: u32, end: u32) {
+  let allRun = start == end;
+  for (var i = 1u + lane; i < n; i += LANES) {
+    for (var j = 0u; j < select(n, 1u, allRun); j++) {
+      if (allRun || program[start + i] > program[start + j]) {
+        put(zone, n, i, j, UNBOUNDED);
+      }
+    }
+  }
+  sync();
+}
+
+// Operands: the m sources, then the m offsets. This is assignment, copy and free at once, and needs no closure.
+fn image(zone: u32, n: u32, sources: u32, m: u32) -> u32 {
+  let result = newZone(m);
+  let offsets = sources + m;
+  for (var i = lane / COLUMNS; i < m; i += ROWS) {
+    for (var j = lane % COLUMNS; j < m; j += COLUMNS) {
+      var bound = select(UNBOUNDED, AT_MOST_ZERO, i == j);
+      if (i != j && argument(sources + i) != FREE) {
+        let isFree = argument(sources + j) == FREE;
+        let shift = argument(offsets + i) - select(argument(offsets + j), 0, isFree);
+        bound = add(at(zone, n, program[sources + i], select(program[sources + j], 0u, isFree)), 2 * shift + 1);
+      }
+      put(result, m, i, j, bound);
+    }
+  }
+  sync();
+  return result;
+}
+
+// Operands: the n sources, the n offsets, then m. The result is not closed yet.
+fn preimage(zone: u32, n: u32, sources: u32, m: u32) -> u32 {
+  let result = newZone(m);
+  let offsets = sources + n;
+  // Several bounds may land on one, so each row has a single lane.
+  for (var row = lane; row < m; row += LANES) {
+    for (var column = 0u; column < m; column++) {
+      put(result, m, row, column, select(UNBOUNDED, AT_MOST_ZERO, row == 0u || row == column));
+    }
+  }
+  for (var i = 0u; i < n; i++) {
+    let row = program[sources + i];
+    if (i32(row) == FREE || row % LANES != lane) {
+      continue;
+    }
+    for (var j = 0u; j < n; j++) {
+      let column = program[sources + j];
+      if (i32(column) != FREE) {
+        let bound = add(at(zone, n, i, j), 2 * (argument(offsets + j) - argument(offsets + i)) + 1);
+        put(result, m, row, column, min(bound, at(result, m, row, column)));
+      }
+    }
+  }
+  sync();
+  return result;
+}
+
+// Operands: a matrix. The result is not closed yet.
+fn literal(start: u32, n: u32) -> u32 {
+  let zone = newZone(n);
+  for (var i = lane / COLUMNS; i < n; i += ROWS) {
+    for (var j = lane % COLUMNS; j < n; j += COLUMNS) {
+      put(zone, n, i, j, min(argument(start + i * n + j), select(UNBOUNDED, AT_MOST_ZERO, i == 0u || i == j)));
+    }
+  }
+  sync();
+  return zone;
+}
+
+fn exceeds(bound: i32, constant: i32) -> bool {
+  return constant == NO_CONSTANT || bound > 2 * constant + 1;
+}
+
+fn isBeyond(bound: i32, constant: i32) -> bool {
+  return constant == NO_CONSTANT || bound < -2 * constant;
+}
+
+// Operands: whether this is Extra+, the n lower bounds, then the n upper bounds; maximal bounds are given as both.
+// Says whether the zone changed, in which case it is no longer closed.
+fn widen(zone: u32, n: u32, start: u32) -> bool {
+  let plus = program[start] != 0u;
+  let lowers = start + 1u;
+  let uppers = lowers + n;
+  var changed = false;
+  for (var i = 1u + lane / COLUMNS; i < n; i += ROWS) {
+    let lower = argument(lowers + i);
+    let forgotten = plus && isBeyond(at(zone, n, 0u, i), lower);
+    for (var j = lane % COLUMNS; j < n; j += COLUMNS) {
+      let bound = at(zone, n, i, j);
+      let upper = argument(uppers + j);
+      var wide = bound;
+      if (forgotten || exceeds(bound, lower)) {
+        wide = UNBOUNDED;
+      } else if (j != 0u && isBeyond(at(zone, n, select(i, 0u, plus), j), upper)) {
+        wide = select(-2 * upper, UNBOUNDED, plus || upper == NO_CONSTANT);
+      }
+      if (i != j && wide != bound) {
+        put(zone, n, i, j, wide);
+        changed = true;
+      }
+    }
+  }
+  // Row 0 comes last, because Extra+ reads it for all the others.
+  sync();
+  for (var j = 1u + lane; j < n; j += LANES) {
+    let bound = at(zone, n, 0u, j);
+    let upper = argument(uppers + j);
+    let wide = select(-2 * upper, AT_MOST_ZERO, upper == NO_CONSTANT);
+    if (bound < wide) {
+      put(zone, n, 0u, j, wide);
+      changed = true;
+    }
+  }
+  sync();
+  return anyLane(changed);
+}
+
+// Runs the instructions on a zone that this job owns. Returns 0 if nothing is left of it.
+fn interpret(given: u32, dimension: u32, instructions: u32) -> u32 {
+  var zone = given;
+  var n = dimension;
+  var next = instructions;
+  while (program[next] != END) {
+    let code = program[next];
+    let start = next + 2u;
+    next = start + program[next + 1u];
+    let before = zone;
+    var alive = true;
+    var isOpen = false;
+    if (code == RESTRICT) {
+      alive = restrictZone(zone, n, start, next);
+    } else if (code == DELAY) {
+      delay(zone, n, start, next);
+    } else if (code == PAST) {
+      past(zone, n);
+    } else if (code == IMAGE) {
+      zone = image(zone, n, start, (next - start) / 2u);
+      n = (next - start) / 2u;
+    } else if (code == PREIMAGE) {
+      zone = preimage(zone, n, start, program[next - 1u]);
+      n = program[next - 1u];
+      isOpen = true;
+    } else if (code == LITERAL) {
+      n = program[next - 1u];
+      zone = literal(start, n);
+      isOpen = true;
+    } else {
+      isOpen = widen(zone, n, start);
+    }
+    if (zone != before) {
+      release(before);
+    }
+    if (isOpen) {
+      alive = close(zone, n);
+    }
+    if (!alive) {
+      release(zone);
+      return 0u;
+    }
+  }
+  return zone;
+}
+
+// Further words: the dimension of the operand, then the instructions.
+fn transformKernel(job: Job) {
+  let n = program[job.rest];
+  let count = countOf(job.first);
+  var result = List();
+  for (var position = 0u; position < count; position++) {
+    let zone = interpret(clone(zoneAt(job.first, position), n), n, job.rest + 1u);
+    if (count == 1u) {
+      give(job, zone);
+      return;
+    }
+    if (zone != 0u) {
+      absorb(&result, zone, job.dimension);
+    }
+  }
+  give(job, finish(&result));
+}
+
+// Extrapolation that respects clock differences (Bengtsson and Yi): split along each, widen each piece, and put it back
+// on its own side of each. Further words: the number of words in the triples, the triples, then WIDEN or END.
+fn splitKernel(job: Job) {
+  let n = job.dimension;
+  let start = job.rest + 1u;
+  let end = start + program[job.rest];
+  var pieces = listOf(job.first);
+  for (var triple = start; triple < end; triple += 3u) {
+    let count = pieces.count;
+    for (var position = 0u; position < count; position++) {
+      split(&pieces, position, n, program[triple], program[triple + 1u], argument(triple + 2u));
+    }
+  }
+  var result = List();
+  for (var position = 0u; position < pieces.count; position++) {
+    let piece = item(&pieces, position);
+    let zone = clone(piece, n);
+    if (program[end] == WIDEN && widen(zone, n, end + 2u)) {
+      close(zone, n);
+      for (var triple = start; triple < end; triple += 3u) {
+        let i = program[triple];
+        let j = program[triple + 1u];
+        let bound = argument(triple + 2u);
+        let holds = anyLane(boundOf(piece, n, i, j) <= bound);
+        constrain(zone, n, select(j, i, holds), select(i, j, holds), select(negated(bound), bound, holds));
+      }
+    }
+    release(piece);
+    absorb(&result, zone, n);
+  }
+  give(job, finish(&result));
+}
+
+fn split(pieces: ptr<function, List>, position: u32, n: u32, i: u32, j: u32, bound: i32) {
+  let piece = item(pieces, position);
+  if (anyLane(bound < boundOf(piece, n, i, j) && negated(bound) < boundOf(piece, n, j, i))) {
+    let within = clone(piece, n);
+    let beyond = clone(piece, n);
+    relax(within, n, i, j, bound);
+    relax(beyond, n, j, i, negated(bound));
+    release(piece);
+    poke((*pieces).block + HEADER + position, within);
+    push(pieces, beyond);
+  }
+}

@@ -1,0 +1,284 @@
+import type { Constraints } from "../constraints.ts";
+import {
+  type ClockMap,
+  EMPTY,
+  type Extrapolation,
+  type Federation,
+  FREE,
+  type Relation,
+  type Step,
+  type Stored,
+  type Ticket,
+  type Zones,
+  type ZoneTable,
+} from "../zones.ts";
+import { Batch, type Decoder } from "./batch.ts";
+import type { Device } from "./device.ts";
+import type { Handles } from "./handles.ts";
+import * as instructions from "./instructions.ts";
+import type { Jobs } from "./jobs.ts";
+import type { Kernel } from "./kernels.ts";
+import { END, HEADER, POINT_SLOT } from "./layout.ts";
+import { type GpuStats, Runner } from "./runner.ts";
+import { GpuTable } from "./table.ts";
+
+export interface GpuTuning {
+  /** The words that scratch memory and the pool start with. Collection is not wanted before as many are kept. */
+  readonly initialWords: number;
+  /** Lowers the device's limit on one buffer. */
+  readonly maxBindingBytes: number;
+  /** The dimension from which a job gets a workgroup instead of one invocation. */
+  readonly teamFrom: number;
+  /** How many queued jobs are sent ahead of `run`. */
+  readonly chunkJobs: number;
+  readonly maxBatchSize: number;
+}
+
+const DEFAULT_TUNING: GpuTuning = {
+  initialWords: 2 ** 21,
+  maxBindingBytes: Number.POSITIVE_INFINITY,
+  teamFrom: 17,
+  chunkJobs: 16_384,
+  maxBatchSize: 4096,
+};
+
+/** The scratch memory that a batch should stay within, and the zones that a state is expected to need there. */
+const BATCH_WORDS = 2 ** 25;
+const ZONES_PER_STATE = 32;
+
+const asBoolean: Decoder = (word) => word !== 0;
+const asNumber: Decoder = (word) => word;
+
+/** The batch interface on a WebGPU device. Zones stay there: the host holds only handles and dimensions. */
+export class GpuZones implements Zones {
+  readonly stats: GpuStats;
+  private readonly tuning: GpuTuning;
+  private readonly runner: Runner;
+  private readonly batch: Batch;
+  private readonly handles: Handles;
+  private readonly tables: GpuTable[] = [];
+
+  constructor(device: Device, tuning: Partial<GpuTuning> = {}) {
+    this.tuning = { ...DEFAULT_TUNING, ...tuning };
+    this.runner = new Runner(device, this.tuning.initialWords, this.tuning.maxBindingBytes);
+    this.batch = new Batch(this.runner, this.tuning.teamFrom, this.tuning.chunkJobs);
+    this.handles = this.batch.handles;
+    this.stats = this.runner.stats;
+  }
+
+  /** Shrinks as larger dimensions appear. */
+  get batchSize(): number {
+    const wordsPerState = ZONES_PER_STATE * (HEADER + this.batch.widest ** 2);
+    const fitting = Math.min(BATCH_WORDS, this.runner.bindingWords) / wordsPerState;
+    return Math.min(Math.ceil(fitting), this.tuning.maxBatchSize);
+  }
+
+  origin(dimension: number): Federation {
+    const zeros = new Int32Array(dimension);
+    return this.image(this.point(), { dimension, sources: zeros, offsets: zeros });
+  }
+
+  universe(dimension: number): Federation {
+    const sources = new Int32Array(dimension).fill(FREE, 1);
+    return this.image(this.point(), { dimension, sources, offsets: new Int32Array(dimension) });
+  }
+
+  close(dimension: number, bounds: Int32Array): Federation {
+    return this.transform(this.point(), dimension, (jobs) => instructions.literal(jobs, dimension, bounds));
+  }
+
+  restrict(set: Federation, constraints: Constraints): Federation {
+    if (constraints.length === 0) return set;
+    return this.transform(set, this.handles.dimension(set), (jobs) => instructions.restrict(jobs, constraints));
+  }
+
+  future(set: Federation): Federation {
+    const dimension = this.handles.dimension(set);
+    return this.transform(set, dimension, (jobs) => instructions.delay(jobs, dimension, []));
+  }
+
+  past(set: Federation): Federation {
+    return this.transform(set, this.handles.dimension(set), instructions.past);
+  }
+
+  image(set: Federation, map: ClockMap): Federation {
+    return this.transform(set, map.dimension, (jobs) => instructions.image(jobs, map));
+  }
+
+  preimage(set: Federation, map: ClockMap, dimension: number): Federation {
+    return this.transform(set, dimension, (jobs) => instructions.preimage(jobs, map, dimension));
+  }
+
+  extrapolate(set: Federation, extrapolation: Extrapolation): Federation {
+    const dimension = this.handles.dimension(set);
+    return this.transform(set, dimension, (jobs) => instructions.extrapolate(jobs, dimension, extrapolation));
+  }
+
+  step(set: Federation, step: Step): Federation {
+    const { diagonals, extrapolation } = step;
+    const { dimension } = step.map;
+    const splits = diagonals.length > 0;
+    const result = this.transform(set, dimension, (jobs) => {
+      instructions.exactStep(jobs, step);
+      if (!splits) instructions.extrapolate(jobs, dimension, extrapolation);
+    });
+    if (!splits || result === EMPTY) return result;
+    return this.compute("split", result, EMPTY, (jobs) => {
+      jobs.word(diagonals.length).copy(diagonals.words, diagonals.length);
+      instructions.extrapolate(jobs, dimension, extrapolation);
+      jobs.word(END);
+    });
+  }
+
+  union(first: Federation, second: Federation): Federation {
+    if (first === EMPTY || first === second) return second;
+    return second === EMPTY ? first : this.compute("union", first, second);
+  }
+
+  intersect(first: Federation, second: Federation): Federation {
+    return first === EMPTY || second === EMPTY ? EMPTY : this.compute("intersect", first, second);
+  }
+
+  subtract(first: Federation, second: Federation): Federation {
+    return first === EMPTY || second === EMPTY
+      ? first
+      : this.compute("subtract", first, second, (jobs) => jobs.word(0));
+  }
+
+  subtractDisjoint(first: Federation, second: Federation): Federation {
+    return first === EMPTY || second === EMPTY
+      ? first
+      : this.compute("subtract", first, second, (jobs) => jobs.word(1));
+  }
+
+  merge(set: Federation): Federation {
+    return set === EMPTY ? EMPTY : this.compute("merge", set, EMPTY);
+  }
+
+  hull(set: Federation): Federation {
+    return set === EMPTY ? EMPTY : this.compute("hull", set, EMPTY);
+  }
+
+  predT(good: Federation, bad: Federation): Federation {
+    if (good === EMPTY || bad === EMPTY) return this.past(good);
+    let grid = this.compute("predTGrid", good, bad);
+    for (const kernel of ["predTPairs", "predTRows", "predTUnion"] as const) {
+      grid = this.compute(kernel, good, bad, (jobs) => jobs.operand(this.handles.operand(grid)));
+    }
+    return grid;
+  }
+
+  isEmpty(set: Federation): Ticket<boolean> {
+    return this.question("isEmpty", 1, set, EMPTY, asBoolean);
+  }
+
+  includes(outer: Federation, inner: Federation): Ticket<boolean> {
+    return this.isEmpty(this.subtract(inner, outer));
+  }
+
+  relation(first: Federation, second: Federation): Ticket<Relation> {
+    return this.question("relation", this.handles.dimension(first), first, second, asNumber);
+  }
+
+  keep(set: Federation): Ticket<Stored> {
+    const { batch, handles } = this;
+    const dimension = handles.dimension(set);
+    const place = batch.nextPlace;
+    batch.prepare(dimension);
+    batch.atClose(0, (level) => batch.intern(level, set, 0, "keep", (jobs) => jobs.word(place)));
+    return batch.ask((address) => handles.stored(address, dimension)) as Ticket<Stored>;
+  }
+
+  matrices(set: Federation): Ticket<Int32Array[]> {
+    const { batch, handles } = this;
+    const dimension = handles.dimension(set);
+    const size = dimension ** 2;
+    const place = batch.nextPlace;
+    const jobs = batch.prepare(dimension);
+    batch.atClose(1 + size, () => jobs.begin(place, dimension, handles.operand(set), 0).schedule("matrices"));
+    return batch.ask((start, replies) =>
+      Array.from({ length: replies(start) }, (_, zone) =>
+        new Int32Array(size).map((_, bound) => replies(start + 1 + zone * size + bound)),
+      ),
+    ) as Ticket<Int32Array[]>;
+  }
+
+  reduced(set: Federation): Ticket<Int32Array[]> {
+    return this.matrices(this.compute("reduce", set, EMPTY));
+  }
+
+  newTable(): ZoneTable {
+    const table = new GpuTable(this.batch);
+    this.tables.push(table);
+    return table;
+  }
+
+  run(): Promise<void> | undefined {
+    for (const table of this.tables) table.flush();
+    return this.batch.isIdle ? undefined : this.batch.run();
+  }
+
+  answer<Answer>(ticket: Ticket<Answer>): Answer {
+    return this.batch.answer(ticket) as Answer;
+  }
+
+  discard(): void {
+    this.batch.discard();
+  }
+
+  get wantsCollection(): boolean {
+    return this.runner.keptWords > Math.max(this.tuning.initialWords, this.runner.survivingWords);
+  }
+
+  collect(roots: Iterable<Stored>): void {
+    if (!this.batch.isIdle) return;
+    this.runner.collect(this.handles.retain(roots, ...this.tables.map((table) => table.roots())));
+  }
+
+  get bytes(): number {
+    return this.runner.bytes;
+  }
+
+  /** Frees the device memory. */
+  dispose(): void {
+    this.runner.dispose();
+  }
+
+  private point(): Federation {
+    return this.handles.temporary(POINT_SLOT, 1);
+  }
+
+  /** Queues the instructions that `write` adds, which end in `dimension`. */
+  private transform(set: Federation, dimension: number, write: (jobs: Jobs) => void): Federation {
+    if (set === EMPTY) return EMPTY;
+    const given = this.handles.dimension(set);
+    const jobs = this.batch.prepare(dimension);
+    const slot = jobs.newSlot();
+    write(jobs.begin(slot, dimension, this.handles.operand(set), 0, Math.max(given, dimension)).word(given));
+    jobs.word(END).schedule("transform").fills(slot);
+    return this.handles.temporary(slot, dimension);
+  }
+
+  private compute(kernel: Kernel, first: Federation, second: Federation, write?: (jobs: Jobs) => void): Federation {
+    const dimension = this.handles.dimension(first);
+    const jobs = this.batch.prepare(dimension);
+    const slot = jobs.newSlot();
+    jobs.begin(slot, dimension, this.handles.operand(first), this.handles.operand(second));
+    write?.(jobs);
+    jobs.schedule(kernel).fills(slot);
+    return this.handles.temporary(slot, dimension);
+  }
+
+  private question<Answer>(
+    kernel: Kernel,
+    dimension: number,
+    first: Federation,
+    second: Federation,
+    decoder: Decoder,
+  ): Ticket<Answer> {
+    const jobs = this.batch.prepare(dimension);
+    jobs.begin(this.batch.nextPlace, dimension, this.handles.operand(first), this.handles.operand(second));
+    jobs.schedule(kernel);
+    return this.batch.ask(decoder) as Ticket<Answer>;
+  }
+}
