@@ -60,6 +60,14 @@ export function deadlocked(set: Federation, graph: ZoneGraph, { zones }: Run): F
   if (!stance.delays) return zones.subtract(set, graph.where(set, enabled));
   const invariant = formulaOf([...stance.invariant.words.subarray(0, stance.invariant.length)]);
   const universe = zones.universe(source.dimension);
+  const staying = network.staying();
+  if (staying !== ALWAYS) {
+    const now = graph.where(universe, and(enabled, invariant));
+    return zones.subtract(
+      set,
+      zones.union(now, zones.predT(now, zones.subtract(universe, graph.where(universe, staying)))),
+    );
+  }
   const stopped = stance.stopped.filter((clock) => source.isRead(clock));
   let escapes: Federation = EMPTY;
   for (const conjunction of and(enabled, invariant)) {

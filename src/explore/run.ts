@@ -1,3 +1,4 @@
+import type { Restriction } from "../network/restriction.ts";
 import type { Zones } from "../zones/zones.ts";
 
 /** An algorithm in progress. It yields between batches, with a promise if the back end is still at work. */
@@ -29,6 +30,8 @@ export interface Limits {
 export class Run {
   zones: Zones;
   readonly settings: Settings;
+  /** The strategy that the query runs under. It needs the CPU back end. */
+  restriction: Restriction | undefined;
   stored = 0;
   explored = 0;
   waiting = 0;

@@ -140,9 +140,7 @@ export class Search {
     const { zones } = this.run;
     this.position++;
     if (fault) this.faults.push({ entry: this.entry, fault, isImpossible: zones.isEmpty(graph.where(zone, guard)) });
-    else
-      for (let piece = 0; piece < guard.length; piece++)
-        this.addSuccessor(zones.step(zone, graph.stepFor(guard[piece])));
+    else for (let piece = 0; piece < guard.length; piece++) this.addSuccessor(graph.successor(zone, guard[piece]));
   };
 
   /** The discrete state is only copied for now, as it may turn out to be unreachable. */

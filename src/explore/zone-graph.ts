@@ -6,6 +6,7 @@ import { Network } from "../network/network.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
+import { delayWithin } from "./delay.ts";
 import { Frame } from "./frame.ts";
 import type { Run } from "./run.ts";
 
@@ -19,7 +20,13 @@ export interface Abstraction {
 }
 
 export function networkFor(model: CheckedModel, observations: readonly Observation[], run: Run): Network {
-  return new Network(model, { observations, forgetsDeadVariables: run.settings.deadVariables, poll: run.checkLimits });
+  const network = new Network(model, {
+    observations: [...observations, ...(run.restriction?.observations ?? [])],
+    forgetsDeadVariables: run.settings.deadVariables,
+    poll: run.checkLimits,
+  });
+  network.supervisor = run.restriction?.bind(network);
+  return network;
 }
 
 /** The symbolic semantics: turns the network's states and moves into jobs for the back end. */
@@ -38,15 +45,17 @@ export class ZoneGraph {
 
   constructor(network: Network, { extrapolation, splitsDiagonals, extraBounds = [] }: Abstraction, run: Run) {
     const { layout, bounds } = network;
-    const always = [...extraBounds, ...bounds.ofQuery];
+    const always = [...extraBounds, ...bounds.ofQuery, ...(run.restriction?.bounds ?? [])];
+    // A strategy may offer less to a valuation that could otherwise do more.
+    const kind = run.restriction && extrapolation.startsWith("lu") ? "max+" : extrapolation;
     if (!run.settings.inactiveClocks) {
       for (let clock = 1; clock < layout.elapsedClock; clock++) always.push(clock, NO_CONSTANT, NO_CONSTANT);
     }
     this.network = network;
     this.run = run;
-    this.source = new Frame(network, extrapolation, Int32Array.from(always));
-    this.target = new Frame(network, extrapolation, Int32Array.from(always));
-    this.diagonals = splitsDiagonals ? bounds.diagonals() : [];
+    this.source = new Frame(network, kind, Int32Array.from(always));
+    this.target = new Frame(network, kind, Int32Array.from(always));
+    this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(run.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
     this.step = {
       guard: new Constraints(),
@@ -60,9 +69,23 @@ export class ZoneGraph {
   }
 
   /** Puts the network in its initial state and gives the zones reached there by delay. */
-  initial(): Federation {
+  initial(within: ClockFormula = ALWAYS): Federation {
     const step = this.initialStep();
-    return this.run.zones.step(this.run.zones.origin(this.source.dimension), step);
+    return this.take(this.run.zones.origin(this.source.dimension), step, within);
+  }
+
+  /**
+   * During a visit: the zones reached through one conjunction of the move's guard, and then by delay. The arrival and
+   * the whole delay satisfy `within`, a formula of the target state; one that is not convex needs the CPU back end.
+   */
+  successor(zone: Federation, guard: Conjunction, within: ClockFormula = ALWAYS): Federation {
+    return this.take(zone, this.stepFor(guard), within);
+  }
+
+  /** Lets time pass inside `within`. The source frame must be fitted to the network's current state. */
+  delay(set: Federation, within: ClockFormula = ALWAYS): Federation {
+    this.network.stance.evaluate();
+    return this.successor(set, ALWAYS[0], within);
   }
 
   /** Puts the network in its initial state and gives the step that leads there from the origin. */
@@ -106,6 +129,45 @@ export class ZoneGraph {
       result = result === EMPTY ? part : zones.union(result, part);
     }
     return result;
+  }
+
+  private take(zone: Federation, step: Step, within: ClockFormula): Federation {
+    const { zones } = this.run;
+    const staying = step.delays ? this.network.staying() : ALWAYS;
+    if (staying !== ALWAYS || within.length !== 1) return this.takeInParts(zone, step, within, staying);
+    if (within !== ALWAYS) {
+      const { words, length } = this.target.translate(within[0], within[0].length, this.scratch);
+      for (let at = 0; at < length; at += 3) step.invariant.add(words[at], words[at + 1], words[at + 2] as Bound);
+    }
+    return zones.step(zone, step);
+  }
+
+  /** A step whose delay is confined to a set that may not be convex. */
+  private takeInParts(zone: Federation, step: Step, within: ClockFormula, staying: ClockFormula): Federation {
+    const { target } = this;
+    const { zones } = this.run;
+    const { map, invariant } = step;
+    let reached = this.where(
+      zones.restrict(zones.image(zones.restrict(zone, step.guard), map), invariant),
+      within,
+      target,
+    );
+    if (zones.answer(zones.isEmpty(reached))) return EMPTY;
+    if (step.delays) {
+      if (step.stopped.length > 0)
+        throw new Fault("unsupported", "a stopwatch meets a clock condition that is not convex");
+      const ahead = zones.restrict(zones.future(reached), invariant);
+      const allowed = this.where(this.where(ahead, within, target), staying, target);
+      reached = zones.merge(zones.union(reached, delayWithin(zones, reached, allowed)));
+    }
+    // All that remains of the step is to split and extrapolate.
+    step.guard.clear();
+    step.delays = false;
+    for (let slot = 1; slot < map.dimension; slot++) {
+      map.sources[slot] = slot;
+      map.offsets[slot] = 0;
+    }
+    return zones.step(reached, step);
   }
 
   private setRates(): void {

@@ -11,6 +11,7 @@ import { Machine } from "./machine.ts";
 import { hasPriorities, Priorities } from "./priorities.ts";
 import { Ranges } from "./ranges.ts";
 import { Stance } from "./stance.ts";
+import type { Supervisor } from "./supervisor.ts";
 import { Party, type PartySink, Synchroniser } from "./synchroniser.ts";
 
 /**
@@ -55,6 +56,8 @@ export class Network implements PartySink {
   /** The current location of each process. */
   readonly locations: Int32Array;
   readonly initialState: Int32Array;
+  /** Set while a strategy restricts the controller. */
+  supervisor: Supervisor | undefined;
 
   private readonly move = new Move();
   private readonly branched = new Party();
@@ -66,6 +69,8 @@ export class Network implements PartySink {
   private visit: MoveVisitor = () => {};
   /** With priorities: where some move visited so far is enabled. */
   private taken = NEVER;
+  /** Where the supervisor lets the current party fire. */
+  private offered = ALWAYS;
 
   constructor(model: CheckedModel, { observations = [], forgetsDeadVariables = false, poll }: NetworkOptions = {}) {
     const observed: Expression[] = observations.map(({ predicate }) => predicate);
@@ -115,6 +120,7 @@ export class Network implements PartySink {
     const { source, words } = this;
     for (let word = 0; word < source.length; word++) source[word] = words[word];
     this.visit = visit;
+    this.supervisor?.enter();
     this.synchroniser.enumerate(false);
     if (this.priorities) this.fireByRank(this.priorities);
   }
@@ -127,6 +133,11 @@ export class Network implements PartySink {
   /** During a visit: the valuations of the source from which the move can be taken into its target's invariant. */
   enabledness(move: Move): ClockFormula {
     return move.fault ? move.guard : and(move.guard, this.machine.resets.precondition(this.stance.invariant));
+  }
+
+  /** The valuations of the current state to which a strategy confines delays. */
+  staying(): ClockFormula {
+    return this.supervisor?.stays() ?? ALWAYS;
   }
 
   /** Such as "Train(0).Safe -> Train(0).Appr with e = 1". */
@@ -146,6 +157,11 @@ export class Network implements PartySink {
     for (let at = 0; at < party.count; at++) {
       if (!party.edges[at].edge.controllable) move.isControllable = false;
       if (party.edges[at].entersBranch) entersBranch = true;
+    }
+    if (this.supervisor) {
+      this.offered = move.isControllable ? this.supervisor.offers(party) : ALWAYS;
+      // A move that is not offered still blocks those of lower priority.
+      if (this.offered === NEVER && !this.priorities) return;
     }
     if (fault) {
       this.emit(party, guard, fault.at(`on the edge ${this.describeEdge(party, party.count - 1)}`));
@@ -214,7 +230,8 @@ export class Network implements PartySink {
     move.guard = guard;
     move.fault = fault;
     if (this.priorities) this.taken = or(this.taken, this.enabledness(move));
-    this.visit(move);
+    if (this.offered !== ALWAYS) move.guard = and(guard, this.offered);
+    if (move.guard !== NEVER) this.visit(move);
   }
 
   private fireByRank(priorities: Priorities): void {

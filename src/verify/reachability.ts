@@ -35,7 +35,7 @@ export function* checkReachability(
     };
   }
 
-  if (run.settings.lowerUpperBounds) {
+  if (run.settings.lowerUpperBounds && !run.restriction) {
     // Lower and upper bounds give a smaller graph that contains the real one, so finding nothing in it is final.
     // It can show false deadlocks and satisfy false clock differences, so those finds need a second, exact search.
     const answer = yield* search({ extrapolation: "lu+", splitsDiagonals: false });
