@@ -1,4 +1,4 @@
-// Federations under construction, and the kernels that need no subtraction.
+// Federations under construction, and the kernels for union, intersection, merging and questions.
 
 // A growing block in `scratch`. A zone that this job made belongs to one list at a time.
 struct List {
@@ -173,16 +173,20 @@ fn intersectKernel(job: Job) {
   give(job, finish(&result));
 }
 
-fn hullKernel(job: Job) {
-  let count = countOf(job.first);
-  var hull = job.first;
-  if (count > 1u) {
-    hull = clone(zoneAt(job.first, 0u), job.dimension);
-    for (var position = 1u; position < count; position++) {
-      enclose(hull, zoneAt(job.first, position), job.dimension);
-    }
+fn hullOf(federation: u32, n: u32) -> u32 {
+  let count = countOf(federation);
+  if (count <= 1u) {
+    return federation;
   }
-  give(job, hull);
+  let hull = clone(zoneAt(federation, 0u), n);
+  for (var position = 1u; position < count; position++) {
+    enclose(hull, zoneAt(federation, position), n);
+  }
+  return hull;
+}
+
+fn hullKernel(job: Job) {
+  give(job, hullOf(job.first, job.dimension));
 }
 
 fn mergeKernel(job: Job) {
@@ -208,6 +212,20 @@ fn mergeKernel(job: Job) {
     }
     // Two nested zones have a convex union, so what is left is neither inside nor around this one.
     push(&result, zone);
+  }
+  // Three zones or more can fill their hull although no two of them do.
+  if (result.count > 2u) {
+    let hull = hullOf(job.first, n);
+    var uncovered = List();
+    var spare = List();
+    push(&uncovered, clone(hull, n));
+    for (var position = 0u; position < result.count && uncovered.count != 0u; position++) {
+      subtractZone(&uncovered, &spare, item(&result, position), n, true);
+    }
+    if (uncovered.count == 0u) {
+      give(job, hull);
+      return;
+    }
   }
   give(job, finish(&result));
 }
