@@ -2,6 +2,7 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { checkCommand } from "./check.ts";
+import { devicesCommand } from "./devices.ts";
 import { runProgram } from "./program.ts";
 import { verifyCommand } from "./verify.ts";
 
@@ -9,6 +10,7 @@ const program = new Command("zonesmith")
   .description(manifest.description)
   .version(manifest.version)
   .addCommand(verifyCommand())
-  .addCommand(checkCommand());
+  .addCommand(checkCommand())
+  .addCommand(devicesCommand());
 
 await runProgram(program);

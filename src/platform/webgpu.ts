@@ -1,4 +1,5 @@
 import { type GpuTuning, GpuZones } from "../zones/gpu/gpu-zones.ts";
+import { beatsCpu } from "../zones/gpu/race.ts";
 import { type Adapter, findAdapters, noAdapter } from "./adapters.ts";
 
 export interface Gpu {
@@ -28,7 +29,10 @@ export async function openAdapter(adapter: Adapter): Promise<Gpu> {
     name,
     isSoftware,
     newZones: (tuning) => new GpuZones(device, tuning),
-    beatsCpu: async () => false,
+    beatsCpu: (dimension) => {
+      const zones = new GpuZones(device);
+      return beatsCpu(zones, dimension).finally(() => zones.dispose());
+    },
     close: () => {
       device.close();
       instances.delete(instance);
