@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { openZones } from "../../src/zones/index.ts";
+import { openZones, type ZonePool } from "../../src/zones/index.ts";
 import { describeGpu } from "./adapter.ts";
 
 function libraryTests(backend) {
-  let pool;
+  let pool: ZonePool;
   beforeAll(async () => {
     pool = await openZones({ backend });
   });
