@@ -12,15 +12,15 @@ const TRIALS = [
 
 /** What went wrong, if anything. The GPU code is imported here so that other commands never load it. */
 async function selfTest(adapter: Adapter): Promise<string | undefined> {
-  const { openAdapter } = await import("../platform/webgpu.ts");
+  const { GpuZones } = await import("../zones/gpu/gpu-zones.ts");
   const { disagreements } = await import("../zones/gpu/self-test.ts");
   const wrong = new Set<string>();
   try {
-    const gpu = await openAdapter(adapter);
+    const device = await adapter.open();
     try {
-      for (const trial of TRIALS) for (const name of await disagreements(gpu.newZones(), trial)) wrong.add(name);
+      for (const trial of TRIALS) for (const name of await disagreements(new GpuZones(device), trial)) wrong.add(name);
     } finally {
-      gpu.close();
+      device.close();
     }
   } catch (error) {
     if (error instanceof DeviceFailure) return error.message;

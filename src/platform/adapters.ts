@@ -15,8 +15,6 @@ export interface Adapter {
   readonly isSoftware: boolean;
   /** Once only. */
   open(): Promise<Device>;
-  /** Dawn's instance must stay referenced while its device works, and must be dropped for Node to exit. */
-  readonly instance: GPU;
 }
 
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic render/i;
@@ -30,6 +28,8 @@ const SWIFTSHADER_FOLDERS = [
   "/usr/share/vulkan/icd.d",
 ];
 const MESA_EGL = "/usr/share/glvnd/egl_vendor.d/50_mesa.json";
+
+const instances: GPU[] = [];
 
 /** Hardware first. A route that cannot succeed is left out, because the drivers complain on stderr. */
 function routes(allowSoftware: boolean): Route[] {
@@ -92,7 +92,14 @@ async function follow({ flags, environment, options }: Route): Promise<Adapter |
     const { device, description, isFallbackAdapter } = adapter.info;
     const name = device.replace(/-+$/, "") || description;
     const isSoftware = isFallbackAdapter || SOFTWARE.test(`${device} ${description}`);
-    return { name, isSoftware, instance, open: () => Device.open(adapter, name) };
+    const open = async (): Promise<Device> => {
+      const opened = await Device.open(adapter, name);
+      // The instance must stay referenced for as long as its device may be used.
+      instances.push(instance);
+      process.once("exit", () => opened.close());
+      return opened;
+    };
+    return { name, isSoftware, open };
   });
 }
 

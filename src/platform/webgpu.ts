@@ -1,3 +1,4 @@
+import type { Device } from "../zones/gpu/device.ts";
 import { type GpuTuning, GpuZones } from "../zones/gpu/gpu-zones.ts";
 import { beatsCpu } from "../zones/gpu/race.ts";
 import { type Adapter, findAdapters, noAdapter } from "./adapters.ts";
@@ -8,34 +9,48 @@ export interface Gpu {
   newZones(tuning?: Partial<GpuTuning>): GpuZones;
   /** Whether a short measurement finds the device clearly faster than the CPU at successors of this dimension. */
   beatsCpu(dimension: number): Promise<boolean>;
-  /** Destroys the device. A run that is under way, and any later one, fails with a `DeviceFailure`. */
+  /** Disposes of its pools. A run that is under way, and any later one, fails with a `DeviceFailure`. */
   close(): void;
 }
 
-/** Holds Dawn's instances for as long as their devices are open. */
-const instances = new Set<GPU>();
+/** The device outlives a query, since compiling its kernels can take seconds. It does not keep Node from exiting. */
+let shared: { adapter: Adapter; device: Device } | undefined;
+let opening: Promise<unknown> = Promise.resolve();
 
-/** Opens the best adapter, or rejects with a `DeviceFailure` that says what to install. */
-export async function openGpu({ allowSoftware }: { allowSoftware: boolean }): Promise<Gpu> {
-  for await (const adapter of findAdapters(allowSoftware)) return openAdapter(adapter);
+async function sharedDevice(allowSoftware: boolean): Promise<{ adapter: Adapter; device: Device }> {
+  if (shared !== undefined && !shared.device.isLost) {
+    // Hardware is preferred, so there is none.
+    if (shared.adapter.isSoftware && !allowSoftware) throw noAdapter(allowSoftware);
+    return shared;
+  }
+  for await (const adapter of findAdapters(allowSoftware)) {
+    shared = { adapter, device: await adapter.open() };
+    return shared;
+  }
   throw noAdapter(allowSoftware);
 }
 
-export async function openAdapter(adapter: Adapter): Promise<Gpu> {
-  const { name, isSoftware, instance } = adapter;
-  const device = await adapter.open();
-  instances.add(instance);
+/** Opens the best adapter, or rejects with a `DeviceFailure` that says what to install. */
+export async function openGpu({ allowSoftware }: { allowSoftware: boolean }): Promise<Gpu> {
+  // One at a time, because looking for adapters changes the environment.
+  const opened = opening.then(() => sharedDevice(allowSoftware));
+  opening = opened.catch(() => {});
+  const { adapter, device } = await opened;
+  const pools: GpuZones[] = [];
   return {
-    name,
-    isSoftware,
-    newZones: (tuning) => new GpuZones(device, tuning),
+    name: adapter.name,
+    isSoftware: adapter.isSoftware,
+    newZones: (tuning) => {
+      const zones = new GpuZones(device, tuning);
+      pools.push(zones);
+      return zones;
+    },
     beatsCpu: (dimension) => {
       const zones = new GpuZones(device);
       return beatsCpu(zones, dimension).finally(() => zones.dispose());
     },
     close: () => {
-      device.close();
-      instances.delete(instance);
+      for (const zones of pools.splice(0)) zones.dispose();
     },
   };
 }

@@ -17,7 +17,7 @@ export interface ZonePool {
   run(): Promise<void>;
   /** Runs, then frees every set but these. */
   retain(sets: Iterable<ZoneSet>): Promise<void>;
-  /** Frees the pool. With a GPU, Node does not exit before this. */
+  /** Frees the pool. */
   close(): void;
 }
 

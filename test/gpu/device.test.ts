@@ -1,9 +1,11 @@
 import { expect, test, vi } from "vitest";
+import { findAdapters } from "../../src/platform/adapters.ts";
 import { openGpu } from "../../src/platform/webgpu.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { Constraints } from "../../src/zones/constraints.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
 import { DeviceFailure } from "../../src/zones/gpu/failure.ts";
+import { GpuZones } from "../../src/zones/gpu/gpu-zones.ts";
 import { Samples } from "../../src/zones/gpu/samples.ts";
 import { disagreements } from "../../src/zones/gpu/self-test.ts";
 import { describeGpu } from "./adapter.ts";
@@ -126,8 +128,8 @@ await describeGpu("the device", (gpu) => {
   });
 
   test.each(["between runs", "during a run"])("a device destroyed %s gives no answer", async (when) => {
-    const doomed = await openGpu({ allowSoftware: true });
-    const zones = doomed.newZones();
+    const doomed = await (await findAdapters(true).next()).value.open();
+    const zones = new GpuZones(doomed);
     zones.isEmpty(zones.origin(3));
     await zones.run();
     zones.isEmpty(zones.origin(3));
@@ -151,7 +153,7 @@ test("without the optional package, the message says what to install", async () 
     throw new Error("missing");
   });
   vi.stubEnv("VK_ICD_FILENAMES", "none.json");
-  await expect(openGpu({ allowSoftware: true })).rejects.toThrow("npm install webgpu");
+  await expect(findAdapters(true).next()).rejects.toThrow("npm install webgpu");
   vi.unstubAllEnvs();
   vi.doUnmock("webgpu");
 });

@@ -45,6 +45,10 @@ export class Device {
     });
   }
 
+  get isLost(): boolean {
+    return this.loss !== undefined;
+  }
+
   /** Compiled on first use: a search needs only a few. */
   pipeline({ kernel, team }: Launch, pageWords: number): GPUComputePipeline {
     const key = `${kernel} ${team} ${pageWords}`;
