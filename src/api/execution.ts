@@ -14,7 +14,10 @@ const GPU_TRIAL_MILLISECONDS = 20_000;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
-function settingsOf({ search = "bfs", seed = 0, reductions = {}, ignoreZeno = false, trace }: VerifyOptions): Settings {
+function settingsOf(
+  { search = "bfs", seed = 0, reductions = {}, ignoreZeno = false, trace }: VerifyOptions,
+  backend: Stats["backend"],
+): Settings {
   return {
     order: search,
     seed,
@@ -23,7 +26,7 @@ function settingsOf({ search = "bfs", seed = 0, reductions = {}, ignoreZeno = fa
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
-    largeZonesFirst: reductions.largeZonesFirst ?? true,
+    largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };
 }
 
@@ -84,7 +87,7 @@ export class Execution {
 
   private newRun(backend: Stats["backend"], newZones: ConstructorParameters<typeof Run>[2]): Run {
     this.backend = backend;
-    this.run = new Run(settingsOf(this.options), this.limits, newZones);
+    this.run = new Run(settingsOf(this.options, backend), this.limits, newZones);
     return this.run;
   }
 

@@ -80,7 +80,7 @@ export interface Reductions {
   readonly deadVariables?: boolean;
   /** Extrapolate by separate lower and upper bounds where that is sound. */
   readonly lowerUpperBounds?: boolean;
-  /** In a breadth-first search, expand a zone at once when it covers one that was already expanded. */
+  /** In a breadth-first search, expand a zone at once if it is unconstrained or covers one already expanded. */
   readonly largeZonesFirst?: boolean;
 }
 

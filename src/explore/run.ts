@@ -17,6 +17,7 @@ export interface Settings {
   readonly inactiveClocks: boolean;
   readonly deadVariables: boolean;
   readonly lowerUpperBounds: boolean;
+  /** Only for the CPU back end, whose answers can be read at once. */
   readonly largeZonesFirst: boolean;
 }
 

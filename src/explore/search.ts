@@ -1,10 +1,10 @@
 import type { Fault } from "../network/faults.ts";
 import type { Move } from "../network/network.ts";
 import { EMPTY, type Federation, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
+import { Agenda } from "./agenda.ts";
 import { PagedInts } from "./paged-ints.ts";
 import type { Run, Task } from "./run.ts";
 import { type StateId, StateStore } from "./state-store.ts";
-import { Waiting } from "./waiting.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
 /**
@@ -19,19 +19,12 @@ export interface Finding {
   readonly fault?: Fault;
 }
 
-/** A back end that wants batches larger than this gets them full, at some cost to the search order. */
-const SMALL_BATCH = 256;
-
 /** The forward search over a unified passed and waiting list. Symbolic states are the entries of `passed`. */
 export class Search {
   readonly states: StateStore;
   readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
-  private readonly waiting: Waiting;
-  /** Entries that made an expanded one obsolete. Expanding them first does the same to its waiting descendants. */
-  private readonly overtaking: Waiting;
-  /** By state: the entry expanded last, plus one. */
-  private readonly lastExpanded: PagedInts | undefined;
+  private readonly agenda: Agenda;
   /** By entry: the entry that it is a successor of, and the position of the move. */
   private readonly origins: PagedInts | undefined;
   private readonly graph: ZoneGraph;
@@ -42,6 +35,7 @@ export class Search {
   private readonly successorZones: Federation[] = [];
   private readonly successorTickets: Ticket<boolean | number>[] = [];
   private readonly successorStates: StateId[] = [];
+  private readonly successorDimensions: number[] = [];
   private readonly successorOrigins: number[] = [];
   private successorWords: Int32Array;
   private readonly faults: (Finding & { readonly isImpossible: Ticket<boolean> })[] = [];
@@ -50,16 +44,13 @@ export class Search {
   private zone: Stored = EMPTY;
 
   constructor(graph: ZoneGraph, run: Run, keepsPaths = false) {
-    const { order, largeZonesFirst } = run.settings;
     this.graph = graph;
     this.run = run;
     this.states = new StateStore(graph.network.layout.stateWords, run);
     this.passed = run.zones.newTable();
     this.stateOfEntry = new PagedInts(run);
     this.origins = keepsPaths ? new PagedInts(run) : undefined;
-    this.waiting = new Waiting(order, run);
-    this.overtaking = new Waiting("bfs", run);
-    this.lastExpanded = order === "bfs" && largeZonesFirst ? new PagedInts(run) : undefined;
+    this.agenda = new Agenda(this.passed, run);
     this.successorWords = new Int32Array(16 * this.states.width);
   }
 
@@ -90,36 +81,26 @@ export class Search {
       const fault = this.faults.find(({ isImpossible }) => !zones.answer(isImpossible));
       if (finding || fault) return finding ?? fault;
       zones.discard();
-      if (zones.wantsCollection) zones.collect([]);
+      if (zones.wantsCollection) zones.collect(this.agenda.roots());
       if (!this.expandBatch()) return undefined;
     }
   }
 
   /** False if nothing was left to expand. */
   private expandBatch(): boolean {
-    const { waiting, overtaking, passed, run } = this;
-    const { batchSize } = run.zones;
-    const isOvertaking = overtaking.size > 0 && batchSize <= SMALL_BATCH;
-    // Depth-first means following one state, but a long search can afford to follow a few side by side.
-    const wanted =
-      run.settings.order === "bfs" || batchSize > SMALL_BATCH
-        ? batchSize
-        : Math.min(batchSize, 1 + (run.explored >> 14));
-    const mayOvertake = this.lastExpanded && batchSize <= SMALL_BATCH;
-    const count = mayOvertake ? Math.min(wanted, 1 + (waiting.size >> 4)) : wanted;
+    const { agenda, run } = this;
+    const mostSuccessors = 64 * run.zones.batchSize;
     let expanded = 0;
     this.successorCount = 0;
     this.faults.length = 0;
-    while (expanded < count && this.successorCount < 64 * batchSize) {
-      const list = overtaking.size > 0 ? overtaking : waiting;
-      if (list.size === 0 || (isOvertaking && list === waiting && expanded > 0)) break;
-      const entry = list.take();
-      if (!passed.isLive(entry)) continue;
+    for (const count = agenda.batchSize(); expanded < count && this.successorCount < mostSuccessors; ) {
+      const entry = agenda.take();
+      if (entry === undefined) break;
       this.expand(entry);
       expanded++;
     }
     run.explored += expanded;
-    run.waiting = waiting.size + overtaking.size;
+    run.waiting = agenda.size;
     return expanded > 0;
   }
 
@@ -129,7 +110,7 @@ export class Search {
     this.entry = entry;
     this.position = -1;
     this.zone = this.passed.zoneOf(entry);
-    this.lastExpanded?.set(state, entry + 1);
+    this.agenda.noteExpansion(entry, state);
     this.states.load(state, network);
     source.fit();
     network.forEachMove(this.follow);
@@ -156,6 +137,7 @@ export class Search {
     }
     for (let word = 0; word < width; word++) this.successorWords[at * width + word] = words[word];
     this.successorZones[at] = zone;
+    this.successorDimensions[at] = this.graph.target.dimension;
     if (this.origins) {
       this.successorOrigins[2 * at] = this.entry;
       this.successorOrigins[2 * at + 1] = this.position;
@@ -171,6 +153,7 @@ export class Search {
       if (zones.answer(successorTickets[at])) continue;
       successorStates[kept] = states.intern(this.successorWords, at * states.width);
       if (this.origins) this.successorOrigins.copyWithin(2 * kept, 2 * at, 2 * at + 2);
+      this.successorDimensions[kept] = this.successorDimensions[at];
       successorZones[kept++] = successorZones[at];
     }
     this.successorCount = kept;
@@ -190,8 +173,7 @@ export class Search {
         this.origins?.push(this.successorOrigins[2 * at]);
         this.origins?.push(this.successorOrigins[2 * at + 1]);
         if (!passed.isLive(entry)) continue;
-        const expanded = this.lastExpanded?.get(state) ?? 0;
-        (expanded > 0 && !passed.isLive(expanded - 1) ? this.overtaking : this.waiting).push(entry);
+        this.agenda.add(entry, state, this.successorDimensions[at]);
         this.states.load(state, this.graph.network);
         const part = inspect(passed.zoneOf(entry));
         if (part !== EMPTY) candidates.push({ entry, isImpossible: run.zones.isEmpty(part) });

@@ -1,0 +1,85 @@
+import type { Stored, ZoneTable } from "../zones/zones.ts";
+import { PagedInts } from "./paged-ints.ts";
+import type { Run } from "./run.ts";
+import type { StateId } from "./state-store.ts";
+import { Waiting } from "./waiting.ts";
+
+/** A back end that wants larger batches than this gets them full, in the plain search order. */
+const SMALL_BATCH = 256;
+
+/**
+ * Decides which entry of the passed list is expanded next. Work on a zone is wasted if a larger one turns up later, so
+ * a breadth-first search favours large zones, after Herbreteau and Tran.
+ */
+export class Agenda {
+  /** Entries with no constraint at all, which nothing can cover. */
+  private readonly unconstrained: Waiting;
+  /** Entries that covered an expanded one. Their successors will cover its waiting descendants. */
+  private readonly overtaking: Waiting;
+  private readonly ordinary: Waiting;
+  /** By state: the entry expanded last, plus one. Undefined in the plain order. */
+  private readonly lastExpanded: PagedInts | undefined;
+  /** By dimension. */
+  private readonly universes: Stored[] = [];
+  private readonly passed: ZoneTable;
+  private readonly run: Run;
+
+  constructor(passed: ZoneTable, run: Run) {
+    const { order, largeZonesFirst } = run.settings;
+    this.passed = passed;
+    this.run = run;
+    this.unconstrained = new Waiting("bfs", run);
+    this.overtaking = new Waiting("bfs", run);
+    this.ordinary = new Waiting(order, run);
+    this.lastExpanded = order === "bfs" && largeZonesFirst ? new PagedInts(run) : undefined;
+  }
+
+  get size(): number {
+    return this.unconstrained.size + this.overtaking.size + this.ordinary.size;
+  }
+
+  add(entry: number, state: StateId, dimension: number): void {
+    const { lastExpanded, passed } = this;
+    let list = this.ordinary;
+    if (lastExpanded) {
+      const expanded = lastExpanded.get(state);
+      if (dimension > 1 && passed.zoneOf(entry) === this.universe(dimension)) list = this.unconstrained;
+      else if (expanded > 0 && !passed.isLive(expanded - 1)) list = this.overtaking;
+    }
+    list.push(entry);
+  }
+
+  /** The next live entry. */
+  take(): number | undefined {
+    const { unconstrained, overtaking, ordinary } = this;
+    while (true) {
+      const list = unconstrained.size > 0 ? unconstrained : overtaking.size > 0 ? overtaking : ordinary;
+      if (list.size === 0) return undefined;
+      const entry = list.take();
+      if (this.passed.isLive(entry)) return entry;
+    }
+  }
+
+  noteExpansion(entry: number, state: StateId): void {
+    this.lastExpanded?.set(state, entry + 1);
+  }
+
+  /** How many entries can be expanded together without blurring the order much. */
+  batchSize(): number {
+    const { settings, zones, explored } = this.run;
+    if (zones.batchSize > SMALL_BATCH) return zones.batchSize;
+    if (settings.order !== "bfs") return Math.min(zones.batchSize, 1 + (explored >> 14));
+    if (!this.lastExpanded) return zones.batchSize;
+    return Math.min(zones.batchSize, this.unconstrained.size || this.overtaking.size || 1 + (this.ordinary.size >> 4));
+  }
+
+  roots(): Stored[] {
+    return Object.values(this.universes);
+  }
+
+  private universe(dimension: number): Stored {
+    const { zones } = this.run;
+    this.universes[dimension] ??= zones.answer(zones.keep(zones.universe(dimension)));
+    return this.universes[dimension];
+  }
+}
