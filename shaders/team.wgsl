@@ -6,7 +6,8 @@ const COLUMNS = 16u;
 const LANES = ROWS * COLUMNS;
 
 var<private> lane: u32;
-var<workgroup> board: u32;
+// As a plain word, llvmpipe 22 loses the lanes' agreement on it.
+var<workgroup> board: atomic<u32>;
 var<workgroup> tally: atomic<u32>;
 
 // Makes each lane's writes visible to the others. Every function that changes a matrix ends with it.
@@ -17,7 +18,7 @@ fn sync() {
 // The value of lane 0.
 fn agree(value: u32) -> u32 {
   if (lane == 0u) {
-    board = value;
+    atomicStore(&board, value);
   }
   return workgroupUniformLoad(&board);
 }
@@ -25,7 +26,7 @@ fn agree(value: u32) -> u32 {
 fn takeTally() -> u32 {
   workgroupBarrier();
   if (lane == 0u) {
-    board = atomicExchange(&tally, 0u);
+    atomicStore(&board, atomicExchange(&tally, 0u));
   }
   return workgroupUniformLoad(&board);
 }
