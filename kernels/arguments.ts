@@ -1,7 +1,7 @@
 // The block into which src/zones/cpu/arguments.ts copies a job's arguments, and through which matrices come back.
 // It starts with these fields. Those that locate an array hold its address; a list also has an end.
 import { word } from "./layout";
-import { reallocate } from "./memory";
+import { allocate, free } from "./memory";
 
 export const NEW_DIMENSION: i32 = 0;
 export const SOURCES: i32 = 1;
@@ -25,7 +25,9 @@ export function argumentFields(): usize {
 }
 
 export function reserveArguments(bytes: usize): usize {
-  block = reallocate(block, blockBytes, bytes);
+  const old = block;
+  block = allocate(bytes);
+  if (old) free(old, blockBytes);
   blockBytes = bytes;
   return block;
 }

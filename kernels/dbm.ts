@@ -112,7 +112,8 @@ export function tighten(zone: usize, i: i32, j: i32, bound: i32): void {
   for (let row = zone; row < end; row += bytes) {
     const toStart = word(row, i);
     const toPivot = add(toStart, bound);
-    if (toStart !== UNBOUNDED && toPivot < word(row, j)) relax(row, toPivot);
+    const direct = word(row, j);
+    if (toStart !== UNBOUNDED && (toPivot < direct || direct === UNBOUNDED)) relax(row, toPivot);
   }
 }
 

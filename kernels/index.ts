@@ -13,6 +13,7 @@ import {
 } from "./arguments";
 import * as assign from "./assign";
 import { AT_MOST_ZERO, UNBOUNDED } from "./bound";
+import * as bucket from "./bucket";
 import * as dbm from "./dbm";
 import { dimensionsDiffer } from "./host";
 import {
@@ -304,6 +305,26 @@ export function keep(handle: u32): u32 {
 
 export function mark(handle: u32): void {
   pool.mark(addressOf(handle));
+}
+
+export function newBucket(): u32 {
+  return handleOf(bucket.newBucket());
+}
+
+export function bucketAdmit(handle: u32, zone: u32): i32 {
+  return bucket.admit(addressOf(handle), addressOf(zone));
+}
+
+export function bucketAppend(handle: u32, zone: u32, entry: i32): void {
+  bucket.append(addressOf(handle), addressOf(zone), entry);
+}
+
+export function bucketLength(handle: u32): i32 {
+  return bucket.lengthOf(addressOf(handle));
+}
+
+export function bucketEntry(handle: u32, index: i32): i32 {
+  return bucket.entryAt(addressOf(handle), index);
 }
 
 export function bytesStored(): f64 {

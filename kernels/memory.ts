@@ -19,7 +19,7 @@ function roundedSize(bytes: usize): usize {
 
 function freeListOf(size: usize): usize {
   if (size <= 1024) return FREE_LISTS + (size >> 2);
-  const shift = 28 - clz(size - 1);
+  const shift: usize = 28 - clz(size - 1);
   return FREE_LISTS + 4 * (8 * shift + (size >> shift));
 }
 
@@ -105,6 +105,11 @@ export function temporary(bytes: usize): usize {
   const block = arenaTop;
   arenaTop = block + size;
   return block;
+}
+
+/** Gives back what lies beyond `end` in the newest temporary. */
+export function trimTemporary(end: usize): void {
+  arenaTop = (end + 15) & ~15;
 }
 
 export function resetArena(): void {

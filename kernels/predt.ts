@@ -1,4 +1,5 @@
 // Pred_t as one subtraction: from the past of a good zone, take the points at which each bad zone bars the way.
+import { negated } from "./bound";
 import { constrain, copyOf, intersect, isApart, loadPivot, mirror, past, relax } from "./dbm";
 import { dimension, memberOf, release, rowOf, scratchMatrix, setWord, sizeOf, word, zoneBytes } from "./layout";
 import { compact, height, push, reduce, setSlot, slot } from "./stack";
@@ -35,25 +36,60 @@ function pushShadow(bad: usize, good: usize): void {
   reduce(first);
 }
 
+/** Pushes the past of the points of `good` that come before `bad`: those in its past and below a lower bound of it. */
+function pushEscapes(good: usize, bad: usize, pastOfBad: usize): void {
+  const ahead = intersect(copyOf(pastOfBad), good);
+  if (!ahead) return;
+  for (let clock = 1; clock < dimension; clock++) {
+    const entry = word(bad, clock);
+    if (word(ahead, clock) <= entry) continue;
+    const before = constrain(copyOf(ahead), clock, 0, negated(entry));
+    past(before);
+    push(before);
+  }
+  release(ahead);
+}
+
+/** Consumes `zone`, and replaces the zones from `first` up by what they leave of it. */
+function subtractFrom(zone: usize, first: i32): void {
+  const end = height;
+  makeSubtrahends(first);
+  pushDifference(zone, first, end, OVERLAPPING);
+  for (let index = first; index < end; index++) {
+    release(zoneOfSubtrahend(slot(index)));
+    setSlot(index, 0);
+  }
+}
+
 /** Pushes the points that can delay into the zone `good` without touching the set `bad`. */
 export function pushPredT(good: usize, bad: usize): void {
   const reach = copyOf(good);
   past(reach);
   const first = height;
-  const bytes = zoneBytes;
   mirror(scratchMatrix, reach);
   for (let index = 0, size = sizeOf(bad); index < size; index++) {
     const zone = memberOf(bad, index);
-    if (isApart(zone, scratchMatrix, bytes)) continue;
-    const inTheWay = intersect(zone, reach);
-    if (inTheWay) pushShadow(inTheWay, good);
+    if (!isApart(zone, scratchMatrix, zoneBytes)) push(intersect(zone, reach));
   }
   const end = height;
-  makeSubtrahends(first);
-  pushDifference(reach, first, end, OVERLAPPING);
-  for (let index = first; index < end; index++) {
-    release(zoneOfSubtrahend(slot(index)));
-    setSlot(index, 0);
+  if (end === first + 1) {
+    // Against one zone the textbook formula gives fewer pieces; against more, its intersections multiply them.
+    const obstacle = slot(first);
+    const pastOfObstacle = copyOf(obstacle);
+    past(pastOfObstacle);
+    setSlot(first, copyOf(pastOfObstacle));
+    subtractFrom(reach, first);
+    pushEscapes(good, obstacle, pastOfObstacle);
+    release(obstacle);
+    release(pastOfObstacle);
+    reduce(first + 1);
+  } else {
+    for (let index = first; index < end; index++) {
+      pushShadow(slot(index), good);
+      setSlot(index, 0);
+    }
+    compact(first);
+    subtractFrom(reach, first);
   }
   compact(first);
 }

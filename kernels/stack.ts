@@ -1,7 +1,11 @@
 // A job builds its result on a stack of zones. A slot that holds 0 is a zone that was dropped.
-import { isInside } from "./dbm";
-import { isOwned, memberOf, newArray, release, setWord, sizeOf, word, zoneBytes } from "./layout";
-import { reallocate } from "./memory";
+import { copyVectors, isInside } from "./dbm";
+import { isOwned, memberOf, newArray, release, scratchMatrix, setWord, sizeOf, word, zoneBytes } from "./layout";
+import { allocate, free, reallocate } from "./memory";
+import { mayBeInside, sketchOf } from "./sketch";
+
+/** Sketches pay once both sides of a comparison have this many zones. */
+const SKETCH_FROM: i32 = 16;
 
 let slots: usize = 0;
 let capacity: i32 = 0;
@@ -56,19 +60,50 @@ export function compact(from: i32): void {
   height = kept;
 }
 
+function dropInsideBySketch(from: i32, to: i32, outerFrom: i32, outerTo: i32, ownedOnly: bool): void {
+  const bytes = zoneBytes;
+  const room: usize = 16 * <usize>(outerTo - outerFrom);
+  const sketches = allocate(room);
+  const reference = scratchMatrix;
+  let typical: usize = 0;
+  for (let index = from; index < to && !typical; index++) typical = slot(index);
+  if (typical) copyVectors(reference, typical, bytes);
+  for (let other = outerFrom; other < outerTo; other++) {
+    const outer = slot(other);
+    v128.store(sketches + 16 * <usize>(other - outerFrom), outer ? sketchOf(outer, bytes, reference) : i32x4.splat(0));
+  }
+  for (let index = from; index < to; index++) {
+    const zone = slot(index);
+    if (!zone || (ownedOnly && !isOwned(zone))) continue;
+    const sketch = sketchOf(zone, bytes, reference);
+    for (let at: usize = 0; at < room; at += 16) {
+      if (!mayBeInside(sketch, v128.load(sketches + at))) continue;
+      if (dropIfInside(index, outerFrom + <i32>(at >> 4), bytes)) break;
+    }
+  }
+  free(sketches, room);
+}
+
+// @inline
+function dropIfInside(index: i32, other: i32, bytes: usize): bool {
+  const outer = slot(other);
+  if (other === index || !outer || !isInside(slot(index), outer, bytes)) return false;
+  release(slot(index));
+  setSlot(index, 0);
+  return true;
+}
+
 /** Drops each zone in slots [from, to) that is inside another in [outerFrom, outerTo). Leaves gaps. */
 export function dropInside(from: i32, to: i32, outerFrom: i32, outerTo: i32, ownedOnly: bool): void {
+  if (min(to - from, outerTo - outerFrom) >= SKETCH_FROM) {
+    dropInsideBySketch(from, to, outerFrom, outerTo, ownedOnly);
+    return;
+  }
   const bytes = zoneBytes;
   for (let index = from; index < to; index++) {
     const zone = slot(index);
     if (!zone || (ownedOnly && !isOwned(zone))) continue;
-    for (let other = outerFrom; other < outerTo; other++) {
-      const outer = slot(other);
-      if (other === index || !outer || !isInside(zone, outer, bytes)) continue;
-      release(zone);
-      setSlot(index, 0);
-      break;
-    }
+    for (let other = outerFrom; other < outerTo; other++) if (dropIfInside(index, other, bytes)) break;
   }
 }
 

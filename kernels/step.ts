@@ -14,8 +14,19 @@ import {
   UPPER,
 } from "./arguments";
 import { image } from "./assign";
-import { add, negated, UNBOUNDED } from "./bound";
-import { constrain, constrainAll, copyOf, copyVectors, loadPivot, relax, TRIPLE, tighten, violates } from "./dbm";
+import { add, checkTerm, negated, UNBOUNDED } from "./bound";
+import {
+  constrain,
+  constrainAll,
+  copyOf,
+  copyVectors,
+  fillVectors,
+  loadPivot,
+  relax,
+  TRIPLE,
+  tighten,
+  violates,
+} from "./dbm";
 import { extrapolate } from "./extrapolate";
 import {
   boundAt,
@@ -24,6 +35,7 @@ import {
   reserveDimension,
   rowBytes,
   scratchMatrix,
+  scratchRow,
   setBound,
   setDimension,
   setWord,
@@ -32,6 +44,8 @@ import {
   zoneBytes,
 } from "./layout";
 import { push } from "./stack";
+
+const TOO_LARGE: i32 = UNBOUNDED - 1;
 
 /** Returns `zone` itself if it satisfies the guard, else its part that does in the scratch matrix, or 0. */
 function applyGuard(zone: usize): usize {
@@ -60,41 +74,49 @@ function applyGuard(zone: usize): usize {
  * So the others are applied first, and all upper bounds together with the delay, in one pass.
  */
 function delayWithinInvariant(zone: usize, delays: bool): bool {
-  // The upper bounds are gathered at the start of the list.
   const list = argument(INVARIANT);
-  const listEnd = argument(DIAGONALS);
-  let end = list;
-  for (let at = list; at < listEnd; at += TRIPLE) {
-    const i = word(at, 0);
-    const j = word(at, 1);
-    const bound = word(at, 2);
-    if (j !== 0 && !constrain(zone, i, j, bound)) return false;
+  const end = argument(DIAGONALS);
+  for (let at = list; at < end; at += TRIPLE) {
+    if (word(at, 1) !== 0 && !constrain(zone, word(at, 0), word(at, 1), word(at, 2))) return false;
   }
-  for (let at = list; at < listEnd; at += TRIPLE) {
-    if (word(at, 1) !== 0 || word(at, 2) === UNBOUNDED) continue;
-    if (violates(zone, word(at, 0), 0, word(at, 2))) {
+
+  // For each clock, the least upper bound that the invariant implies.
+  const ceilings = scratchRow;
+  const clocks = dimension;
+  const bytes = rowBytes;
+  fillVectors(ceilings, UNBOUNDED, bytes);
+  for (let at = list; at < end; at += TRIPLE) {
+    const bounded = word(at, 0);
+    const bound = word(at, 2);
+    if (word(at, 1) !== 0) continue;
+    if (violates(zone, bounded, 0, bound)) {
       release(zone);
       return false;
     }
-    end = at + TRIPLE;
+    if (bounded === 0 || bound === UNBOUNDED) continue;
+    let column = zone + ((<usize>bounded) << 2);
+    for (let i = 1; i < clocks; i++) {
+      column += bytes;
+      const toBounded = word(column, 0);
+      // A sum too large to represent stays finite, for `checkTerm` to reject.
+      if (toBounded !== UNBOUNDED) setWord(ceilings, i, min(word(ceilings, i), min(add(toBounded, bound), TOO_LARGE)));
+    }
   }
 
-  const bytes = rowBytes;
-  const zoneEnd = zone + zoneBytes;
-  if (end > list) loadPivot(zone);
-  for (let row = zone + bytes; row < zoneEnd; row += bytes) {
-    const before = word(row, 0);
-    let after = delays ? UNBOUNDED : before;
-    for (let at = list; at < end; at += TRIPLE) {
-      const i = word(at, 0);
-      const toClock = word(row, i);
-      const bound = word(at, 2);
-      if (toClock === UNBOUNDED || bound === UNBOUNDED || i === 0 || word(at, 1) !== 0) continue;
-      after = min(after, add(toClock, bound));
+  let loaded = false;
+  let row = zone;
+  for (let i = 1; i < clocks; i++) {
+    row += bytes;
+    const ceiling = word(ceilings, i);
+    if (ceiling < word(row, 0)) {
+      if (!loaded) loadPivot(zone);
+      loaded = true;
+      relax(row, ceiling);
+    } else if (delays) {
+      // The differences already respect the old, lower, bound.
+      if (ceiling === TOO_LARGE) checkTerm(ceiling);
+      setWord(row, 0, ceiling);
     }
-    setWord(row, 0, after);
-    // The differences already respect the old upper bound.
-    if (after < before) relax(row, after);
   }
   return true;
 }

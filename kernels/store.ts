@@ -60,7 +60,7 @@ function link(set: usize): void {
 
 function growChains(): void {
   const old = chains;
-  const oldBytes = 4 * <usize>chainCount;
+  const oldBytes: usize = 4 * <usize>chainCount;
   const bytes = max<usize>(4096, 4 * oldBytes);
   chains = allocate(bytes);
   chainCount = <u32>(bytes >> 2);

@@ -3,7 +3,7 @@
 import { negated } from "./bound";
 import { constrain, copyOf, isApart, isInside, mirror, TRIPLE, tighten, violates } from "./dbm";
 import { boundAt, dimension, release, scratchMatrix, setWord, word, zoneBytes } from "./layout";
-import { allocate, free, reallocate, temporary } from "./memory";
+import { reallocate, temporary, trimTemporary } from "./memory";
 import { minimalConstraints } from "./minimal";
 import { height, push, reduce, releaseFrom, setSlot, slot, truncate } from "./stack";
 
@@ -38,14 +38,11 @@ export function zoneOfSubtrahend(record: usize): usize {
 }
 
 function findConstraints(record: usize): void {
-  const room = TRIPLE * <usize>(dimension * dimension);
-  const draft = allocate(room);
-  const bytes = minimalConstraints(zoneOfSubtrahend(record), draft) - draft;
-  const list = temporary(bytes + 4);
-  memory.copy(list, draft, bytes);
-  free(draft, room);
+  const list = temporary(TRIPLE * <usize>(dimension * dimension));
+  const end = minimalConstraints(zoneOfSubtrahend(record), list);
+  trimTemporary(end);
   setWord(record, LIST, <i32>list);
-  setWord(record, LIST_END, <i32>(list + bytes));
+  setWord(record, LIST_END, <i32>end);
 }
 
 /** How many bounds of `other` are tighter than those of `zone`. */

@@ -109,9 +109,13 @@ export class Arguments {
     }
     words[fields + EXTRAPOLATION] = kind === "lu+" || kind === "max+" ? EXTRA_LU_PLUS : EXTRA_LU;
     words[fields + UPPER] = at << 2;
-    const end = copy(words, at, upper, dimension);
-    const hasLower = kind === "lu+" || kind === "lu";
-    words[fields + LOWER] = (hasLower ? end : at) << 2;
-    return hasLower ? copy(words, end, lower, dimension) : end;
+    const middle = at + dimension;
+    words[fields + LOWER] = middle << 2;
+    const lowerOrMaximal = kind === "lu+" || kind === "lu" ? lower : upper;
+    for (let clock = 0; clock < dimension; clock++) {
+      words[at + clock] = upper[clock];
+      words[middle + clock] = lowerOrMaximal[clock];
+    }
+    return middle + dimension;
   }
 }

@@ -28,6 +28,11 @@ export interface Kernels {
   discard(): void;
   mark(set: number): void;
   sweep(): void;
+  newBucket(): number;
+  bucketAdmit(bucket: number, zone: number): number;
+  bucketAppend(bucket: number, zone: number, entry: number): void;
+  bucketLength(bucket: number): number;
+  bucketEntry(bucket: number, index: number): number;
   bytesStored(): number;
   bytesAllocated(): number;
 }
