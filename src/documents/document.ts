@@ -1,4 +1,5 @@
 /** A model as its file has it, whatever the format: structure and layout, with every label still text. */
+import type { EdgeText, LabelText, LocationText, ModelText, TemplateText } from "../language/model-text.ts";
 import type { Source } from "../language/source.ts";
 
 export interface Point {
@@ -6,8 +7,7 @@ export interface Point {
   readonly y: number;
 }
 
-export interface Label {
-  readonly source: Source;
+export interface Label extends LabelText {
   readonly position?: Point;
 }
 
@@ -16,11 +16,8 @@ export interface Option {
   readonly value: string;
 }
 
-export interface DocumentLocation {
-  /** The XML id; in XTA, the name. Unique within its template. */
-  readonly id: string;
+export interface DocumentLocation extends LocationText {
   readonly name?: Label;
-  readonly kind: "normal" | "urgent" | "committed" | "branch";
   readonly invariant?: Label;
   readonly exponentialRate?: Label;
   readonly comments?: Label;
@@ -29,12 +26,8 @@ export interface DocumentLocation {
   readonly color?: string;
 }
 
-export interface DocumentEdge {
+export interface DocumentEdge extends EdgeText {
   readonly id?: string;
-  /** Indices into the template's locations. */
-  readonly source: number;
-  readonly target: number;
-  readonly controllable: boolean;
   readonly select?: Label;
   readonly guard?: Label;
   readonly sync?: Label;
@@ -45,17 +38,9 @@ export interface DocumentEdge {
   readonly color?: string;
 }
 
-export interface DocumentTemplate {
-  readonly name: Source;
-  readonly parameters: Source;
-  readonly declarations: Source;
-  /** In document order, then the branch points: the order of a checked process's locations. */
+export interface DocumentTemplate extends TemplateText {
   readonly locations: readonly DocumentLocation[];
-  /** An index into the locations; undefined when the file marks none. */
-  readonly initial?: number;
   readonly edges: readonly DocumentEdge[];
-  /** XTA only: global declarations that stand between the previous template and this one. */
-  readonly preamble?: Source;
 }
 
 /** What a query's author expects, from `<expect>` or from an `EXPECT:` comment in a query file. */
@@ -83,16 +68,10 @@ export interface DocumentQuery {
   readonly saved?: SavedResult;
 }
 
-export interface Document {
+export interface Document extends ModelText {
   readonly file: string;
   readonly format: "xml" | "xta";
-  readonly declarations: Source;
   readonly templates: readonly DocumentTemplate[];
-  /** The names of the live sequence charts, whose contents are not read. */
-  readonly charts: readonly Source[];
-  /** The `<instantiation>` element of UPPAAL 3 files, which comes before the system. */
-  readonly instantiation?: Source;
-  readonly system: Source;
   /** The model-wide `<option>`s of `<queries>`. */
   readonly options: readonly Option[];
   readonly queries: readonly DocumentQuery[];

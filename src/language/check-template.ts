@@ -1,0 +1,158 @@
+/** One instance of a template: its parameters, declarations, locations and edges. */
+import { constant, isFixed, reference } from "./build.ts";
+import { bind, checkExpression, checkPredicate, checkUpdates, typeChecker } from "./check-expression.ts";
+import { declareExternal, declareFunction } from "./check-function.ts";
+import { asNumber, asValueOf } from "./check-operator.ts";
+import { constantValues, countCells, declareType, declareVariable, define } from "./check-variable.ts";
+import type { Edge, Expression, Location, Type, Variable } from "./checked.ts";
+import { type Context, countNodes, declare, fail, failOnValue, innerContext, mismatch } from "./context.ts";
+import type { EdgeSyntax, TemplateSyntax } from "./parse-model.ts";
+import { attempt } from "./reporter.ts";
+import type { Declaration, ExpressionSyntax, Name, Parameter } from "./syntax.ts";
+import { isData, leavesOf, sameShape } from "./types.ts";
+
+export interface Argument {
+  readonly value: Expression;
+  readonly writable: boolean;
+}
+
+/**
+ * Declares a parameter with the argument that `argumentFor` gives for its type. A value parameter that is not const
+ * joins `variables`; without that list it is a constant, as the parameters of a partial instantiation are.
+ */
+export function bindParameter(
+  context: Context,
+  parameter: Parameter,
+  argumentFor: (type: Type) => Argument,
+  variables?: Variable[],
+): void {
+  const { name } = parameter;
+  declare(context, name, () => {
+    const { type, prefixes } = typeChecker.declarator(context, parameter);
+    const isConst = prefixes.includes("const");
+    if (!parameter.reference && !isData(type)) {
+      fail(context, name, `a clock or a channel must be passed by reference: write '&${name.text}'`);
+    }
+    const { value, writable } = argumentFor(type);
+    if (parameter.reference && (writable || !isConst)) {
+      if (!sameShape(type, value.type) || !channelFits(type, value.type)) mismatch(context, value, type);
+      if (!writable || !isFixed(value)) {
+        fail(
+          context,
+          value.span,
+          `'${name.text}' is a reference parameter, so its argument must be a variable, with constant indices`,
+        );
+      }
+      expectInBounds(context, value);
+      return { kind: "alias", target: value, writable: !isConst };
+    }
+    countCells(context, name, type);
+    const initial = constantValues(context, [{ type, value: asValueOf(context, type, value) }]);
+    const storage = isConst || !variables ? "constant" : prefixes.includes("meta") ? "meta" : "state";
+    return define(context, name, type, storage, initial, variables ?? []);
+  });
+}
+
+/** As in UPPAAL, a parameter may be declared with more restrictions than its argument has, but not with fewer. */
+function channelFits(parameter: Type, argument: Type): boolean {
+  if (parameter.kind === "array" && argument.kind === "array") return channelFits(parameter.element, argument.element);
+  if (parameter.kind !== "channel" || argument.kind !== "channel") return true;
+  return parameter.urgent || (!argument.urgent && (parameter.broadcast || !argument.broadcast));
+}
+
+export function expectInBounds(context: Context, place: Expression): void {
+  if (place.kind === "field") expectInBounds(context, place.struct);
+  if (place.kind !== "index" || place.index.kind !== "literal" || place.array.type.kind !== "array") return;
+  const { min, max } = place.array.type.index;
+  const { value, span } = place.index;
+  if (value < min || value > max) failOnValue(context, span, `index ${value} is outside ${min}..${max}`);
+  expectInBounds(context, place.array);
+}
+
+/** Stands in for an argument of a template that the system does not use. */
+export function madeUpArgument(context: Context, { name, reference: byReference }: Parameter, type: Type): Argument {
+  countCells(context, name, type);
+  const initial = leavesOf(type).map((leaf) => (leaf.kind === "int" ? Math.max(leaf.min, Math.min(1, leaf.max)) : 1));
+  if (!byReference) return { value: constant(name.text, type, initial, name), writable: false };
+  return { value: reference({ name: name.text, type, storage: "state", initial, span: name }, name), writable: true };
+}
+
+/** Checks a declaration of the kinds that both templates and the global sections have. */
+export function checkDeclaration(context: Context, declaration: Declaration, variables: Variable[]): void {
+  switch (declaration.kind) {
+    case "variables":
+      for (const declarator of declaration.declarators) declareVariable(context, declarator, variables);
+      break;
+    case "typedef":
+      for (const declarator of declaration.declarators) declareType(context, declarator);
+      break;
+    case "function":
+      declareFunction(context, declaration);
+      break;
+    case "import":
+      for (const signature of declaration.functions) declareExternal(context, signature);
+      break;
+    case "broken":
+      context.scope.markBroken(declaration.names);
+      break;
+    default:
+      context.reporter.report(
+        declaration.kind === "instance" ? declaration.name : declaration.span,
+        "this cannot be declared inside a template",
+      );
+  }
+}
+
+/** The context's scope holds the parameters, and receives the template's declarations. */
+export function checkTemplateBody(
+  context: Context,
+  template: TemplateSyntax,
+  variables: Variable[],
+): { locations: Location[]; edges: Edge[] } {
+  countNodes(context, template.name, template.locations.length + template.edges.length + template.declarations.length);
+  for (const declaration of template.declarations) checkDeclaration(context, declaration, variables);
+  const inInvariant = { ...context, pure: "an invariant", inInvariant: true };
+  const locations = template.locations.map(({ name, declared, kind, invariant }): Location => {
+    if (declared) expectUnused(context, declared);
+    return { name, kind, invariant: checkCondition(inInvariant, invariant) };
+  });
+  return { locations, edges: template.edges.map((edge) => checkEdge(context, edge)) };
+}
+
+function expectUnused(context: Context, name: Name): void {
+  const meaning = context.scope.own.get(name.text);
+  if (meaning && meaning.kind !== "broken") {
+    context.reporter.report(name, `'${name.text}' names both a location and a declaration of this template`);
+  }
+}
+
+function checkCondition(context: Context, syntax: ExpressionSyntax | undefined): Expression | undefined {
+  return syntax && attempt(() => checkPredicate(context, syntax));
+}
+
+function checkEdge(outer: Context, syntax: EdgeSyntax): Edge {
+  const context = syntax.select.length + syntax.brokenNames.length > 0 ? innerContext(outer) : outer;
+  context.scope.markBroken(syntax.brokenNames);
+  const select: Variable[] = [];
+  for (const { name, type } of syntax.select) {
+    declare(context, name, () => {
+      const variable = bind(context, name, typeChecker.range(context, type));
+      select.push(variable);
+      return { kind: "variable", variable, writable: false };
+    });
+  }
+  const guard = syntax.guard && checkCondition({ ...context, pure: "a guard" }, syntax.guard);
+  const sync = attempt(() => checkSync(context, syntax));
+  const updates = attempt(() => checkUpdates(context, syntax.updates)) ?? [];
+  const weight = attempt(
+    () => syntax.weight && asNumber(context, checkExpression({ ...context, pure: "a weight" }, syntax.weight)),
+  );
+  const { source, target, controllable, text } = syntax;
+  return { source, target, controllable, select, guard, sync, updates, weight, text };
+}
+
+function checkSync(context: Context, { sync }: EdgeSyntax): Edge["sync"] {
+  if (!sync) return undefined;
+  const channel = checkExpression({ ...context, pure: "a synchronisation" }, sync.channel);
+  return channel.type.kind === "channel" ? { channel, sends: sync.sends } : mismatch(context, channel, "a channel");
+}

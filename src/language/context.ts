@@ -1,0 +1,114 @@
+/** The state that checking carries along. */
+import type { Expression, IntType, Type } from "./checked.ts";
+import { type Budget, evaluate, Failure } from "./evaluate.ts";
+import { LIMITS } from "./limits.ts";
+import { abandon, attempt, type Reporter } from "./reporter.ts";
+import { type Effects, type Meaning, Scope } from "./scope.ts";
+import type { Span } from "./source.ts";
+import { suggestion } from "./suggest.ts";
+import type { Name } from "./syntax.ts";
+import { describeType } from "./types.ts";
+
+/** What is spent and counted while one model, or one query, is checked. */
+export class Tally {
+  nodes = 0;
+  cells = 0;
+  clocks = 0;
+  depth = 0;
+  /** Grows whenever an expression looks into a process, which makes the quantifiers around it unroll. */
+  processMentions = 0;
+  /** For values that must be constant. */
+  readonly required: Budget = { steps: LIMITS.evaluationSteps };
+  /** For calls that may as well be left to run time. */
+  readonly optional: Budget = { steps: LIMITS.evaluationSteps / 20 };
+}
+
+/** A process as a query sees it. */
+export interface Member {
+  readonly index: number;
+  readonly scope: Scope;
+  readonly locations: ReadonlyMap<string, number>;
+}
+
+/** The processes that one name in the system line stands for; the last index varies fastest. */
+export interface Family {
+  readonly indices: readonly IntType[];
+  readonly members: readonly Member[];
+}
+
+export interface Context {
+  readonly reporter: Reporter;
+  readonly tally: Tally;
+  readonly scope: Scope;
+  /** The number of each string literal. */
+  readonly strings: Map<string, number>;
+  /** The process whose declarations and labels these are. */
+  readonly process?: { readonly index: number; readonly name: string };
+  /** Set where side effects are forbidden: "a guard". */
+  readonly pure?: string;
+  /** Set inside a function. */
+  readonly effects?: Effects;
+  readonly inInvariant?: boolean;
+  /** Set in a query. */
+  readonly families?: ReadonlyMap<string, Family>;
+  readonly unrolling?: boolean;
+  /** The template is not part of the system, and its parameters have made-up values. */
+  readonly speculative?: boolean;
+}
+
+export function innerContext(context: Context): Context {
+  return { ...context, scope: new Scope(context.scope) };
+}
+
+export function fail(context: Context, span: Span, message: string): never {
+  return context.reporter.fail(span, message);
+}
+
+/** For a fault that other values of a template's parameters might not have. */
+export function failOnValue(context: Context, span: Span, message: string): never {
+  return context.speculative ? abandon() : fail(context, span, message);
+}
+
+export function mismatch(context: Context, found: Expression, expected: Type | string): never {
+  const wanted = typeof expected === "string" ? expected : describeType(expected);
+  const message = `expected ${wanted}, but found ${describeType(found.type)}`;
+  const sizesMayMatter = typeof expected !== "string" && expected.kind === found.type.kind;
+  return (sizesMayMatter ? failOnValue : fail)(context, found.span, message);
+}
+
+export function countNodes(context: Context, span: Span, nodes: number): void {
+  const { tally } = context;
+  if (tally.nodes > LIMITS.nodes) abandon();
+  tally.nodes += nodes;
+  if (tally.nodes > LIMITS.nodes) {
+    fail(context, span, `instances and quantifiers expand to more than the limit of ${LIMITS.nodes} expressions`);
+  }
+}
+
+export function constantLeaves(context: Context, expression: Expression): number[] {
+  const result = evaluate(expression, context.tally.required);
+  return result instanceof Failure ? failOnValue(context, result.span, result.message) : result;
+}
+
+export function lookup(context: Context, name: Name, wanted: "name" | "type" | "function" = "name"): Meaning {
+  const meaning = context.scope.lookup(name.text);
+  if (meaning) return meaning.kind === "broken" ? abandon() : meaning;
+  if (context.reporter.hasError(name)) abandon();
+  const roleOf = ({ kind }: Meaning): typeof wanted =>
+    kind === "type" ? kind : kind === "number" || kind === "variable" || kind === "alias" ? "name" : "function";
+  if (context.families?.has(name.text)) {
+    fail(context, name, `'${name.text}' is a process; name one of its locations or variables after a '.'`);
+  }
+  const keywords = { type: ["int", "bool", "clock", "chan", "double", "void"], name: ["true", "false"], function: [] };
+  const inQuery = context.families ? [...context.families.keys(), "deadlock"] : [];
+  const candidates = [...context.scope.names((each) => roleOf(each) === wanted), ...inQuery, ...keywords[wanted]];
+  return fail(context, name, `unknown ${wanted} '${name.text}'${suggestion(name.text, candidates)}`);
+}
+
+/** Gives `name` the meaning that `work` finds, or marks it as broken. */
+export function declare(context: Context, name: Name, work: () => Meaning): void {
+  const { own } = context.scope;
+  const earlier = own.get(name.text);
+  if (earlier && earlier.kind !== "broken") context.reporter.report(name, `'${name.text}' is already declared`);
+  own.set(name.text, attempt(work) ?? { kind: "broken" });
+}

@@ -1,0 +1,20 @@
+/** Sizes past which an input is refused, so that no file exhausts the stack or the memory. */
+export const LIMITS = {
+  fileBytes: 32 * 1024 * 1024,
+  /** Of expressions, statements, types and initialisers. A run of `&&` or of `||` counts as one level. */
+  nesting: 500,
+  callDepth: 200,
+  /** Array dimensions and struct levels in one type. */
+  typeDepth: 32,
+  /** Integers, clocks and so on in one variable. */
+  variableSize: 1_000_000,
+  /** The same, over all variables and constants. */
+  modelSize: 8_000_000,
+  processes: 20_000,
+  clocks: 10_000,
+  /** Expressions, locations and edges, after instantiating templates and unrolling quantifiers. */
+  nodes: 5_000_000,
+  /** Spent on computing the constants of one model or query. */
+  evaluationSteps: 20_000_000,
+  diagnostics: 500,
+} as const;

@@ -1,0 +1,135 @@
+/** Facts about the types of the checked tree. */
+import type { IntType, Type } from "./checked.ts";
+
+/** The type of arithmetic, and of a plain `const int`. */
+export const INTEGER: IntType = { kind: "int", min: -(2 ** 31), max: 2 ** 31 - 1 };
+/** A plain `int`. */
+export const DEFAULT_INT: IntType = { kind: "int", min: -32768, max: 32767 };
+/** Strings can only be passed on and compared, so each is a number in a scalar set of their own. */
+export const STRING: IntType = { kind: "int", min: 0, max: 2 ** 24 - 1, scalar: { name: "string", size: 2 ** 24 } };
+export const BOOL: Type = { kind: "bool" };
+export const DOUBLE: Type = { kind: "double" };
+export const VOID: Type = { kind: "void" };
+export const CONSTRAINT: Type = { kind: "constraint" };
+
+export function lengthOf({ min, max }: IntType): number {
+  return max - min + 1;
+}
+
+export function isCompound(type: Type): boolean {
+  return type.kind === "array" || type.kind === "struct";
+}
+
+/** Integers and booleans convert into each other. */
+export function isIntegral(type: Type): boolean {
+  return type.kind === "bool" || (type.kind === "int" && !type.scalar);
+}
+
+export function isNumeric(type: Type): boolean {
+  return isIntegral(type) || type.kind === "double" || type.kind === "clock";
+}
+
+/** Typedefs share their parts, so a small text can describe a huge tree: measure each type once. */
+const measures = new WeakMap<Type, Measure>();
+
+interface Measure {
+  readonly size: number;
+  readonly clocks: number;
+  readonly channels: number;
+  readonly depth: number;
+}
+
+const LEAF: Measure = { size: 1, clocks: 0, channels: 0, depth: 0 };
+const CLOCK_LEAF: Measure = { ...LEAF, clocks: 1 };
+const CHANNEL_LEAF: Measure = { ...LEAF, channels: 1 };
+
+export function measure(type: Type): Measure {
+  if (type.kind !== "array" && type.kind !== "struct") {
+    return type.kind === "clock" ? CLOCK_LEAF : type.kind === "channel" ? CHANNEL_LEAF : LEAF;
+  }
+  const known = measures.get(type);
+  if (known) return known;
+  const parts = type.kind === "array" ? [measure(type.element)] : type.fields.map((field) => measure(field.type));
+  const copies = type.kind === "array" ? lengthOf(type.index) : 1;
+  const total = (key: keyof Measure): number => copies * parts.reduce((sum, part) => sum + part[key], 0);
+  const depth = 1 + parts.reduce((deepest, part) => Math.max(deepest, part.depth), 0);
+  const result = { size: total("size"), clocks: total("clocks"), channels: total("channels"), depth };
+  measures.set(type, result);
+  return result;
+}
+
+/** Free of clocks and channels. */
+export function isData(type: Type): boolean {
+  const { clocks, channels } = measure(type);
+  return clocks + channels === 0;
+}
+
+export function leavesOf(type: Type, leaves: Type[] = []): Type[] {
+  if (type.kind === "array") for (let left = lengthOf(type.index); left > 0; left--) leavesOf(type.element, leaves);
+  else if (type.kind === "struct") for (const field of type.fields) leavesOf(field.type, leaves);
+  else leaves.push(type);
+  return leaves;
+}
+
+type Relation = (a: Type, b: Type) => boolean;
+
+function matches(a: Type, b: Type, leavesMatch: Relation): boolean {
+  if (a === b) return true;
+  if (a.kind === "array" && b.kind === "array") {
+    return sameLeaf(a.index, b.index) && matches(a.element, b.element, leavesMatch);
+  }
+  if (a.kind === "struct" && b.kind === "struct") {
+    return (
+      a.fields.length === b.fields.length &&
+      a.fields.every(
+        ({ name, type }, at) => name === b.fields[at].name && matches(type, b.fields[at].type, leavesMatch),
+      )
+    );
+  }
+  return leavesMatch(a, b);
+}
+
+function similarLeaf(a: Type, b: Type): boolean {
+  if (isIntegral(a) && isIntegral(b)) return true;
+  if (a.kind === "int" && b.kind === "int") return a.scalar === b.scalar;
+  return a.kind === b.kind;
+}
+
+function sameLeaf(a: Type, b: Type): boolean {
+  if (a.kind === "int" && b.kind === "int") return a.min === b.min && a.max === b.max && a.scalar === b.scalar;
+  return a.kind === b.kind;
+}
+
+/** The same layout, though the integers in it may have other ranges. */
+export function sameShape(a: Type, b: Type): boolean {
+  return matches(a, b, similarLeaf);
+}
+
+export function sameType(a: Type, b: Type): boolean {
+  return matches(a, b, sameLeaf);
+}
+
+export function isAssignable(target: Type, value: Type): boolean {
+  return target.kind === "double" || target.kind === "clock" ? isNumeric(value) : sameShape(target, value);
+}
+
+export function describeType(type: Type): string {
+  switch (type.kind) {
+    case "int":
+      if (type.scalar) return type.scalar.name;
+      return type === INTEGER || type === DEFAULT_INT ? "int" : `int[${type.min},${type.max}]`;
+    case "array": {
+      const { min, scalar } = type.index;
+      const length = min === 0 && !scalar ? lengthOf(type.index) : describeType(type.index);
+      return `array [${length}] of ${describeType(type.element)}`;
+    }
+    case "struct":
+      return `struct { ${type.fields.map((field) => field.name).join(", ")} }`;
+    case "channel":
+      return `${type.urgent ? "urgent " : ""}${type.broadcast ? "broadcast " : ""}chan`;
+    case "constraint":
+      return "clock constraint";
+    default:
+      return type.kind;
+  }
+}
