@@ -15,17 +15,18 @@ const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
 function settingsOf(
-  { search = "bfs", seed = 0, reductions = {}, ignoreZeno = false, trace }: VerifyOptions,
+  { search, seed = 0, reductions = {}, ignoreZeno = false, trace }: VerifyOptions,
   backend: Stats["backend"],
 ): Settings {
   return {
-    order: search,
+    order: search ?? "bfs",
     seed,
     ignoreZeno,
     wantsWitness: trace !== undefined,
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
+    deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };
 }
@@ -72,7 +73,7 @@ export class Execution {
       const answer = await this.onGpu(plan, await openGpu(true));
       if (answer) return answer;
     }
-    const run = this.newRun("cpu", () => new CpuZones());
+    const run = plan.resumes ? this.resume(plan.resumes) : this.newRun("cpu", () => new CpuZones());
     const task = plan.start(run);
     if (backend === "auto" && !plan.cpuOnly) {
       const answer = (await this.drive(task, run, GPU_TRIAL_MILLISECONDS)) ?? (await this.onGpuIfFaster(plan, run));
@@ -89,6 +90,12 @@ export class Execution {
     this.backend = backend;
     this.run = new Run(settingsOf(this.options, backend), this.limits, newZones);
     return this.run;
+  }
+
+  private resume(run: Run): Run {
+    run.limits = this.limits;
+    this.run = run;
+    return run;
   }
 
   /** The paused search on the CPU carries on if the device is missing, slower or fails. */

@@ -11,6 +11,7 @@ import { withTrace } from "./plan-trace.ts";
 import { planVerification } from "./plan-verification.ts";
 import { ModelError, toProblem } from "./problems.ts";
 import { sourceOf, toQueries } from "./queries.ts";
+import { Shelf } from "./shelf.ts";
 import type { LoadOptions, Model, Problem, Query, Result, VerifyOptions } from "./types.ts";
 
 type QueryChecker = (formula: Source) => { query?: CheckedQuery; diagnostics: Diagnostic[] };
@@ -22,6 +23,9 @@ export class LoadedModel implements Model {
   readonly checkQuery: QueryChecker;
   readonly queries: readonly Query[];
   readonly warnings: readonly Problem[];
+  private readonly shelf = new Shelf();
+  /** The upcoming queries, checked once: a shared search knows a predicate by its identity. */
+  private announced = new Map<string | Query, ReturnType<QueryChecker>>();
   private readonly synthesis = new Synthesis();
   /** What the model uses that no query can be answered with. */
   private readonly obstacles: readonly Diagnostic[];
@@ -47,18 +51,27 @@ export class LoadedModel implements Model {
   }
 
   async verify(query: string | Query, options: VerifyOptions = {}): Promise<Result> {
-    const source = sourceOf(query);
     const execution = new Execution(options);
-    const { query: checked, diagnostics } = this.checkQuery(source);
-    const formula = source.text.trim();
-    const attempt = async (query: CheckedQuery): Promise<Report> =>
-      execution.answer(this.plan({ model: this.checked, query, formula, options }));
+    const formula = sourceOf(query).text.trim();
+    const { query: checked, diagnostics } = this.announced.get(query) ?? this.checkQuery(sourceOf(query));
+    const upcoming = this.announce(options.upcoming ?? []);
+    const attempt = (query: CheckedQuery): Promise<Report> =>
+      this.shelf.lend(query, upcoming, options, (sharing) =>
+        execution.answer(this.plan({ model: this.checked, query, formula, options, sharing })),
+      );
     const outcome =
       checked && this.obstacles.length === 0
         ? await attempt(checked).then(outcomeOfReport, outcomeOfError)
         : outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
     const notices = execution.notices.size > 0 ? { notices: [...execution.notices] } : {};
     return { formula, ...outcome, ...notices, stats: execution.stats };
+  }
+
+  private announce(upcoming: readonly (string | Query)[]): (CheckedQuery | undefined)[] {
+    this.announced = new Map(
+      upcoming.map((query) => [query, this.announced.get(query) ?? this.checkQuery(sourceOf(query))]),
+    );
+    return [...this.announced.values()].map(({ query }) => query);
   }
 
   private plan(request: Request): Plan {

@@ -4,12 +4,15 @@ import { checkLiveness } from "../verify/liveness.ts";
 import { checkReachability } from "../verify/reachability.ts";
 import type { Plan, Request } from "./plan.ts";
 
-export function planVerification({ model, query: { property } }: Request): Plan {
+export function planVerification({ model, query: { property }, sharing }: Request): Plan {
   switch (property.kind) {
     case "E<>":
     case "A[]": {
       const { kind, predicate } = property;
-      return { start: (run) => checkReachability(model, kind, predicate, run) };
+      return {
+        start: (run) => checkReachability(model, kind, predicate, run, sharing),
+        resumes: sharing?.earlier?.run,
+      };
     }
     case "A<>":
     case "E[]":

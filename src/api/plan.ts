@@ -1,6 +1,7 @@
 import type { Run, Task } from "../explore/run.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import type { Answer } from "../verify/answer.ts";
+import type { Sharing } from "../verify/exploration.ts";
 import type { Result, VerifyOptions } from "./types.ts";
 
 /** An answer, with the parts of the result that are ready for the user. */
@@ -12,6 +13,8 @@ export interface Plan {
   start(run: Run): Task<Report>;
   /** Set if the algorithm reads each answer at once, as only the CPU allows. It names the work, for the notice. */
   readonly cpuOnly?: string;
+  /** An earlier run on the CPU that the plan would rather carry on. */
+  readonly resumes?: Run;
 }
 
 export interface Request {
@@ -19,4 +22,6 @@ export interface Request {
   readonly query: CheckedQuery;
   readonly formula: string;
   readonly options: VerifyOptions;
+  /** Set if the query may share a search with others. */
+  readonly sharing?: Sharing;
 }

@@ -82,6 +82,10 @@ export interface Reductions {
   readonly lowerUpperBounds?: boolean;
   /** In a breadth-first search, expand a zone at once if it is unconstrained or covers one already expanded. */
   readonly largeZonesFirst?: boolean;
+  /** Unless a search order is given, spend a few percent of a long search on depth-first tries for a deep witness. */
+  readonly deepProbes?: boolean;
+  /** Let the reachability queries announced as `upcoming` carry on this query's search. */
+  readonly sharedExploration?: boolean;
 }
 
 export interface VerifyOptions extends TraceOptions, StrategyOptions {
@@ -96,6 +100,8 @@ export interface VerifyOptions extends TraceOptions, StrategyOptions {
   /** In bytes of states and zones. The default is most of the memory that is free. */
   readonly memoryLimit?: number;
   readonly reductions?: Reductions;
+  /** The queries that will be verified next, with the same options. Their search is kept in memory until then. */
+  readonly upcoming?: readonly (string | Query)[];
   /** Ends the query with the verdict "unknown". */
   readonly signal?: AbortSignal;
   /** Called a few times a second. */

@@ -20,6 +20,8 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   deadVariables: "keep a variable's value even where it is written before it is read",
   lowerUpperBounds: "extrapolate by maximal bounds only",
   largeZonesFirst: "search in strict breadth-first order",
+  deepProbes: "never try depth-first for a deep witness during a long search",
+  sharedExploration: "start each reachability query afresh",
 };
 
 const REDUCTION_NAMES = Object.keys(REDUCTIONS) as (keyof Reductions)[];
@@ -70,7 +72,13 @@ export function addQueryOption(command: Command): Command {
 export function addSearchOptions(command: Command): Command {
   command
     .optionsGroup("Search:")
-    .addOption(new Option("--search <ORDER>", "search order; bfs by default").choices(["bfs", "dfs", "random"]))
+    .addOption(
+      new Option("--search <ORDER>", "search order; by default bfs, with short depth-first probes").choices([
+        "bfs",
+        "dfs",
+        "random",
+      ]),
+    )
     .option("--seed <N>", "seed of the random order", parseWholeNumber)
     .addOption(
       new Option("--backend <NAME>", "where zones are computed; auto by default").choices(["cpu", "gpu", "auto"]),

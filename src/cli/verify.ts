@@ -28,7 +28,7 @@ function runQueries(model: Model, queries: readonly (string | Query)[], flags: V
       if (interrupt.signal.aborted) break;
       const index = results.length + 1;
       const result = await withProgressLine(`[${index}/${queries.length}]`, (onProgress) =>
-        model.verify(query, { ...verifyOptionsOf(flags), ...interrupt, onProgress }),
+        model.verify(query, { ...verifyOptionsOf(flags), ...interrupt, onProgress, upcoming: queries.slice(index) }),
       );
       results.push(result);
       const text = flags.json ? resultLine(index, result) : formatResult(index, result, wantsColour());

@@ -19,6 +19,7 @@ export interface Settings {
   readonly lowerUpperBounds: boolean;
   /** Only for the CPU back end, whose answers can be read at once. */
   readonly largeZonesFirst: boolean;
+  readonly deepProbes: boolean;
 }
 
 export interface Limits {
@@ -26,6 +27,8 @@ export interface Limits {
   readonly deadline: number;
   readonly bytes: number;
 }
+
+const GRACE_MILLISECONDS = 200;
 
 /** What the algorithms share while one query runs: the back end, the counts and the limits. */
 export class Run {
@@ -40,7 +43,7 @@ export class Run {
   dimension = 1;
   readonly notices = new Set<string>();
   private hostBytes = 0;
-  private readonly limits: Limits;
+  limits: Limits;
   private readonly newZones: () => Zones;
 
   constructor(settings: Settings, limits: Limits, newZones: () => Zones) {
@@ -66,8 +69,16 @@ export class Run {
     if (this.bytes > this.limits.bytes) throw new Stopped("the memory limit was reached");
   }
 
-  readonly checkLimits = (): void => {
-    if (performance.now() > this.limits.deadline) throw new Stopped("the time limit was reached");
+  /** A separate run under the same limits, with its own zones and counts. */
+  fork(settings: Partial<Settings>): Run {
+    return new Run({ ...this.settings, ...settings }, this.limits, this.newZones);
+  }
+
+  checkLimits(grace = 0): void {
+    if (performance.now() > this.limits.deadline + grace) throw new Stopped("the time limit was reached");
     this.reserve(0);
-  };
+  }
+
+  /** For the model's loops. The grace lets a batch end, which leaves the search fit to be resumed. */
+  readonly poll = (): void => this.checkLimits(GRACE_MILLISECONDS);
 }

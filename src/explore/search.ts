@@ -19,10 +19,21 @@ export interface Finding {
   readonly fault?: Fault;
 }
 
+type Candidate = Finding & { readonly isImpossible: Ticket<boolean> };
+
+const BATCHES_BETWEEN_YIELDS = 4;
+
 /** The forward search over a unified passed and waiting list. Symbolic states are the entries of `passed`. */
 export class Search {
   readonly states: StateStore;
   readonly passed: ZoneTable;
+  isExhausted = false;
+  /** False while a batch is half done, as it stays if a limit or an error cuts the batch short. */
+  isResumable = true;
+  private inspect: Inspector | undefined;
+  private inspected = 0;
+  private batches = 0;
+  private fault: Finding | undefined;
   private readonly stateOfEntry: PagedInts;
   private readonly agenda: Agenda;
   /** By entry: the entry that it is a successor of, and the position of the move. */
@@ -38,9 +49,9 @@ export class Search {
   private readonly successorDimensions: number[] = [];
   private readonly successorOrigins: number[] = [];
   private successorWords: Int32Array;
-  private readonly faults: (Finding & { readonly isImpossible: Ticket<boolean> })[] = [];
+  private readonly faults: Candidate[] = [];
   private entry = 0;
-  private position = 0;
+  private position = -1;
   private zone: Stored = EMPTY;
 
   constructor(graph: ZoneGraph, run: Run, keepsPaths = false) {
@@ -67,22 +78,42 @@ export class Search {
     return moves.reverse();
   }
 
-  *explore(inspect: Inspector): Task<Finding | undefined> {
+  /**
+   * Searches until something is found, nothing is left, or the run has explored `quota` states. It can be called again,
+   * also with another inspector, which is first shown all that is already stored.
+   */
+  *explore(inspect: Inspector, quota = Infinity): Task<Finding | undefined> {
     const { zones } = this.run;
-    this.position = -1;
-    this.addSuccessor(this.graph.initial());
+    if (inspect !== this.inspect) this.inspected = 0;
+    this.inspect = inspect;
     while (true) {
-      yield zones.run();
-      this.insertSuccessors();
-      yield zones.run();
-      const candidates = this.admitSuccessors(inspect);
-      if (candidates.length > 0) yield zones.run();
-      const finding = candidates.find(({ isImpossible }) => !zones.answer(isImpossible));
-      const fault = this.faults.find(({ isImpossible }) => !zones.answer(isImpossible));
-      if (finding || fault) return finding ?? fault;
-      zones.discard();
+      while (this.inspected < this.stateOfEntry.length) {
+        this.isResumable = false;
+        const candidates = this.inspectEntries(inspect);
+        const pending = candidates.length > 0 && zones.run();
+        if (pending) yield pending;
+        const finding = candidates.find(({ isImpossible }) => !zones.answer(isImpossible));
+        zones.discard();
+        this.isResumable = true;
+        if (finding) return finding;
+        if (this.inspected < this.stateOfEntry.length) yield;
+      }
+      if (this.fault || this.isExhausted || this.run.explored >= quota) return this.fault;
+      if (++this.batches % BATCHES_BETWEEN_YIELDS === 0) yield;
+      this.isResumable = false;
       if (zones.wantsCollection) zones.collect(this.agenda.roots());
-      if (!this.expandBatch()) return undefined;
+      if (this.stateOfEntry.length === 0) this.addSuccessor(this.graph.initial());
+      else this.isExhausted = !this.expandBatch();
+      let pending = zones.run();
+      if (pending) yield pending;
+      this.insertSuccessors();
+      pending = zones.run();
+      if (pending) yield pending;
+      this.admitSuccessors();
+      this.fault = this.faults.find(({ isImpossible }) => !zones.answer(isImpossible));
+      this.isExhausted ||= this.stateOfEntry.length === 0;
+      zones.discard();
+      this.isResumable = true;
     }
   }
 
@@ -161,10 +192,8 @@ export class Search {
       successorTickets[at] = this.passed.insert(successorStates[at], successorZones[at]);
   }
 
-  /** Queues the new entries, and returns those that may hold what the search is for. */
-  private admitSuccessors(inspect: Inspector): (Finding & { readonly isImpossible: Ticket<boolean> })[] {
+  private admitSuccessors(): void {
     const { passed, stateOfEntry, run } = this;
-    const candidates = [];
     for (let at = 0; at < this.successorCount; at++) {
       const state = this.successorStates[at];
       for (let added = run.zones.answer(this.successorTickets[at]) as number; added > 0; added--) {
@@ -172,14 +201,27 @@ export class Search {
         stateOfEntry.push(state);
         this.origins?.push(this.successorOrigins[2 * at]);
         this.origins?.push(this.successorOrigins[2 * at + 1]);
-        if (!passed.isLive(entry)) continue;
-        this.agenda.add(entry, state, this.successorDimensions[at]);
-        this.states.load(state, this.graph.network);
-        const part = inspect(passed.zoneOf(entry));
-        if (part !== EMPTY) candidates.push({ entry, isImpossible: run.zones.isEmpty(part) });
+        if (passed.isLive(entry)) this.agenda.add(entry, state, this.successorDimensions[at]);
       }
     }
     run.stored = passed.liveCount;
+  }
+
+  /** Shows the inspector the next entries, and returns those that may hold what the search is for. */
+  private inspectEntries(inspect: Inspector): Candidate[] {
+    const { passed } = this;
+    const { zones } = this.run;
+    const candidates: Candidate[] = [];
+    for (
+      const end = Math.min(this.stateOfEntry.length, this.inspected + 64 * zones.batchSize);
+      this.inspected < end;
+    ) {
+      const entry = this.inspected++;
+      if (!passed.isLive(entry)) continue;
+      this.states.load(this.stateOf(entry), this.graph.network);
+      const part = inspect(passed.zoneOf(entry));
+      if (part !== EMPTY) candidates.push({ entry, isImpossible: zones.isEmpty(part) });
+    }
     return candidates;
   }
 }

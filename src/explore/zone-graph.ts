@@ -23,7 +23,7 @@ export function networkFor(model: CheckedModel, observations: readonly Observati
   const network = new Network(model, {
     observations: [...observations, ...(run.restriction?.observations ?? [])],
     forgetsDeadVariables: run.settings.deadVariables,
-    poll: run.checkLimits,
+    poll: run.poll,
   });
   network.supervisor = run.restriction?.bind(network);
   return network;

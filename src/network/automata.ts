@@ -32,7 +32,7 @@ export class CompiledEdge {
     this.compiler = compiler;
     this.selections = selectionCount(select);
     this.fixedGuard = guard ? fixedFormula(guard, true, compiler.layout) : ALWAYS;
-    this.guard = guard && !this.fixedGuard ? compiler.formula(guard, true, select) : undefined;
+    this.guard = guard && !this.fixedGuard ? compiler.guard(guard, select) : undefined;
     this.fixedChannel = (sync && compiler.layout.fixedAddress(sync.channel)) ?? -1;
     this.channel = sync && this.fixedChannel < 0 ? compiler.address(sync.channel, select) : undefined;
     const type = sync?.channel.type;

@@ -1,12 +1,15 @@
 import type { Expression, ModelFunction, Variable } from "../language/checked.ts";
 import type { Span } from "../language/source.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
+import type { Effects } from "./effects.ts";
 import type { Linker } from "./emit-expression.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
 import { FunctionEmitter } from "./emit-function.ts";
 import type { Layout } from "./layout.ts";
 import type { Machine } from "./machine.ts";
+import { memoised } from "./memo.ts";
 import { declaredRange } from "./ranges.ts";
+import { mentions } from "./walk.ts";
 
 /** Evaluates on the machine's current state. `selection` numbers the values of an edge's select variables. */
 export type Compiled<Result> = (selection: number) => Result;
@@ -33,17 +36,25 @@ export function selectedValues(select: readonly Variable[], selection: number): 
 export class Compiler implements Linker {
   readonly layout: Layout;
   private readonly machine: Machine;
+  private readonly effects: Effects;
   private readonly constants: unknown[] = [];
   private readonly callees = new Map<ModelFunction, string>();
   private readonly shapes = new Map<string, { copies: number; factory?: Factory }>();
 
-  constructor(layout: Layout, machine: Machine) {
+  constructor(layout: Layout, machine: Machine, effects: Effects) {
+    this.effects = effects;
     this.layout = layout;
     this.machine = machine;
   }
 
   formula(expression: Expression, holds = true, select: readonly Variable[] = []): Compiled<ClockFormula> {
     return this.label(select, (emitter) => emitter.formula(expression, holds));
+  }
+
+  guard(expression: Expression, select: readonly Variable[]): Compiled<ClockFormula> {
+    const guard = this.formula(expression, true, select);
+    if (!mentions(expression, "call") && !mentions(expression, "quantifier")) return guard;
+    return memoised(guard, this.machine.words, this.effects.wordsOf(this.effects.of([expression]).reads));
   }
 
   value(expression: Expression): Compiled<number> {

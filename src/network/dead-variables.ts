@@ -39,12 +39,6 @@ export class DeadVariables {
     observed: readonly Expression[],
     initial: Int32Array,
   ) {
-    const wordsOf = (bits: Bits): Int32Array => {
-      const digits = BigInt.asUintN(32 * initial.length, bits)
-        .toString(16)
-        .padStart(8 * initial.length, "0");
-      return initial.map((_, word) => Number.parseInt(digits.slice(-8 * word - 8, digits.length - 8 * word), 16));
-    };
     const byProcess = model.processes.map((process) => liveAtLocations(process, effects));
     let always = 0n;
     for (const expression of [...observed, ...model.beforeUpdate, ...model.afterUpdate]) {
@@ -55,12 +49,12 @@ export class DeadVariables {
       const extra = live.map((bits) => BigInt.asUintN(32 * initial.length, bits & ~always));
       if (extra.every((bits) => bits === 0n)) return;
       const pairs = extra.map((bits) =>
-        Int32Array.from([...wordsOf(bits).entries()].filter(([, mask]) => mask).flat()),
+        Int32Array.from([...effects.wordsOf(bits).entries()].filter(([, mask]) => mask).flat()),
       );
       this.dependents.push({ process, pairs });
     });
     this.initial = initial;
-    this.alwaysLive = wordsOf(always);
+    this.alwaysLive = effects.wordsOf(always);
     this.live = new Int32Array(initial.length);
     const cells = layout.cells.slice(0, layout.stateCells).filter(({ bits }, at) => bits > 0 || at < byProcess.length);
     for (const cell of cells.slice(0, byProcess.length)) this.alwaysLive[cell.word] |= maskOf(cell) << cell.shift;

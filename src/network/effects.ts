@@ -38,6 +38,18 @@ export class Effects {
     return 1n << BigInt(32 * this.layout.stateWords + clock);
   }
 
+  /** The masks of the packed words. */
+  wordsOf(bits: Bits): Int32Array {
+    const { stateWords } = this.layout;
+    const digits = BigInt.asUintN(32 * stateWords, bits)
+      .toString(16)
+      .padStart(8 * stateWords, "0");
+    const masks = Int32Array.from({ length: stateWords }, (_, at) =>
+      Number.parseInt(digits.slice(8 * at, 8 * at + 8), 16),
+    );
+    return masks.reverse();
+  }
+
   of(expressions: readonly Expression[]): Effect {
     const effect = { reads: 0n, writes: 0n };
     for (const expression of expressions) this.discarded(expression, effect);

@@ -28,6 +28,7 @@ export class Machine {
   fuel = ITERATIONS_BETWEEN_POLLS;
   readonly sites: Span[] = [];
   private readonly fields: Int32Array;
+  private readonly isDiscrete: Uint8Array;
   private readonly layout: Layout;
 
   constructor(layout: Layout) {
@@ -35,6 +36,7 @@ export class Machine {
     this.words = new Int32Array(layout.words);
     this.reals = Float64Array.from(layout.cells, ({ initial, clock }) => (clock > 0 ? NaN : initial));
     this.resets = new Resets(layout.clockNames.length);
+    this.isDiscrete = Uint8Array.from(layout.cells, ({ type }) => (isDiscrete(type) ? 1 : 0));
     this.fields = new Int32Array(FIELDS * layout.cells.length);
     layout.cells.forEach((cell, address) => {
       const { min, max } = declaredRange(cell.type);
@@ -71,9 +73,8 @@ export class Machine {
 
   copy(to: number, from: number, count: number, site: number): number {
     for (let leaf = 0; leaf < count; leaf++) {
-      const { type, clock } = this.layout.cells[to + leaf];
-      if (clock > 0) this.reset(to + leaf, from + leaf, 0, site);
-      else if (isDiscrete(type)) this.store(to + leaf, this.load(from + leaf), site);
+      if (this.isDiscrete[to + leaf]) this.store(to + leaf, this.load(from + leaf), site);
+      else if (this.layout.cells[to + leaf].clock > 0) this.reset(to + leaf, from + leaf, 0, site);
       else this.storeReal(to + leaf, this.reals[from + leaf]);
     }
     return to;
@@ -90,7 +91,7 @@ export class Machine {
 
   equal(first: number, second: number, count: number, site: number): boolean {
     for (let leaf = 0; leaf < count; leaf++) {
-      const difference = isDiscrete(this.layout.cells[first + leaf].type)
+      const difference = this.isDiscrete[first + leaf]
         ? this.load(first + leaf) - this.load(second + leaf)
         : this.known(this.reals[first + leaf] - this.reals[second + leaf], site);
       if (difference !== 0) return false;

@@ -83,14 +83,14 @@ export class Network implements PartySink {
     this.initialState = this.words.slice(0, this.layout.stateWords);
     this.source = this.initialState.slice();
     this.locations = Int32Array.from(model.processes, ({ initial }) => initial);
-    this.compiler = new Compiler(this.layout, this.machine);
+    const effects = new Effects(model, this.layout);
+    this.compiler = new Compiler(this.layout, this.machine, effects);
     this.automata = new Automata(model, this.compiler);
     this.stance = new Stance(model, this.automata, this.machine, this.locations);
     this.priorities = hasPriorities(model) ? new Priorities(model, this.layout) : undefined;
     this.synchroniser = new Synchroniser(this.automata, this.locations, this.priorities ?? this);
     this.beforeUpdate = model.beforeUpdate.length > 0 ? this.compiler.effect(model.beforeUpdate) : undefined;
     this.afterUpdate = model.afterUpdate.length > 0 ? this.compiler.effect(model.afterUpdate) : undefined;
-    const effects = new Effects(model, this.layout);
     this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations);
     const dead = forgetsDeadVariables
       ? new DeadVariables(model, this.layout, effects, observed, this.initialState)

@@ -1,10 +1,13 @@
-import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
-import { Search } from "../explore/search.ts";
-import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import { type Abstraction, networkFor } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { mentions } from "../network/walk.ts";
-import { type Answer, STOPWATCH_DOUBT } from "./answer.ts";
+import type { Answer } from "./answer.ts";
+import { Exploration, type Sharing } from "./exploration.ts";
+
+const EXACT: Abstraction = { extrapolation: "max+", splitsDiagonals: true };
+/** A smaller graph that contains the real one. It can show false deadlocks and satisfy false clock differences. */
+const COARSE: Abstraction = { extrapolation: "lu+", splitsDiagonals: false };
 
 /** Decides `E<> predicate`, or `A[] predicate` by looking for a state that violates it. */
 export function* checkReachability(
@@ -12,36 +15,24 @@ export function* checkReachability(
   kind: "E<>" | "A[]",
   predicate: Expression,
   run: Run,
+  sharing?: Sharing,
 ): Task<Answer> {
   const condition = { predicate, holds: kind === "E<>" };
-  const network = networkFor(model, [{ predicate, polarity: condition.holds ? "holds" : "fails" }], run);
-  const hasRates = model.processes.some(({ locations }) =>
-    locations.some(({ invariant }) => invariant && mentions(invariant, "rate")),
-  );
-
-  function* search(abstraction: Abstraction): Task<Answer> {
-    const graph = new ZoneGraph(network, abstraction, run);
-    const target = new Predicate(predicate, condition.holds, graph, run);
-    const search = new Search(graph, run, run.settings.wantsWitness || hasRates);
-    const finding = yield* search.explore((zone) => target.within(zone));
-    if (!finding) return { holds: !condition.holds };
-    const { fault } = finding;
-    const moves = search.pathTo(finding.entry);
-    return {
-      holds: condition.holds,
-      fault: graph.usedStopwatch ? fault?.at(`in a state that may be unreachable, as ${STOPWATCH_DOUBT}`) : fault,
-      doubt: graph.usedStopwatch ? STOPWATCH_DOUBT : undefined,
-      witness: moves && { network, moves, ending: fault ? { kind: "fault" } : { kind: "state", condition } },
-    };
+  const isCoarse = run.settings.lowerUpperBounds && !run.restriction;
+  let exploration = sharing?.earlier?.run === run ? sharing.earlier : undefined;
+  if (!exploration) {
+    const polarity = condition.holds ? "holds" : "fails";
+    const observations = [predicate, ...(sharing?.others ?? [])].map((predicate) => ({ predicate, polarity }) as const);
+    exploration = new Exploration(networkFor(model, observations, run), isCoarse ? COARSE : EXACT, run);
+    sharing?.keep(exploration);
   }
-
-  if (run.settings.lowerUpperBounds && !run.restriction) {
-    // Lower and upper bounds give a smaller graph that contains the real one, so finding nothing in it is final.
-    // It can show false deadlocks and satisfy false clock differences, so those finds need a second, exact search.
-    const answer = yield* search({ extrapolation: "lu+", splitsDiagonals: false });
-    const mayBeSpurious = network.bounds.hasDifferences || mentions(predicate, "deadlock");
-    if (answer.holds !== condition.holds || !mayBeSpurious) return answer;
+  let answer = yield* exploration.find(condition);
+  const { network } = exploration;
+  if (answer.holds && isCoarse && (network.bounds.hasDifferences || mentions(predicate, "deadlock"))) {
+    sharing?.keep(undefined);
     run.restart();
+    exploration = new Exploration(network, EXACT, run);
+    answer = yield* exploration.find(condition);
   }
-  return yield* search({ extrapolation: "max+", splitsDiagonals: true });
+  return { ...answer, holds: answer.holds === condition.holds };
 }

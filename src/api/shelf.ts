@@ -1,0 +1,48 @@
+import type { CheckedQuery, Expression } from "../language/checked.ts";
+import { mentions, present } from "../network/walk.ts";
+import type { Exploration, Sharing } from "../verify/exploration.ts";
+import type { VerifyOptions } from "./types.ts";
+
+interface Shelved {
+  readonly exploration: Exploration;
+  /** The options that shaped it. */
+  readonly settings: string;
+  readonly observed: ReadonlySet<Expression>;
+}
+
+/** A query's constants would refine the zones for all the others, so only predicates without clocks share a search. */
+function sharedPredicate(query: CheckedQuery | undefined): Expression | undefined {
+  if (!query || query.under !== undefined) return undefined;
+  const { property } = query;
+  const isReachability = property.kind === "E<>" || property.kind === "A[]";
+  return isReachability && !mentions(property.predicate, "clockConstraint") ? property.predicate : undefined;
+}
+
+/** Holds a model's search, finished or not, between the reachability queries that share it. */
+export class Shelf {
+  private shelved: Shelved | undefined;
+
+  /** The search is off the shelf while `use` runs, so that queries verified at the same time never step it together. */
+  async lend<Result>(
+    query: CheckedQuery,
+    upcoming: readonly (CheckedQuery | undefined)[],
+    { reductions, search, seed, trace, backend }: VerifyOptions,
+    use: (sharing?: Sharing) => Promise<Result>,
+  ): Promise<Result> {
+    const settings = JSON.stringify([reductions, search, seed, trace]);
+    const predicate = reductions?.sharedExploration === false || backend === "gpu" ? undefined : sharedPredicate(query);
+    const others = present(...upcoming.map(sharedPredicate));
+    let held = this.shelved;
+    this.shelved = undefined;
+    const earlier =
+      predicate && held?.settings === settings && held.observed.has(predicate) ? held.exploration : undefined;
+    const keep = (exploration: Exploration | undefined): void => {
+      held = exploration && { exploration, settings, observed: new Set(others) };
+    };
+    try {
+      return await use(predicate && { earlier, others, keep });
+    } finally {
+      if (held?.exploration.isResumable && others.some((other) => held?.observed.has(other))) this.shelved = held;
+    }
+  }
+}
