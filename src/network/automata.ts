@@ -1,8 +1,18 @@
-import type { CheckedModel, Edge, Location } from "../language/checked.ts";
+import type { CheckedModel, Edge, Expression, Location } from "../language/checked.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction } from "./clock-formula.ts";
 import { type Compiled, type Compiler, selectionCount } from "./compiler.ts";
 import { fixedFormula } from "./emit-formula.ts";
+import { declaredRange } from "./ranges.ts";
 import { conjunctsOf } from "./walk.ts";
+
+/** Whether a place is found by constants and plain variables that fit their arrays. */
+function isAlwaysValid(place: Expression): boolean {
+  if (place.kind !== "index") return place.kind === "variable";
+  const { array, index } = place;
+  const { min, max } = index.kind === "literal" ? { min: index.value, max: index.value } : declaredRange(index.type);
+  const fits = array.type.kind === "array" && min >= array.type.index.min && max <= array.type.index.max;
+  return fits && (index.kind === "literal" || index.kind === "variable") && isAlwaysValid(array);
+}
 
 /** An edge of one process, ready to run. */
 export class CompiledEdge {
@@ -17,6 +27,8 @@ export class CompiledEdge {
   /** The address of the channel if that is fixed, or -1. Otherwise `channel` computes it. */
   readonly fixedChannel: number;
   readonly channel: Compiled<number> | undefined;
+  /** Whether the channel can be computed without the guard's protection against a bad index. */
+  readonly isChannelSafe: boolean;
   readonly isBroadcast: boolean;
   readonly isUrgent: boolean;
   readonly entersBranch: boolean;
@@ -35,6 +47,7 @@ export class CompiledEdge {
     this.guard = guard && !this.fixedGuard ? compiler.guard(guard, select) : undefined;
     this.fixedChannel = (sync && compiler.layout.fixedAddress(sync.channel)) ?? -1;
     this.channel = sync && this.fixedChannel < 0 ? compiler.address(sync.channel, select) : undefined;
+    this.isChannelSafe = sync !== undefined && isAlwaysValid(sync.channel);
     const type = sync?.channel.type;
     this.isBroadcast = type?.kind === "channel" && type.broadcast;
     this.isUrgent = type?.kind === "channel" && type.urgent;

@@ -16,6 +16,13 @@ export interface Linker {
 /** Where a scalar lives: in a JavaScript variable, at a known address, or at a computed one. */
 type Place = { readonly local: string } | { readonly address: number } | { readonly code: string };
 
+const MOST_UNROLLED = 8;
+
+function addressOf(place: Place): string {
+  if ("local" in place) throw new Error("a local in a register has no address");
+  return "code" in place ? place.code : `${place.address}`;
+}
+
 const COMPARISONS: Readonly<Record<string, string>> = {
   "<": "<",
   "<=": "<=",
@@ -113,9 +120,7 @@ export class ExpressionEmitter {
   }
 
   address(expression: Expression): string {
-    const place = this.place(expression);
-    if ("local" in place) throw new Error("a local in a register has no address");
-    return "code" in place ? place.code : `${place.address}`;
+    return addressOf(this.place(expression));
   }
 
   /** Code that gives a local a value known to be in range, or a reference its address. */
@@ -149,12 +154,29 @@ export class ExpressionEmitter {
     return `((${held}=${value})<${min}||${held}>${max}?m.outOfRange(${held},${min},${max},${this.site(span)}):${held})`;
   }
 
-  /** Code that stores any expression at an address. */
-  protected storeAt(address: number | string, type: Type, value: Expression): string {
-    const site = this.site(value.span);
-    if (isAggregate(type)) return `m.copy(${address},${this.value(value)},${leafCount(type)},${site})`;
-    if (isDiscrete(type)) return `m.store(${address},${this.converted(value, type)},${site})`;
-    return `m.storeReal(${address},${this.value(value)})`;
+  /** Code that stores any expression at a place. */
+  protected storeAt(place: Place, type: Type, value: Expression, span: Span): string {
+    if (!isAggregate(type)) return this.write(place, type, this.converted(value, type), span);
+    const from = this.linker.layout.fixedAddress(value);
+    return this.copy(place, from === undefined ? { code: this.value(value) } : { address: from }, type, span);
+  }
+
+  /** Code that copies an array or struct and gives the copy's address. A small copy to a known place is unrolled. */
+  protected copy(to: Place, from: Place, type: Type, span: Span): string {
+    const count = leafCount(type);
+    const cells = "address" in to ? this.linker.layout.cells.slice(to.address, to.address + count) : [];
+    if (!("address" in to) || count > MOST_UNROLLED || !cells.every((cell) => isDiscrete(cell.type))) {
+      return `m.copy(${addressOf(to)},${addressOf(from)},${count},${this.site(span)})`;
+    }
+    const source = this.temporary();
+    const leaves = cells.map((cell, leaf) => {
+      const value = this.read(
+        "address" in from ? { address: from.address + leaf } : { code: `${source}+${leaf}` },
+        cell.type,
+      );
+      return this.write({ address: to.address + leaf }, cell.type, value, span);
+    });
+    return `(${source}=${addressOf(from)},${leaves.join()},${to.address})`;
   }
 
   protected refusal(reason: string, span: Span): string {
@@ -207,12 +229,11 @@ export class ExpressionEmitter {
     if ("code" in place) return `m.load(${place.code})`;
     const cell = this.linker.layout.cells[place.address];
     if (cell.bits === 0) return `(${cell.min})`;
-    const field = `(w[${cell.word}]>>${cell.shift}&${maskOf(cell)})`;
+    const field = cell.bits === 32 ? `w[${cell.word}]` : `(w[${cell.word}]>>${cell.shift}&${maskOf(cell)})`;
     return cell.min === 0 ? field : `(${field}+(${cell.min})|0)`;
   }
 
-  private write(place: Place, target: Expression, value: string): string {
-    const { type, span } = target;
+  private write(place: Place, type: Type, value: string, span: Span): string {
     if ("local" in place) return `(${place.local}=${this.checked(value, type, span)})`;
     const address = "code" in place ? place.code : place.address;
     if (!isDiscrete(type)) return `m.storeReal(${address},${value})`;
@@ -221,6 +242,7 @@ export class ExpressionEmitter {
     const { min, max } = declaredRange(cell.type);
     const held = this.temporary();
     const check = `(${held}<${min}||${held}>${max})&&m.cellOutOfRange(${address},${held},${this.site(span)})`;
+    if (cell.bits === 32) return `(${held}=${value},${check},w[${cell.word}]=${held}-(${cell.min}),${held})`;
     const kept = `w[${cell.word}]&${~(maskOf(cell) << cell.shift)}`;
     return `(${held}=${value},${check},w[${cell.word}]=${kept}|${held}-(${cell.min})<<${cell.shift},${held})`;
   }
@@ -228,9 +250,8 @@ export class ExpressionEmitter {
   private assignment(expression: Expression & { kind: "assign" }): string {
     const { target, operator, value, span } = expression;
     const { type } = target;
-    if (isAggregate(type)) return this.storeAt(this.address(target), type, value);
     let place = this.place(target);
-    if (!operator) return this.write(place, target, this.converted(value, type));
+    if (!operator) return this.storeAt(place, type, value, target.span);
     const steps: string[] = [];
     if ("code" in place) {
       const address = this.temporary();
@@ -242,7 +263,7 @@ export class ExpressionEmitter {
     const isReal = !isDiscrete(type) || !isDiscrete(value.type);
     let result = this.arithmetic(operator, old, this.value(value), isReal, span);
     if (isReal && isDiscrete(type)) result = `(m.known(${result},${this.site(span)})|0)`;
-    steps.push(this.write(place, target, type.kind === "bool" ? `(${result}!==0?1:0)` : result));
+    steps.push(this.write(place, type, type.kind === "bool" ? `(${result}!==0?1:0)` : result, target.span));
     return `(${steps.join()}${expression.yieldsOldValue ? `,${old}` : ""})`;
   }
 
@@ -267,12 +288,12 @@ export class ExpressionEmitter {
       }
       if (isAddressable(operand)) return this.address(operand);
       const address = layout.addressOf(operand) as number;
-      return `(${this.storeAt(address, parameter.type, operand)},${address})`;
+      return `(${this.storeAt({ address }, parameter.type, operand, operand.span)},${address})`;
     });
     const call = `${this.linker.callee(callee)}(${passed.join()})`;
     // The callee's locals are overwritten by its next call, which may be in this very expression.
     return isAggregate(type)
-      ? `m.copy(${layout.addressOf(expression)},${call},${leafCount(type)},${this.site(span)})`
+      ? this.copy({ address: layout.addressOf(expression) as number }, { code: call }, type, span)
       : call;
   }
 

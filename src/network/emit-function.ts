@@ -27,7 +27,7 @@ export class FunctionEmitter extends ExpressionEmitter {
     const { type, storage, span } = parameter;
     if (storage === "reference") return this.bind(parameter, argument);
     if (!isAggregate(type)) return this.bind(parameter, this.checked(argument, type, span));
-    return `m.copy(${this.linker.layout.addressOf(parameter)},${argument},${leafCount(type)},${this.site(span)})`;
+    return this.copy({ address: this.linker.layout.addressOf(parameter) as number }, { code: argument }, type, span);
   }
 
   private statement(statement: Statement): string {
@@ -80,7 +80,7 @@ export class FunctionEmitter extends ExpressionEmitter {
     if (values.length === 0) return `m.zero(${address},${leafCount(type)})`;
     const stores = values.map((value) => {
       const target: Type = isAggregate(value.type) ? value.type : layout.cells[address].type;
-      const store = this.storeAt(address, target, value);
+      const store = this.storeAt({ address }, target, value, value.span);
       address += leafCount(target);
       return store;
     });

@@ -1,6 +1,6 @@
 import type { CheckedModel, Expression, Type, Variable } from "../language/checked.ts";
 import { fieldOffset, forEachLeaf, isAggregate, leafCount } from "./leaves.ts";
-import { clip, declaredRange, type Interval, type Ranges } from "./ranges.ts";
+import { clip, type Interval, type Ranges } from "./ranges.ts";
 import { expressionsOfModel, rootsOf, walk } from "./walk.ts";
 
 /** One leaf of a variable. An integer is `min` plus `bits` bits at `shift` in `word`; a constant has no bits. */
@@ -15,6 +15,9 @@ export interface Cell {
   /** The clock's number, from 1; 0 for anything else, hybrid clocks included. */
   readonly clock: number;
 }
+
+/** Locals are not stored with states, so each can have a word of its own, which is faster. */
+const WHOLE_WORD: Interval = { min: 0, max: 2 ** 32 - 1 };
 
 export function maskOf({ bits }: Cell): number {
   return (2 ** bits - 1) | 0;
@@ -134,7 +137,7 @@ export class Layout {
     if (this.addresses.has(owner)) return;
     this.addresses.set(owner, this.cells.length);
     const name = "storage" in owner ? owner.name : "a temporary";
-    forEachLeaf(type, name, (leaf, leafName) => this.addCell(leafName, leaf, 0, declaredRange(leaf)));
+    forEachLeaf(type, name, (leaf, leafName) => this.addCell(leafName, leaf, 0, WHOLE_WORD));
   }
 
   /** Without a range, the variable keeps its initial value for ever. */

@@ -109,6 +109,8 @@ export class Synchroniser {
 
   /** The guard of a receiving edge, or NEVER if it listens on another channel. */
   private receives(edge: CompiledEdge, selection: number, channel: number): ClockFormula {
+    // Of the many selections of a receiver, usually one has the right channel: the others' guards need not run.
+    if (edge.isChannelSafe && edge.guard && edge.channel && edge.channel(selection) !== channel) return NEVER;
     const guard = this.evaluate(edge, selection);
     return this.channel === channel || this.fault ? guard : NEVER;
   }
