@@ -29,7 +29,16 @@ const SWIFTSHADER_FOLDERS = [
 ];
 const MESA_EGL = "/usr/share/glvnd/egl_vendor.d/50_mesa.json";
 
-const instances: GPU[] = [];
+/** Dawn's instance must stay referenced for as long as its device may be used. */
+const opened: { instance: GPU; device: Device }[] = [];
+
+function holdUntilExit(instance: GPU, device: Device): Device {
+  if (opened.push({ instance, device }) > 1) return device;
+  process.once("exit", () => {
+    for (const { device } of opened) device.close();
+  });
+  return device;
+}
 
 /** Hardware first. A route that cannot succeed is left out, because the drivers complain on stderr. */
 function routes(allowSoftware: boolean): Route[] {
@@ -92,14 +101,7 @@ async function follow({ flags, environment, options }: Route): Promise<Adapter |
     const { device, description, isFallbackAdapter } = adapter.info;
     const name = device.replace(/-+$/, "") || description;
     const isSoftware = isFallbackAdapter || SOFTWARE.test(`${device} ${description}`);
-    const open = async (): Promise<Device> => {
-      const opened = await Device.open(adapter, name);
-      // The instance must stay referenced for as long as its device may be used.
-      instances.push(instance);
-      process.once("exit", () => opened.close());
-      return opened;
-    };
-    return { name, isSoftware, open };
+    return { name, isSoftware, open: async () => holdUntilExit(instance, await Device.open(adapter, name)) };
   });
 }
 

@@ -54,7 +54,8 @@ await describeGpu("the device", (gpu) => {
     [70, 1, 2],
     [256, 1, 1],
   ])("every operation equals the CPU's in dimension %i", async (dimension, cases, size) => {
-    const zones = gpu.newZones();
+    // WebGPU's default limit.
+    const zones = gpu.newZones({ maxBindingBytes: 2 ** 27 });
     const wrong = await disagreements(zones, { dimension, seed: dimension, cases, size }).catch((error) => {
       if (cutsLoops && dimension > 2 && /cut a long loop/.test(error.message)) return [];
       throw error;
@@ -68,13 +69,16 @@ await describeGpu("the device", (gpu) => {
     expect(await disagreements(faulty, { dimension: 4, seed: 1, cases: 8, size: 2 })).toEqual(["hull"]);
   });
 
-  test("a loop that the driver cuts short never gives a wrong zone", async () => {
-    const bounds = new Int32Array(64 * 64).map((_, position) => atMost(1 + ((position * 7919) % 1009)));
-    const [device, cpu] = [gpu.newZones({ teamFrom: 65 }), new CpuZones()];
-    const ticket = device.matrices(device.close(64, bounds));
+  test.each([
+    ["an invocation", 64, 65],
+    ["a workgroup", 256, 17],
+  ])("a long closure by %s is right, or is seen to be cut short", async (_, dimension, teamFrom) => {
+    const bounds = new Int32Array(dimension ** 2).map((_, position) => atMost(1 + ((position * 7919) % 1009)));
+    const [device, cpu] = [gpu.newZones({ teamFrom }), new CpuZones()];
+    const ticket = device.matrices(device.close(dimension, bounds));
     if (cutsLoops) return expect(device.run()).rejects.toThrow("cut a long loop");
     await device.run();
-    expect(device.answer(ticket)).toEqual(cpu.answer(cpu.matrices(cpu.close(64, bounds))));
+    expect(String(device.answer(ticket))).toBe(String(cpu.answer(cpu.matrices(cpu.close(dimension, bounds)))));
   });
 
   test("a table numbers its entries as the CPU does, however the batch is cut or repeated", async () => {
