@@ -1,6 +1,7 @@
 import type { Expression, ModelFunction, Variable } from "../language/checked.ts";
 import type { Span } from "../language/source.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
+import { isOnlyContinuous } from "./continuous.ts";
 import type { Effects } from "./effects.ts";
 import type { Linker } from "./emit-expression.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
@@ -66,7 +67,8 @@ export class Compiler implements Linker {
   }
 
   effect(expressions: readonly Expression[], select: readonly Variable[] = []): Compiled<void> {
-    return this.label(select, (emitter) => `(${expressions.map((expression) => emitter.value(expression)).join()})`);
+    const kept = expressions.filter((expression) => !isOnlyContinuous({ kind: "expression", expression }));
+    return this.label(select, (emitter) => `(${[...kept.map((expression) => emitter.value(expression)), 0].join()})`);
   }
 
   site(span: Span): number {

@@ -16,6 +16,8 @@ export const OPPOSITE: Readonly<Record<Comparison, Comparison>> = {
 /** The formula of an expression, or of its negation, if that is the same in every discrete state. */
 export function fixedFormula(expression: Expression, holds: boolean, layout: Layout): ClockFormula | undefined {
   if (expression.kind === "literal") return (expression.value !== 0) === holds ? ALWAYS : NEVER;
+  if (expression.kind === "rate")
+    return expression.clock.type.kind === "clock" && expression.clock.type.hybrid ? ALWAYS : undefined;
   if (expression.kind === "unary" && expression.operator === "!")
     return fixedFormula(expression.operand, !holds, layout);
   if (expression.kind === "binary" && (expression.operator === "&&" || expression.operator === "||")) {

@@ -1,4 +1,5 @@
 import type { Expression, ModelFunction, Statement, Type, Variable } from "../language/checked.ts";
+import { isOnlyContinuous } from "./continuous.ts";
 import { ExpressionEmitter, type Linker } from "./emit-expression.ts";
 import { isAggregate, leafCount } from "./leaves.ts";
 import { declaredRange } from "./ranges.ts";
@@ -31,6 +32,7 @@ export class FunctionEmitter extends ExpressionEmitter {
   }
 
   private statement(statement: Statement): string {
+    if (isOnlyContinuous(statement)) return ";";
     switch (statement.kind) {
       case "block":
         return `{${statement.statements.map((inner) => this.statement(inner)).join("")}}`;

@@ -35,7 +35,7 @@ export function operandsOf(expression: Expression): readonly Expression[] {
   }
 }
 
-function partsOf(statement: Statement): [readonly Expression[], readonly Statement[]] {
+export function partsOf(statement: Statement): [readonly Expression[], readonly Statement[]] {
   switch (statement.kind) {
     case "block":
       return [[], statement.statements];
