@@ -1,14 +1,24 @@
 import { Fault } from "../network/faults.ts";
+import { approximateReachability } from "../verify/approximation.ts";
 import { findExtrema } from "../verify/extrema.ts";
 import { checkLiveness } from "../verify/liveness.ts";
 import { checkReachability } from "../verify/reachability.ts";
 import type { Plan, Request } from "./plan.ts";
 
-export function planVerification({ model, query: { property }, sharing }: Request): Plan {
+const DEFAULT_HASH_BITS = 27;
+
+export function planVerification({ model, query: { property }, options, sharing }: Request): Plan {
   switch (property.kind) {
     case "E<>":
     case "A[]": {
       const { kind, predicate } = property;
+      if (options.approximation) {
+        const approximation = { kind: options.approximation, hashBits: options.hashBits ?? DEFAULT_HASH_BITS };
+        return {
+          start: (run) => approximateReachability(model, kind, predicate, approximation, run),
+          cpuOnly: "approximations",
+        };
+      }
       return {
         start: (run) => checkReachability(model, kind, predicate, run, sharing),
         resumes: sharing?.earlier?.run,

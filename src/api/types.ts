@@ -99,6 +99,10 @@ export interface VerifyOptions extends TraceOptions, StrategyOptions {
   readonly timeLimit?: number;
   /** In bytes of states and zones. The default is most of the memory that is free. */
   readonly memoryLimit?: number;
+  /** For `E<>` and `A[]`: with "bitstate" only finding a state is definite, with "hull" only finding none. */
+  readonly approximation?: "bitstate" | "hull";
+  /** Bit-state hashing uses `2 ** hashBits` bits; 27 by default, 32 at most. */
+  readonly hashBits?: number;
   readonly reductions?: Reductions;
   /** The queries that will be verified next, with the same options. Their search is kept in memory until then. */
   readonly upcoming?: readonly (string | Query)[];

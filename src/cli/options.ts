@@ -13,7 +13,11 @@ export interface QueryFlags {
   readonly query?: readonly string[];
 }
 
-export type SearchFlags = Pick<VerifyOptions, "search" | "seed" | "backend" | "timeLimit" | "memoryLimit"> & Reductions;
+export type SearchFlags = Pick<
+  VerifyOptions,
+  "search" | "seed" | "backend" | "timeLimit" | "memoryLimit" | "ignoreZeno" | "approximation" | "hashBits"
+> &
+  Reductions;
 
 const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   inactiveClocks: "keep a clock in the zones even where it is reset before it is read",
@@ -85,6 +89,14 @@ export function addSearchOptions(command: Command): Command {
     )
     .option("--time-limit <SECONDS>", "give up on a query after this long", parseSeconds)
     .option("--memory-limit <SIZE>", "give up on a query that needs more, such as 512M or 4G", parseSize)
+    .option("--ignore-zeno", "for liveness, count only the runs in which time diverges")
+    .addOption(
+      new Option("--approximation <KIND>", "answer E<> and A[] in less memory, on one side only").choices([
+        "bitstate",
+        "hull",
+      ]),
+    )
+    .option("--hash-bits <N>", "bit-state hashing uses 2^N bits; 27 by default", parseWholeNumber)
     .optionsGroup("Reductions (none changes a verdict):");
   for (const name of REDUCTION_NAMES) {
     command.option(`--no-${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`, REDUCTIONS[name]);
@@ -93,8 +105,8 @@ export function addSearchOptions(command: Command): Command {
 }
 
 export function verifyOptionsOf(flags: SearchFlags): VerifyOptions {
-  const { search, seed, backend, timeLimit, memoryLimit } = flags;
+  const { search, seed, backend, timeLimit, memoryLimit, ignoreZeno, approximation, hashBits } = flags;
   const switchedOff = REDUCTION_NAMES.filter((name) => flags[name] === false);
   const reductions = Object.fromEntries(switchedOff.map((name) => [name, false]));
-  return { search, seed, backend, timeLimit, memoryLimit, reductions };
+  return { search, seed, backend, timeLimit, memoryLimit, ignoreZeno, approximation, hashBits, reductions };
 }

@@ -1,0 +1,111 @@
+import { PagedInts } from "../explore/paged-ints.ts";
+import { Predicate } from "../explore/predicate.ts";
+import type { Run, Task } from "../explore/run.ts";
+import { Waiting } from "../explore/waiting.ts";
+import { ZoneGraph } from "../explore/zone-graph.ts";
+import type { Fault } from "../network/faults.ts";
+import type { Network } from "../network/network.ts";
+import type { Federation, Stored } from "../zones/zones.ts";
+import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";
+
+const DOUBT = "bit-state hashing may have taken a new state for a visited one";
+
+function mix(hash: number, words: Int32Array, count: number): number {
+  let mixed = hash;
+  for (let at = 0; at < count; at++) {
+    mixed = Math.imul(mixed ^ words[at], 0x9e3779b1);
+    mixed ^= mixed >>> 15;
+  }
+  return mixed;
+}
+
+/** The waiting states, whole, in records that are reused: the state's words, its zones, and its place in the paths. */
+class Records {
+  private readonly words: PagedInts;
+  private readonly unused: number[] = [];
+  private readonly width: number;
+  private count = 0;
+
+  constructor(width: number, run: Run) {
+    this.width = width;
+    this.words = new PagedInts(run);
+  }
+
+  add(state: Int32Array, zone: Stored, path: number): number {
+    const record = this.unused.pop() ?? this.count++;
+    const start = record * (this.width + 2);
+    for (let word = 0; word < this.width; word++) this.words.set(start + word, state[word]);
+    this.words.set(start + this.width, zone);
+    this.words.set(start + this.width + 1, path);
+    return record;
+  }
+
+  remove(record: number, state: Int32Array): { zone: Stored; path: number } {
+    const start = record * (this.width + 2);
+    for (let word = 0; word < this.width; word++) state[word] = this.words.get(start + word);
+    const zone = this.words.get(start + this.width) as Stored;
+    this.words.set(start + this.width, 0);
+    this.unused.push(record);
+    return { zone, path: this.words.get(start + this.width + 1) };
+  }
+
+  *zones(): Iterable<Stored> {
+    for (let record = 0; record < this.count; record++)
+      yield this.words.get(record * (this.width + 2) + this.width) as Stored;
+  }
+}
+
+/** Looks for a condition, remembering each visited state by one of `2 ** hashBits` bits. Only a find is definite. */
+export function* findByBitState(network: Network, condition: Condition, hashBits: number, run: Run): Task<Answer> {
+  const { zones } = run;
+  const graph = new ZoneGraph(network, { extrapolation: "max+", splitsDiagonals: true }, run);
+  const target = new Predicate(condition.predicate, condition.holds, graph, run);
+  const state = network.initialState.slice();
+  run.reserve(2 ** hashBits / 8);
+  const visited = new Uint8Array(Math.ceil(2 ** hashBits / 8));
+  const records = new Records(state.length, run);
+  const waiting = new Waiting(run.settings.order, run);
+  /** Pairs (path so far, move), kept only for a trace. Path 0 is the empty one, and path n ends in the nth pair. */
+  const paths = new PagedInts(run);
+  const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
+  const visit = (reached: Federation, path: number, move: number): void => {
+    if (isEmpty(reached)) return;
+    let hash = mix(1, network.words, state.length);
+    for (const matrix of zones.answer(zones.matrices(reached))) hash = mix(hash, matrix, matrix.length);
+    const bit = Math.imul(hash, 0x85ebca6b) >>> (32 - hashBits);
+    if (visited[bit >>> 3] & (1 << (bit & 7))) return;
+    visited[bit >>> 3] |= 1 << (bit & 7);
+    run.stored++;
+    if (run.settings.wantsWitness && move >= 0) for (const word of [path, move]) paths.push(word);
+    waiting.push(records.add(network.words, zones.answer(zones.keep(reached)), paths.length / 2));
+  };
+
+  visit(graph.initial(), 0, -1);
+  while (waiting.size > 0) {
+    const { zone, path } = records.remove(waiting.take(), state);
+    let fault: Fault | undefined;
+    let position = 0;
+    network.load(state);
+    const isFound = !isEmpty(target.within(zone));
+    graph.source.fit();
+    if (!isFound) {
+      network.forEachMove((move) => {
+        if (!move.fault) for (const piece of move.guard) visit(graph.successor(zone, piece), path, position);
+        else if (!isEmpty(graph.where(zone, move.guard))) fault ??= move.fault;
+        position++;
+      });
+    }
+    if (isFound || fault) {
+      const moves: number[] = [];
+      for (let at = path; at > 0; at = paths.get(2 * at - 2)) moves.push(paths.get(2 * at - 1));
+      const ending = fault ? ({ kind: "fault" } as const) : ({ kind: "state", condition } as const);
+      const witness = run.settings.wantsWitness ? { network, moves: moves.reverse(), ending } : undefined;
+      return { holds: true, fault, witness, doubt: graph.usedStopwatch ? STOPWATCH_DOUBT : undefined };
+    }
+    zones.discard();
+    if (zones.wantsCollection) zones.collect(records.zones());
+    run.waiting = waiting.size;
+    if (++run.explored % zones.batchSize === 0) yield;
+  }
+  return { holds: false, doubt: DOUBT };
+}
