@@ -6,7 +6,7 @@ import { keepsOnDivergentRun, keepsOnMaximalRun } from "./runs.ts";
 
 export function decide(network: Network, query: Query, { ignoreZeno = false } = {}): boolean {
   const runsKeeping = (predicate: Expression, trigger: Expression = true) => {
-    const graph = buildRegionGraph(network, [predicate, trigger], ignoreZeno ? 0 : undefined);
+    const graph = buildRegionGraph(network, [predicate, trigger], ignoreZeno ? { firstTick: 0 } : {});
     return { graph, starts: (ignoreZeno ? keepsOnDivergentRun : keepsOnMaximalRun)(graph, where(graph, predicate)) };
   };
   switch (query.kind) {

@@ -58,7 +58,7 @@ function leastDeadline(
   winningOn: (graph: RegionGraph) => (afterTick: RegionSet) => RegionSet,
 ): Limit | undefined {
   const fewestTicks = (firstTick: 0 | 0.5) => {
-    const graph = buildRegionGraph(network, observed, firstTick);
+    const graph = buildRegionGraph(network, observed, { firstTick });
     return leastBudget(graph, winningOn(graph));
   };
   const value = fewestTicks(0.5);
@@ -114,7 +114,7 @@ function clockOf(network: Network, subject: Expression): string | undefined {
 function growsForEver(network: Network, { predicate, subject }: Measure): boolean {
   const clock = clockOf(network, subject);
   if (clock === undefined) return false;
-  const graph = buildRegionGraph(network, [predicate], 0);
+  const graph = buildRegionGraph(network, [predicate], { firstTick: 0 });
   const { clocks } = graph.system;
   const pair = (region: Region, name: string) => region.index * clocks.length + clocks.indexOf(name);
   const unpair = (code: number) =>

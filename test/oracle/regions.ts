@@ -43,18 +43,21 @@ export type RegionSet = (region: Region) => boolean;
 
 export class TooManyRegions extends Error {}
 
-const MOST_REGIONS = 20_000;
+interface GraphOptions {
+  /** Adds a metronome, which ticks as time passes beyond `firstTick`, `firstTick + 1` and so on. */
+  firstTick?: 0 | 0.5;
+  mostRegions?: number;
+}
+
 /** An extra clock that only shows its fraction, so that whole units of time can be counted. */
 const METRONOME = "#metronome";
 /** Stored fractions are multiples of this. Binary fractions are exact, and there is room for seven clocks. */
 const SPACING = 1 / 8;
 const MOMENT = SPACING / 2;
 
-/**
- * The graph is fine enough to decide the expressions in `observed`. With `firstTick` it has a metronome, which
- * ticks as time passes beyond `firstTick`, `firstTick + 1` and so on.
- */
-export function buildRegionGraph(network: Network, observed: Expression[], firstTick?: 0 | 0.5): RegionGraph {
+/** The graph is fine enough to decide the expressions in `observed`. */
+export function buildRegionGraph(network: Network, observed: Expression[], options: GraphOptions = {}): RegionGraph {
+  const { firstTick, mostRegions = 20_000 } = options;
   const system = instantiate(network);
   const ceilings = findCeilings(
     system,
@@ -74,7 +77,7 @@ export function buildRegionGraph(network: Network, observed: Expression[], first
     const key = regionKey(system, ceilings, clocks, state);
     let region = known.get(key);
     if (!region) {
-      if (known.size === MOST_REGIONS) throw new TooManyRegions();
+      if (known.size === mostRegions) throw new TooManyRegions();
       region = {
         index: known.size,
         state: respaced(state, clocks),
