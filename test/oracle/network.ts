@@ -113,11 +113,16 @@ export type Objective =
   | { kind: "A[]"; safe: Expression }
   | { kind: "U" | "W" | "buchi"; safe: Expression; goal: Expression };
 
+export interface Game {
+  kind: "control" | "E<> control" | "control_t*";
+  objective: Objective;
+}
+
 /** A query that is answered by yes or no. */
 export type Query =
   | { kind: "E<>" | "A[]" | "A<>" | "E[]"; predicate: Expression }
   | { kind: "-->"; trigger: Expression; response: Expression }
-  | { kind: "control" | "E<> control" | "control_t*"; objective: Objective };
+  | Game;
 
 /** A query for the values that an integer expression or a clock takes where `predicate` holds. */
 export interface Measure {

@@ -1,4 +1,4 @@
-// Arbitrary networks, each with a question about it.
+// Arbitrary networks, each with questions about it.
 import fc from "fast-check";
 import type { Network } from "./network.ts";
 import { type Feature, networks, type Shape, shapes } from "./random-networks.ts";
@@ -6,16 +6,16 @@ import { buildRegionGraph, TooManyRegions } from "./regions.ts";
 
 export interface Case<Question> {
   network: Network;
-  question: Question;
+  questions: Question[];
 }
 
 export function cases<Question>(
   features: readonly Feature[],
   questions: (shape: Shape) => fc.Arbitrary<Question>,
 ): fc.Arbitrary<Case<Question>> {
-  return new Lively(
-    shapes(features).chain((shape) => fc.record({ network: networks(shape), question: questions(shape) })),
-  );
+  // Finding a network costs more than answering a question, so each is asked several.
+  const ask = (shape: Shape) => fc.array(questions(shape), { minLength: 1, maxLength: 9 });
+  return new Lively(shapes(features).chain((shape) => fc.record({ network: networks(shape), questions: ask(shape) })));
 }
 
 /** Draws until the network is lively. Unlike a filter, it lets a failing case shrink to a dull one. */

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import {
   binary,
   type Expression,
+  type Game,
   type Measure,
   type Name,
   named,
@@ -104,13 +105,17 @@ export function livenessQueries(shape: Shape): fc.Arbitrary<Query> {
   );
 }
 
-export function objectives(shape: Shape, kinds: Objective["kind"][]): fc.Arbitrary<Objective> {
+function objectives(shape: Shape, kinds: Objective["kind"][]): fc.Arbitrary<Objective> {
   const target = targets(shape);
   const goal = fc.oneof(target, combined(target, ["||"], target));
   return fc.record({ kind: anyOf(kinds), bad: target, goal }).map(({ kind, bad, goal }) => {
     if (kind === "A<>") return { kind, goal };
     return kind === "A[]" ? { kind, safe: not(bad) } : { kind, safe: not(bad), goal };
   });
+}
+
+export function games(shape: Shape, kind: Game["kind"], kinds: Objective["kind"][]): fc.Arbitrary<Game> {
+  return objectives(shape, kinds).map((objective) => ({ kind, objective }));
 }
 
 export function measures(shape: Shape, kinds: Measure["kind"][]): fc.Arbitrary<Measure> {
