@@ -6,6 +6,7 @@ import { Waiting } from "./waiting.ts";
 
 /** A back end that wants larger batches than this gets them full, in the plain search order. */
 const SMALL_BATCH = 256;
+const MISTAKE_SHARE = 1 / 128;
 
 /**
  * Decides which entry of the passed list is expanded next. Work on a zone is wasted if a larger one turns up later, so
@@ -19,6 +20,9 @@ export class Agenda {
   private readonly ordinary: Waiting;
   /** By state: the entry expanded last, plus one. Undefined in the plain order. */
   private readonly lastExpanded: PagedInts | undefined;
+  /** How many expanded entries were covered later. While these are few, the plain order is best left alone. */
+  private mistakes = 0;
+  private isErratic = false;
   /** By dimension. */
   private readonly universes: Stored[] = [];
   private readonly passed: ZoneTable;
@@ -43,8 +47,11 @@ export class Agenda {
     let list = this.ordinary;
     if (lastExpanded) {
       const expanded = lastExpanded.get(state);
-      if (dimension > 1 && passed.zoneOf(entry) === this.universe(dimension)) list = this.unconstrained;
-      else if (expanded > 0 && !passed.isLive(expanded - 1)) list = this.overtaking;
+      const overtakes = expanded > 0 && !passed.isLive(expanded - 1);
+      if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.run.explored) this.isErratic = true;
+      if (this.isErratic && dimension > 1 && passed.zoneOf(entry) === this.universe(dimension))
+        list = this.unconstrained;
+      else if (overtakes) list = this.overtaking;
     }
     list.push(entry);
   }

@@ -27,6 +27,9 @@ export class DeadVariables {
   /** Whether any state has a variable to forget. */
   readonly exist: boolean;
   private readonly alwaysLive: Int32Array;
+  private readonly everLive: Int32Array;
+  /** How many words have bits that are live only in some states. */
+  private readonly openWords: number;
   private readonly live: Int32Array;
   private readonly initial: Int32Array;
   /** The processes whose location matters, each with pairs (word, live bits) for every location. */
@@ -58,16 +61,25 @@ export class DeadVariables {
     this.live = new Int32Array(initial.length);
     const cells = layout.cells.slice(0, layout.stateCells).filter(({ bits }, at) => bits > 0 || at < byProcess.length);
     for (const cell of cells.slice(0, byProcess.length)) this.alwaysLive[cell.word] |= maskOf(cell) << cell.shift;
+    const ever = effects.wordsOf(byProcess.flat().reduce((all, bits) => all | bits));
+    this.everLive = ever.map((bits, word) => bits | this.alwaysLive[word]);
+    this.openWords = this.everLive.filter((bits, word) => bits !== this.alwaysLive[word]).length;
     this.exist = cells.some((cell) => (maskOf(cell) << cell.shift) & ~this.alwaysLive[cell.word]);
   }
 
   /** The bits that matter in these locations; valid until the next call. */
   liveBits(locations: Int32Array): Int32Array {
-    const { live, alwaysLive } = this;
+    const { live, alwaysLive, everLive, dependents } = this;
     for (let word = 0; word < live.length; word++) live[word] = alwaysLive[word];
-    for (const { process, pairs } of this.dependents) {
+    for (let next = 0, open = this.openWords; next < dependents.length && open > 0; next++) {
+      const { process, pairs } = dependents[next];
       const extra = pairs[locations[process]];
-      for (let at = 0; at < extra.length; at += 2) live[extra[at]] |= extra[at + 1];
+      for (let at = 0; at < extra.length; at += 2) {
+        const word = extra[at];
+        if (live[word] === everLive[word]) continue;
+        live[word] |= extra[at + 1];
+        if (live[word] === everLive[word]) open--;
+      }
     }
     return live;
   }
