@@ -1,0 +1,182 @@
+import { deadlocked } from "../explore/predicate.ts";
+import type { Run } from "../explore/run.ts";
+import { type StateId, StateStore } from "../explore/state-store.ts";
+import type { ZoneGraph } from "../explore/zone-graph.ts";
+import { ALWAYS, bounded, type ClockFormula, type Conjunction, NEVER, or } from "../network/clock-formula.ts";
+import { asFault, type Fault } from "../network/faults.ts";
+import type { Move } from "../network/network.ts";
+import { atMost, type Bound, below, constantOf, isStrict } from "../zones/bound.ts";
+import { Constraints } from "../zones/constraints.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
+import type { EdgeSink, Expander } from "./cycle-search.ts";
+
+/** When Zeno runs are ignored, a move makes progress only if this much time has passed since the last one that did. */
+export const TICK = 1;
+
+/**
+ * The part of a zone graph in which a condition holds at every instant. Its maximal runs are the cycles with progress,
+ * and the paths to a valuation that can delay for ever or is stuck. It needs the CPU back end.
+ */
+export class ConfinedGraph {
+  readonly states: StateStore;
+  /** Why the last node was an end. */
+  ending: "endlessDelay" | "stuck" | "fault" | undefined;
+  fault: Fault | undefined;
+  private readonly graph: ZoneGraph;
+  private readonly allowed: () => ClockFormula;
+  private readonly tick: Conjunction | undefined;
+  private readonly scratch = new Constraints();
+  private readonly run: Run;
+
+  // The expansion in progress.
+  private zone: Federation = EMPTY;
+  private sink: EdgeSink = () => {};
+  private position = -1;
+  /** The valuations of the zone that are not yet known to have a move ahead. */
+  private doubtful: Federation = EMPTY;
+  private waitsFreely = false;
+
+  constructor(graph: ZoneGraph, allowed: () => ClockFormula, run: Run) {
+    const { stateWords, spareClock } = graph.network.layout;
+    this.graph = graph;
+    this.allowed = allowed;
+    this.run = run;
+    this.states = new StateStore(stateWords, run);
+    this.tick = run.settings.ignoreZeno ? [0, spareClock, atMost(-TICK)] : undefined;
+  }
+
+  /** The network's current state. */
+  current(): StateId {
+    return this.states.intern(this.graph.network.words, 0);
+  }
+
+  /** Puts the network in its initial state, and gives the zones of the runs that start there. */
+  initial(): Federation {
+    const { graph } = this;
+    graph.network.loadInitial();
+    graph.source.fit();
+    return this.delay(this.run.zones.origin(graph.source.dimension));
+  }
+
+  /** The zones of the runs that start in `set`. The source frame must be fitted to the network's current state. */
+  delay(set: Federation): Federation {
+    this.graph.network.stance.evaluate();
+    return this.successor(set, ALWAYS[0], this.allowed());
+  }
+
+  readonly expand: Expander = (state, zone, sink) => {
+    const { network, source } = this.graph;
+    const { stance } = network;
+    this.states.load(state, network);
+    source.fit();
+    stance.evaluate();
+    // Extrapolation by lower and upper bounds may have left the invariant.
+    const { words, length } = stance.invariant;
+    const valid = this.run.zones.restrict(zone, source.translate(words, length, this.scratch));
+    if (this.delaysForEver(valid)) {
+      this.ending = "endlessDelay";
+      return "end";
+    }
+    this.zone = zone;
+    this.sink = sink;
+    this.position = -1;
+    this.doubtful = this.tick ? EMPTY : valid;
+    this.waitsFreely = stance.delays && stance.stopped.length === 0 && network.staying() === ALWAYS;
+    network.forEachMove(this.follow);
+    if (this.fault) this.ending = "fault";
+    else if (this.doubtful !== EMPTY && this.getsStuck(this.doubtful)) this.ending = "stuck";
+    return this.ending ? "end" : "plain";
+  };
+
+  private readonly follow = (move: Move): void => {
+    const { graph, zone, tick } = this;
+    const { network } = graph;
+    const { zones } = this.run;
+    this.position++;
+    if (graph.where(zone, move.guard) === EMPTY) return;
+    if (move.fault) {
+      this.fault ??= move.fault;
+      return;
+    }
+    if (this.doubtful !== EMPTY) {
+      const enabled = graph.where(this.doubtful, network.enabledness(move));
+      this.doubtful = zones.subtract(this.doubtful, this.waitsFreely ? zones.past(enabled) : enabled);
+    }
+    const within = this.allowedAfter(move);
+    if (within === NEVER) return;
+    for (const piece of move.guard) this.emit(this.successor(zone, piece, within), !tick);
+    if (!tick) return;
+    network.machine.resets.assign(network.layout.spareClock, 0, 0);
+    for (const piece of move.guard) this.emit(this.successor(zone, [...piece, ...tick], within), true);
+  };
+
+  /** An invalid evaluation in the query counts only if its state is really reached. */
+  private allowedAfter(move: Move): ClockFormula {
+    try {
+      return this.allowed();
+    } catch (error) {
+      const fault = asFault(error);
+      if (move.guard.some((piece) => this.graph.successor(this.zone, piece) !== EMPTY)) throw fault;
+      return NEVER;
+    }
+  }
+
+  private emit(reached: Federation, progresses: boolean): void {
+    if (reached !== EMPTY) this.sink(this.current(), reached, this.position, progresses);
+  }
+
+  private successor(zone: Federation, guard: Conjunction, within: ClockFormula): Federation {
+    const { graph } = this;
+    const { stance } = graph.network;
+    if (within.length > 1 && stance.delays && stance.stopped.length > 0) {
+      // With a stopwatch at work the graph is an over-approximation anyway, so a delay may jump the gaps.
+      const reached = graph.successor(zone, guard);
+      if (stance.stopped.some((clock) => graph.target.isRead(clock))) return graph.where(reached, within, graph.target);
+    }
+    return graph.successor(zone, guard, within);
+  }
+
+  /** Nothing changes for a valuation whose running clocks have passed all their constants. */
+  private delaysForEver(set: Federation): boolean {
+    const { graph, scratch } = this;
+    const { network, source } = graph;
+    if (!network.stance.delays) return false;
+    scratch.clear();
+    for (let slot = 1; slot < source.dimension; slot++) {
+      const largest = Math.max(source.lower[slot], source.upper[slot]);
+      if (largest >= 0 && !network.stance.stopped.includes(source.clocks[slot])) scratch.add(0, slot, below(-largest));
+    }
+    const late = this.run.zones.restrict(set, scratch);
+    return late !== EMPTY && graph.where(late, network.staying()) !== EMPTY;
+  }
+
+  /** A deadlocked run must still wait for as long as it can, and keep the condition meanwhile. */
+  private getsStuck(set: Federation): boolean {
+    const { graph } = this;
+    const { network, source } = graph;
+    const { zones } = this.run;
+    const dead = deadlocked(set, graph, this.run);
+    if (dead === EMPTY) return false;
+    network.stance.evaluate();
+    if (!network.stance.delays) return true;
+    if (network.stance.stopped.some((clock) => source.isRead(clock))) return graph.where(dead, this.brink()) !== EMPTY;
+    const { words, length } = network.stance.invariant;
+    const ahead = zones.restrict(zones.future(dead), source.translate(words, length, this.scratch));
+    const outside = zones.subtract(ahead, graph.where(ahead, this.allowed()));
+    const barred = zones.subtract(ahead, graph.where(ahead, network.staying()));
+    return zones.subtract(dead, zones.predT(outside, barred)) !== EMPTY;
+  }
+
+  /** Where the invariant has run out, or does so within one time unit if it is strict. */
+  private brink(): ClockFormula {
+    const { invariant, stopped } = this.graph.network.stance;
+    const runs = (clock: number): boolean => clock > 0 && !stopped.includes(clock);
+    let brink = NEVER;
+    for (let at = 0; at < invariant.length; at += 3) {
+      const [i, j, bound] = [invariant.words[at], invariant.words[at + 1], invariant.words[at + 2] as Bound];
+      const near = isStrict(bound) ? below(1 - constantOf(bound)) : atMost(-constantOf(bound));
+      if (runs(i) && !runs(j)) brink = or(brink, bounded(j, i, near));
+    }
+    return brink;
+  }
+}

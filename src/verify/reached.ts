@@ -1,0 +1,37 @@
+import type { Run, Task } from "../explore/run.ts";
+import type { Finding, Search } from "../explore/search.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
+
+const FIRST_ROUND = 256;
+const GROWTH = 8;
+const ENTRIES_BETWEEN_YIELDS = 256;
+
+function nothing(): Federation {
+  return EMPTY;
+}
+
+/**
+ * Runs a search, and tries its entries until one passes the test or an evaluation is invalid. The two take turns in
+ * growing rounds: an early find stays cheap, and most zones that a later one covers are never tried.
+ */
+export function* findEntry(
+  search: Search,
+  passes: (entry: number) => Task<boolean> | undefined,
+  run: Run,
+): Task<Finding | undefined> {
+  let entry = 0;
+  for (let round = FIRST_ROUND; !search.isExhausted; round *= GROWTH) {
+    const storedByTests = run.stored - search.passed.liveCount;
+    const fault = yield* search.explore(nothing, run.explored + round);
+    run.stored = storedByTests + search.passed.liveCount;
+    if (fault) return fault;
+    for (; entry < search.entryCount; entry++) {
+      const test = search.passed.isLive(entry) && passes(entry);
+      if (test && (yield* test)) return { entry };
+      if (entry % ENTRIES_BETWEEN_YIELDS !== 0) continue;
+      run.zones.discard();
+      yield;
+    }
+  }
+  return undefined;
+}
