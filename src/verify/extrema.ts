@@ -1,8 +1,135 @@
-import type { Run, Task } from "../explore/run.ts";
-import type { CheckedModel, Property } from "../language/checked.ts";
-import { Fault } from "../network/faults.ts";
-import type { Answer } from "./answer.ts";
+import { type Run, Stopped, type Task } from "../explore/run.ts";
+import { type Abstraction, networkFor } from "../explore/zone-graph.ts";
+import type { CheckedModel, Expression, Property } from "../language/checked.ts";
+import type { Network } from "../network/network.ts";
+import { expressionsOfModel, mentions, walk } from "../network/walk.ts";
+import { MAX_CONSTANT } from "../zones/bound.ts";
+import { COARSE, EXACT, qualified } from "./abstractions.ts";
+import { type Answer, STOPWATCH_DOUBT } from "./answer.ts";
+import { decideGrowth, type Growth } from "./growth.ts";
+import { largestConstant, ValueSet } from "./subject.ts";
+import { type Question, Survey } from "./survey.ts";
 
-export function findExtrema(_model: CheckedModel, _property: Property, _run: Run): Task<Answer> {
-  throw new Fault("unsupported", "sup, inf and bounds are not supported");
+const FIRST_HORIZON = 16;
+const HORIZON_FACTOR = 4;
+/** The fewest states that a test for unboundedness may explore in one turn. */
+const SHORTEST_TURN = 4096;
+
+/**
+ * Answers `sup`, `inf` and `bounds`. The horizon up to which clocks are exact rises until every value asked for lies
+ * within it. That would never end for an unbounded clock, so between two surveys a test for unboundedness has a turn.
+ */
+export function* findExtrema(model: CheckedModel, property: Property, run: Run): Task<Answer> {
+  if (!("expressions" in property)) throw new Error(`${property.kind} asks for no values`);
+  const { kind, predicate, expressions } = property;
+  const observations = [predicate, ...expressions].map((predicate) => ({ predicate, polarity: "holds" }) as const);
+  const newNetwork = (): Network => networkFor(model, observations, run);
+  const network = newNetwork();
+  const isCoarse =
+    run.settings.lowerUpperBounds &&
+    !run.restriction &&
+    !network.bounds.hasDifferences &&
+    !mentions(predicate, "deadlock");
+  const abstraction = isCoarse ? COARSE : EXACT;
+  const growth = new GrowthTests(newNetwork, predicate, abstraction, run);
+  const isUnbounded = (subject: Expression): boolean => growth.results.get(subject)?.isUnbounded === true;
+
+  // With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing.
+  let horizon = kind === "inf" && isCoarse ? MAX_CONSTANT : FIRST_HORIZON;
+  while (true) {
+    const open = expressions.filter((subject) => kind !== "sup" || !isUnbounded(subject));
+    const survey = new Survey(model, { kind, predicate, expressions: open }, horizon, abstraction, run);
+    const exploredBefore = run.explored;
+    if (open.length > 0) yield* survey.gather((subject) => kind === "inf" || isUnbounded(subject));
+    const { overflowed, fault, witness } = survey;
+    const usedStopwatch = survey.graph.usedStopwatch || growth.usedStopwatch;
+    if (fault) return { holds: false, fault: qualified(fault, usedStopwatch), witness };
+    if (overflowed) {
+      run.restart();
+      const turn = horizon === MAX_CONSTANT ? Infinity : Math.max(SHORTEST_TURN, run.explored - exploredBefore);
+      yield* growth.resume(overflowed, turn);
+      if (isUnbounded(overflowed)) continue;
+    } else if (kind !== "inf" || !startsBeyond(survey, horizon)) {
+      const hasGaps = (subject: Expression): boolean =>
+        isUnbounded(subject) && !survey.gapless.has(subject) && !risesSteadily(subject, predicate, network);
+      const isVague = kind === "bounds" && expressions.some(hasGaps);
+      const isFarEnough = horizon >= Math.min(MAX_CONSTANT, HORIZON_FACTOR * largestConstant(network));
+      if (!isVague || isFarEnough) {
+        const vagueness = `an unbounded clock's values above ${horizon} are given as one interval, which may have gaps`;
+        return answerFrom(survey, property, usedStopwatch ? STOPWATCH_DOUBT : isVague ? vagueness : undefined);
+      }
+    }
+    if (horizon === MAX_CONSTANT) throw new Stopped(`a clock's bound is finite, but may be above ${MAX_CONSTANT}`);
+    horizon = Math.min(MAX_CONSTANT, HORIZON_FACTOR * horizon);
+    if (!overflowed) run.restart();
+  }
+}
+
+/** The tests for unboundedness, one for each clock that needs it. Each has its own zones, and can be paused. */
+class GrowthTests {
+  readonly results = new Map<Expression, Growth>();
+  private readonly paused = new Map<Expression, { readonly task: Task<Growth>; readonly fork: Run }>();
+  private readonly start: (subject: Expression, fork: Run) => Task<Growth>;
+  private readonly run: Run;
+
+  constructor(newNetwork: () => Network, predicate: Expression, abstraction: Abstraction, run: Run) {
+    this.start = (subject, fork) => decideGrowth(newNetwork(), predicate, subject, abstraction, fork);
+    this.run = run;
+  }
+
+  get usedStopwatch(): boolean {
+    return [...this.results.values()].some(({ isUnbounded, usedStopwatch }) => isUnbounded && usedStopwatch);
+  }
+
+  /** Carries on with a clock's test for about this many states. */
+  *resume(subject: Expression, states: number): Task<void> {
+    const { run } = this;
+    if (this.results.has(subject)) return;
+    let test = this.paused.get(subject);
+    if (!test) {
+      const fork = run.fork({});
+      fork.restriction = run.restriction;
+      test = { task: this.start(subject, fork), fork };
+      this.paused.set(subject, test);
+    }
+    const { task, fork } = test;
+    for (const end = fork.explored + states; fork.explored < end; yield) {
+      const before = fork.explored;
+      const step = task.next();
+      run.explored += fork.explored - before;
+      fork.checkLimits();
+      if (!step.done) continue;
+      this.results.set(subject, step.value);
+      this.paused.delete(subject);
+      return;
+    }
+  }
+}
+
+function startsBeyond({ values }: Survey, horizon: number): boolean {
+  return [...values].some(([{ type }, { least }]) => type.kind === "clock" && least === 2 * horizon + 1);
+}
+
+/** Whether the clock is always observed and never jumps upwards, so that it passes every value on its way. */
+function risesSteadily(subject: Expression, predicate: Expression, { model, layout }: Network): boolean {
+  const [clock, ...others] = layout.possibleClocks(subject);
+  let jumps = false;
+  walk(expressionsOfModel(model), {
+    expression: (each) => {
+      if (each.kind === "reset" && (each.from || each.value.kind !== "literal" || each.value.value !== 0)) {
+        jumps ||= layout.possibleClocks(each.clock).includes(clock);
+      } else if (each.kind === "assign" && ["array", "struct"].includes(each.target.type.kind)) {
+        jumps ||= layout.possibleClocks(each.target).includes(clock);
+      }
+    },
+  });
+  return predicate.kind === "literal" && others.length === 0 && !jumps;
+}
+
+/** A clock that the survey left out is unbounded. */
+function answerFrom(survey: Survey, { kind, expressions }: Question, doubt: string | undefined): Answer {
+  const unbounded = new ValueSet(kind);
+  unbounded.add(0, Infinity);
+  const values = expressions.flatMap((subject) => (survey.values.get(subject) ?? unbounded).report(subject));
+  return { holds: true, values, doubt: values.length > 0 ? doubt : undefined };
 }

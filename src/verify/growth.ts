@@ -1,0 +1,121 @@
+import { Predicate } from "../explore/predicate.ts";
+import type { Run, Task } from "../explore/run.ts";
+import { Search } from "../explore/search.ts";
+import { type StateId, StateStore } from "../explore/state-store.ts";
+import { type Abstraction, ZoneGraph } from "../explore/zone-graph.ts";
+import type { Expression } from "../language/checked.ts";
+import { ALWAYS, type Conjunction } from "../network/clock-formula.ts";
+import type { Network } from "../network/network.ts";
+import { expressionsOfModel, walk } from "../network/walk.ts";
+import { atMost } from "../zones/bound.ts";
+import { EMPTY, type Federation, NO_CONSTANT } from "../zones/zones.ts";
+import { qualified } from "./abstractions.ts";
+import { CycleSearch, type EdgeSink, type Expander } from "./cycle-search.ts";
+import { findEntry } from "./reached.ts";
+import { clockReader, largestConstant } from "./subject.ts";
+
+export interface Growth {
+  readonly isUnbounded: boolean;
+  readonly usedStopwatch: boolean;
+}
+
+/**
+ * Decides whether a clock takes arbitrarily large values where a predicate holds. It follows one value, which copies may
+ * pass from one carrier clock to another. That value is unbounded exactly if it can go round a cycle that adds to it,
+ * by an offset or by a tick of time, and then reach the predicate in the subject. The value itself need not be in the
+ * zones, so the graph is finite.
+ */
+export function* decideGrowth(
+  network: Network,
+  predicate: Expression,
+  subject: Expression,
+  abstraction: Abstraction,
+  run: Run,
+): Task<Growth> {
+  const { machine, stance, layout } = network;
+  const { spareClock, stateWords } = layout;
+  const { resets } = machine;
+  const period = Math.max(1, largestConstant(network));
+  const tick = [0, spareClock, atMost(-period)];
+  const graphOf = (lower: number): ZoneGraph =>
+    new ZoneGraph(network, { ...abstraction, extraBounds: [spareClock, lower, NO_CONSTANT] }, run);
+  const [whole, graph] = [graphOf(NO_CONSTANT), graphOf(period)];
+  const target = new Predicate(predicate, true, graph, run);
+  const subjectClock = clockReader(subject, network);
+  /** Discrete states, each followed by the carrier. */
+  const states = new StateStore(stateWords + 1, run);
+  const words = new Int32Array(stateWords + 1);
+  const stateWith = (carrier: number): StateId => {
+    for (let word = 0; word < stateWords; word++) words[word] = network.words[word];
+    words[stateWords] = carrier;
+    return states.intern(words, 0);
+  };
+  /** Ticks measure the carrier's time, so their clock stands still when it does. */
+  const successor = (zone: Federation, guard: Conjunction, carrier: number): Federation => {
+    const isStopped = stance.stopped.includes(carrier);
+    if (isStopped) machine.stopped.push(spareClock);
+    const reached = graph.successor(zone, guard);
+    if (isStopped) machine.stopped.pop();
+    return reached;
+  };
+  const follow = (zone: Federation, guard: Conjunction, carrier: number, grows: boolean, sink: EdgeSink): void => {
+    const reached = successor(zone, guard, carrier);
+    if (reached !== EMPTY) sink(stateWith(carrier), reached, 0, grows);
+  };
+
+  const expand: Expander = (state, zone, sink) => {
+    const carrier = states.wordsOf(state)[stateWords];
+    states.load(state, network);
+    const isGoal = target.within(zone) !== EMPTY && subjectClock() === carrier;
+    graph.source.fit();
+    network.forEachMove(({ guard, fault }) => {
+      if (fault) return;
+      for (const heir of new Set([carrier, ...resets.assigned.subarray(0, resets.count)])) {
+        if (resets.sources[heir] !== carrier) continue;
+        for (const piece of guard) follow(zone, piece, heir, resets.offsets[heir] > 0, sink);
+      }
+    });
+    stance.evaluate();
+    resets.assign(spareClock, 0, 0);
+    follow(zone, tick, carrier, true, sink);
+    resets.clear();
+    return isGoal ? "goal" : "plain";
+  };
+
+  const cycles = new CycleSearch(expand, true, run);
+  const search = new Search(whole, run);
+  const carriers = ancestorsOf(subject, network);
+  function* startsGrowth(entry: number): Task<boolean> {
+    for (const carrier of carriers) {
+      search.states.load(search.stateOf(entry), network);
+      graph.source.fit();
+      stance.evaluate();
+      const start = successor(search.passed.zoneOf(entry), ALWAYS[0], carrier);
+      if (yield* cycles.from(stateWith(carrier), start, search.roots())) return true;
+    }
+    return false;
+  }
+  const finding = yield* findEntry(search, startsGrowth, run);
+  if (finding?.fault) throw qualified(finding.fault, whole.usedStopwatch);
+  return { isUnbounded: finding !== undefined, usedStopwatch: whole.usedStopwatch || graph.usedStopwatch };
+}
+
+/** The clocks whose value may end up in the subject, itself included. */
+function ancestorsOf(subject: Expression, { model, layout }: Network): Set<number> {
+  const copies: { into: number[]; from: Expression }[] = [];
+  walk(expressionsOfModel(model), {
+    expression: (each) => {
+      if (each.kind === "reset" && each.from) copies.push({ into: layout.possibleClocks(each.clock), from: each.from });
+      if (each.kind === "assign" && ["array", "struct"].includes(each.target.type.kind)) {
+        copies.push({ into: layout.possibleClocks(each.target), from: each.value });
+      }
+    },
+  });
+  const ancestors = new Set(layout.possibleClocks(subject));
+  for (const clock of ancestors) {
+    for (const { into, from } of copies) {
+      if (into.includes(clock)) for (const source of layout.possibleClocks(from)) ancestors.add(source);
+    }
+  }
+  return ancestors;
+}
