@@ -26,6 +26,7 @@ function settingsOf(
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
+    symmetry: reductions.symmetry ?? true,
     deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };

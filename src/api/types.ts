@@ -82,6 +82,8 @@ export interface Reductions {
   readonly lowerUpperBounds?: boolean;
   /** In a breadth-first search, expand a zone at once if it is unconstrained or covers one already expanded. */
   readonly largeZonesFirst?: boolean;
+  /** In reachability without a trace, store one of the states that differ by a permutation of a scalar set. */
+  readonly symmetry?: boolean;
   /** Unless a search order is given, spend a few percent of a long search on depth-first tries for a deep witness. */
   readonly deepProbes?: boolean;
   /** Let the reachability queries announced as `upcoming` carry on this query's search. */

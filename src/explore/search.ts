@@ -69,6 +69,15 @@ export class Search {
     return this.stateOfEntry.get(entry) as StateId;
   }
 
+  get entryCount(): number {
+    return this.stateOfEntry.length;
+  }
+
+  /** The zones that a collection must spare, besides those in tables. */
+  roots(): Stored[] {
+    return this.agenda.roots();
+  }
+
   /** The moves that lead to an entry, if paths are kept. */
   pathTo(entry: number): number[] | undefined {
     const { origins } = this;

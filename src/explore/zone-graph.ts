@@ -19,10 +19,16 @@ export interface Abstraction {
   readonly extraBounds?: readonly number[];
 }
 
-export function networkFor(model: CheckedModel, observations: readonly Observation[], run: Run): Network {
+export function networkFor(
+  model: CheckedModel,
+  observations: readonly Observation[],
+  run: Run,
+  usesSymmetry = false,
+): Network {
   const network = new Network(model, {
     observations: [...observations, ...(run.restriction?.observations ?? [])],
     forgetsDeadVariables: run.settings.deadVariables,
+    usesSymmetry,
     poll: run.poll,
   });
   network.supervisor = run.restriction?.bind(network);

@@ -12,6 +12,8 @@ import { hasPriorities, Priorities } from "./priorities.ts";
 import { Ranges } from "./ranges.ts";
 import { Stance } from "./stance.ts";
 import type { Supervisor } from "./supervisor.ts";
+import { Symmetry } from "./symmetry.ts";
+import { interchangeableSets } from "./symmetry-check.ts";
 import { Party, type PartySink, Synchroniser } from "./synchroniser.ts";
 
 /**
@@ -37,6 +39,8 @@ export interface NetworkOptions {
   /** Every expression that the query will evaluate. */
   readonly observations?: readonly Observation[];
   readonly forgetsDeadVariables?: boolean;
+  /** Sound only for reachability, and the moves of a path then belong to different permutations. */
+  readonly usesSymmetry?: boolean;
   /** Called now and then inside the model's loops; it may throw to end them. */
   readonly poll?: () => void;
 }
@@ -64,6 +68,7 @@ export class Network implements PartySink {
   private readonly source: Int32Array;
   private readonly synchroniser: Synchroniser;
   private readonly priorities: Priorities | undefined;
+  private readonly symmetries: readonly Symmetry[];
   private readonly beforeUpdate: Compiled<void> | undefined;
   private readonly afterUpdate: Compiled<void> | undefined;
   private visit: MoveVisitor = () => {};
@@ -72,7 +77,10 @@ export class Network implements PartySink {
   /** Where the supervisor lets the current party fire. */
   private offered = ALWAYS;
 
-  constructor(model: CheckedModel, { observations = [], forgetsDeadVariables = false, poll }: NetworkOptions = {}) {
+  constructor(
+    model: CheckedModel,
+    { observations = [], forgetsDeadVariables = false, usesSymmetry = false, poll }: NetworkOptions = {},
+  ) {
     const observed: Expression[] = observations.map(({ predicate }) => predicate);
     const ranges = new Ranges(model);
     this.model = model;
@@ -96,6 +104,9 @@ export class Network implements PartySink {
       ? new DeadVariables(model, this.layout, effects, observed, this.initialState)
       : undefined;
     this.deadVariables = dead?.exist ? dead : undefined;
+    this.symmetries = (usesSymmetry ? interchangeableSets(model, observed) : [])
+      .map((set) => new Symmetry(model, this.layout, this.machine, set))
+      .filter((symmetry) => symmetry.fitsLayout());
   }
 
   /** Enters a state. This leaves `stance` as it was: evaluate it if you need it. */
@@ -213,6 +224,7 @@ export class Network implements PartySink {
         machine.put(process, edge.target);
       }
       this.afterUpdate?.(0);
+      if (this.symmetries.length > 0) this.canonicalise(edges[0].process);
       isPossible = this.stance.evaluate();
       this.deadVariables?.forget(words, locations);
     } catch (error) {
@@ -221,7 +233,13 @@ export class Network implements PartySink {
     if (isPossible) this.emit(party, guard, fault);
     for (let word = 0; word < source.length; word++) words[word] = source[word];
     for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;
+    if (this.symmetries.length > 0) this.load(source);
     machine.resets.clear();
+  }
+
+  private canonicalise(mover: number): void {
+    this.deadVariables?.forget(this.words, this.locations);
+    for (const symmetry of this.symmetries) if (symmetry.canonicalise(mover)) this.load(this.words);
   }
 
   private emit(party: Party, guard: ClockFormula, fault: Fault | undefined): void {

@@ -19,8 +19,13 @@ export class Resets {
 
   /** `clock = from + value`, where clock 0 is always zero. */
   assign(clock: number, from: number, value: number): void {
-    this.offsets[clock] = this.offsets[from] + value;
-    this.sources[clock] = this.sources[from];
+    this.set(clock, this.sources[from], this.offsets[from] + value);
+  }
+
+  /** Like `assign`, with the value that `source` had before the transition. */
+  set(clock: number, source: number, offset: number): void {
+    this.sources[clock] = source;
+    this.offsets[clock] = offset;
     if (this.isAssigned[clock]) return;
     this.isAssigned[clock] = 1;
     this.assigned[this.count++] = clock;

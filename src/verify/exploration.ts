@@ -2,9 +2,10 @@ import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { type Finding, Search } from "../explore/search.ts";
 import { type Abstraction, ZoneGraph } from "../explore/zone-graph.ts";
-import type { Expression } from "../language/checked.ts";
+import type { CheckedModel, Expression, Location } from "../language/checked.ts";
 import type { Network } from "../network/network.ts";
 import { mentions } from "../network/walk.ts";
+import { qualified } from "./abstractions.ts";
 import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";
 
 /** How one query takes part in a search that several share. */
@@ -21,6 +22,12 @@ export interface Sharing {
 const FIRST_PROBE = 1 << 15;
 const PROBE_SHARE = 1 / 64;
 
+/** With stopwatches, a path that replays turns a "may be" into a verdict. */
+export function needsPaths({ processes }: CheckedModel, run: Run): boolean {
+  const hasRate = ({ invariant }: Location): boolean => invariant !== undefined && mentions(invariant, "rate");
+  return run.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
+}
+
 /** A search of one zone graph, which can look for one condition after another. */
 export class Exploration {
   readonly run: Run;
@@ -30,15 +37,11 @@ export class Exploration {
   private readonly search: Search;
 
   constructor(network: Network, abstraction: Abstraction, run: Run) {
-    // With stopwatches, a path that replays turns a "may be" into a verdict.
-    const hasRates = network.model.processes.some(({ locations }) =>
-      locations.some(({ invariant }) => invariant && mentions(invariant, "rate")),
-    );
     this.run = run;
     this.network = network;
     this.abstraction = abstraction;
     this.graph = new ZoneGraph(network, abstraction, run);
-    this.search = new Search(this.graph, run, run.settings.wantsWitness || hasRates);
+    this.search = new Search(this.graph, run, needsPaths(network.model, run));
   }
 
   get isResumable(): boolean {
@@ -69,7 +72,7 @@ export class Exploration {
     const moves = this.search.pathTo(entry);
     return {
       holds: true,
-      fault: usedStopwatch ? fault?.at(`in a state that may be unreachable, as ${STOPWATCH_DOUBT}`) : fault,
+      fault: fault && qualified(fault, usedStopwatch),
       doubt: usedStopwatch ? STOPWATCH_DOUBT : undefined,
       witness: moves && {
         network: this.network,

@@ -1,13 +1,10 @@
 import type { Run, Task } from "../explore/run.ts";
-import { type Abstraction, networkFor } from "../explore/zone-graph.ts";
+import { networkFor } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { mentions } from "../network/walk.ts";
+import { COARSE, EXACT } from "./abstractions.ts";
 import type { Answer } from "./answer.ts";
-import { Exploration, type Sharing } from "./exploration.ts";
-
-const EXACT: Abstraction = { extrapolation: "max+", splitsDiagonals: true };
-/** A smaller graph that contains the real one. It can show false deadlocks and satisfy false clock differences. */
-const COARSE: Abstraction = { extrapolation: "lu+", splitsDiagonals: false };
+import { Exploration, needsPaths, type Sharing } from "./exploration.ts";
 
 /** Decides `E<> predicate`, or `A[] predicate` by looking for a state that violates it. */
 export function* checkReachability(
@@ -23,7 +20,8 @@ export function* checkReachability(
   if (!exploration) {
     const polarity = condition.holds ? "holds" : "fails";
     const observations = [predicate, ...(sharing?.others ?? [])].map((predicate) => ({ predicate, polarity }) as const);
-    exploration = new Exploration(networkFor(model, observations, run), isCoarse ? COARSE : EXACT, run);
+    const usesSymmetry = run.settings.symmetry && !run.restriction && !needsPaths(model, run);
+    exploration = new Exploration(networkFor(model, observations, run, usesSymmetry), isCoarse ? COARSE : EXACT, run);
     sharing?.keep(exploration);
   }
   let answer = yield* exploration.find(condition);

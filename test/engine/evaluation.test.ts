@@ -146,3 +146,20 @@ it("is definite about what stopwatches cannot reach", async () => {
   expect(await verdict(model, "E<> P.B && t - x >= 5")).toMatch(/^(maybe-)?satisfied$/);
   expect(await verdict(model, "control: A<> x > 1")).toBe("unsupported");
 });
+
+it.each([
+  [
+    "a loop",
+    "S pick() { for (i : S) if (up[i]) return i; return last; }",
+    "sync ask!; assign last = pick(), done = true;",
+  ],
+  ["the receivers of a broadcast", "", "sync tell!; assign done = true;"],
+])("does not take a scalar set for symmetric when %s sees its order", async (_, declarations, action) => {
+  const model = `typedef scalar[3] S; bool up[S], done; S last; broadcast chan ask, tell; ${declarations}
+    process P(const S id) { state Down, Up; init Down;
+      trans Down -> Up { guard !done; assign up[id] = true, last = id; }${declarations ? "" : ", Up -> Up { sync tell?; assign last = id; }"}; }
+    process Q() { state A, B; init A; trans A -> B { ${action} }; } system P, Q;`;
+  const stored = async (symmetry) =>
+    (await verify(model, "A[] exists (i : S) i == last", { reductions: { symmetry } })).stats.stored;
+  expect(await stored(true)).toBe(await stored(false));
+});

@@ -1,0 +1,73 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { loadModel } from "../../src/index.ts";
+import { printNetwork, printQuery } from "../oracle/print.ts";
+import { cases } from "../oracle/random-cases.ts";
+import { FEATURES } from "../oracle/random-networks.ts";
+import { reachabilityQueries } from "../oracle/random-queries.ts";
+
+const PLAIN = { reductions: { symmetry: false, sharedExploration: false } };
+
+function forRandomModels(features, numRuns, check) {
+  const networks = cases(features, (shape) => reachabilityQueries(shape, { deadlock: true }));
+  const property = fc.asyncProperty(networks, ({ network, questions }) =>
+    check(loadModel(printNetwork(network)), questions.map(printQuery)),
+  );
+  return fc.assert(property, { numRuns: numRuns * Number(process.env.PROPERTY_RUNS ?? 1), seed: 1 });
+}
+
+const verdictOf = async (model, formula, options) => (await model.verify(formula, options)).verdict;
+
+it("symmetry reduction keeps each verdict, and stores fewer states", async () => {
+  const stored = [0, 0];
+  await forRandomModels(["symmetry"], 30, async (model, formulas) => {
+    for (const formula of formulas)
+      expect(await verdictOf(model, formula)).toBe(await verdictOf(model, formula, PLAIN));
+    stored[0] += (await model.verify("A[] true")).stats.stored;
+    stored[1] += (await model.verify("A[] true", PLAIN)).stats.stored;
+  });
+  expect(stored[0]).toBeLessThan(stored[1]);
+});
+
+it("a shared search answers each query as a search of its own does", () =>
+  forRandomModels(FEATURES, 20, async (model, asked) => {
+    const formulas = [...asked, "A[] not deadlock", "E<> false", ...asked];
+    const shared = [];
+    for (const [at, formula] of formulas.entries())
+      shared.push(await verdictOf(model, formula, { upcoming: formulas.slice(at + 1) }));
+    for (const [at, formula] of formulas.entries())
+      expect(shared[at], formula).toBe(await verdictOf(model, formula, PLAIN));
+  }));
+
+it("a shared search carries on where it was interrupted", async () => {
+  const model = loadModel(
+    "int[0,300] a, b; process P() { state A; init A; trans A -> A { guard a < 300; assign a++; }, A -> A { guard b < 300; assign b++; }; } system P;",
+  );
+  const signal = new AbortController();
+  const runSlice = (slice) => {
+    slice();
+    signal.abort();
+    return true;
+  };
+  await model.verify("A[] a <= 300", { upcoming: ["A[] b <= 300"], signal: signal.signal, runSlice });
+  expect(await model.verify("A[] b <= 300")).toMatchObject({
+    verdict: "satisfied",
+    stats: { stored: 301 ** 2, explored: 301 ** 2 },
+  });
+});
+
+it("approximations are right on their definite side, and doubt the other", async () => {
+  const seen = new Set();
+  await forRandomModels(FEATURES, 20, async (model, formulas) => {
+    for (const formula of formulas) {
+      const expected = await verdictOf(model, formula, PLAIN);
+      for (const options of [{ approximation: "hull" }, { approximation: "bitstate", hashBits: 3 }]) {
+        const verdict = await verdictOf(model, formula, options);
+        if (!verdict.startsWith("maybe-")) expect(verdict).toBe(expected);
+        seen.add(`${options.approximation} ${verdict}`);
+      }
+      expect((await verdictOf(model, formula, { approximation: "bitstate" })).replace("maybe-", "")).toBe(expected);
+    }
+  });
+  expect(seen.size).toBe(8);
+});
