@@ -78,6 +78,8 @@ class XmlReader {
   document(root: XmlElement): Document {
     const queries = first(root, "queries");
     const section = (tag: string, context: string): Source => this.childText(root, tag, { context, xpath: "/nta" });
+    // Some generators close the last template after <system>, which UPPAAL accepts.
+    const systemOwner = [root, ...all(root, "template")].find((owner) => first(owner, "system")) ?? root;
     this.expectOnly(root, "imports declaration template lsc instantiation system queries");
     return {
       file: this.file.whole.file,
@@ -88,7 +90,7 @@ class XmlReader {
         this.childText(chart, "name", { context: "chart", xpath: `/nta/lsc[${at + 1}]` }),
       ),
       instantiation: first(root, "instantiation") && section("instantiation", "process assignments"),
-      system: section("system", "system declarations"),
+      system: this.childText(systemOwner, "system", { context: "system declarations", xpath: "/nta" }),
       options: optionsOf(queries),
       queries: all(queries, "query").map((query, at) => this.query(query, at + 1)),
     };
@@ -145,7 +147,7 @@ class XmlReader {
 
   private template(element: XmlElement, xpath: string): DocumentTemplate {
     const context = `template ${first(element, "name")?.text.trim() ?? ""}`.trim();
-    this.expectOnly(element, "name parameter declaration location branchpoint init transition");
+    this.expectOnly(element, "name parameter declaration location branchpoint init transition system");
     const indices = new Map<string, number>();
     const locations: DocumentLocation[] = [];
     for (const tag of ["location", "branchpoint"]) {

@@ -8,7 +8,7 @@ import type { Meaning } from "./scope.ts";
 import type { Span } from "./source.ts";
 import { suggestion } from "./suggest.ts";
 import type { ExpressionSyntax, Name } from "./syntax.ts";
-import { BOOL, INTEGER, lengthOf } from "./types.ts";
+import { BOOL, INTEGER, isIntegral, lengthOf, sameShape } from "./types.ts";
 
 export interface ProcessSyntax {
   readonly name: Name;
@@ -38,7 +38,8 @@ export function accessProcess(
     if (position === indices.length) return access(family.members[row]);
     const range = family.indices[position];
     const index = indices[position];
-    if (index.type.kind !== "int" && index.type.kind !== "bool") mismatch(context, index, range);
+    // Naming one member of a scalar set would break the symmetry that the search relies on.
+    if (range.scalar ? !sameShape(range, index.type) : !isIntegral(index.type)) mismatch(context, index, range);
     const next = (value: number): Expression => pick(position + 1, row * lengthOf(range) + value - range.min);
     if (index.kind === "literal") {
       if (index.value >= range.min && index.value <= range.max) return next(index.value);

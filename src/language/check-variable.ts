@@ -86,9 +86,11 @@ export function define(
 function defaultValues(context: Context, name: Name, type: Type): number[] {
   const leaves = leavesOf(type);
   const excluding = leaves.find((leaf) => leaf.kind === "int" && (leaf.min > 0 || leaf.max < 0));
-  if (excluding)
-    failOnValue(context, name, `'${name.text}' needs an initial value, since 0 is outside ${describeType(excluding)}`);
-  return leaves.map(() => 0);
+  if (excluding && !context.speculative) {
+    const message = `'${name.text}' starts at its least value, since 0 is outside ${describeType(excluding)}`;
+    context.reporter.report(name, message, "warning");
+  }
+  return leaves.map((leaf) => (leaf.kind === "int" && (leaf.min > 0 || leaf.max < 0) ? leaf.min : 0));
 }
 
 /** A global, or a variable of a process. */
