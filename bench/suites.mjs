@@ -1,0 +1,214 @@
+// What is measured. A suite's cases each have one job or two, named by its `labels`. Of two, the first is the
+// subject and the second its baseline; `ratio` says which way their times are divided.
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { bareNode, tchecker, zonesmith } from "./measure.mjs";
+import { TCHECKER_MODELS } from "./tchecker-models.mjs";
+
+const PEER = process.env.TCK_REACH;
+const ROUNDS = fileURLToPath(new URL("rounds.xta", import.meta.url));
+
+const FISCHER_MUTEX = "A[] forall (i : id_t) forall (j : id_t) P(i).Critical && P(j).Critical imply i == j";
+const TRAINS_APART = "A[] forall (i : id_t) forall (j : id_t) Train(i).Crossing && Train(j).Crossing imply i == j";
+const NO_PLATE_LOST = "control: A[] forall (p : id_t) !Plate(p).Lost";
+
+// Games and liveness need maximal bounds, so their baseline searches everything under those too.
+const FORWARD_SEARCH = { query: "A[] true", expected: true };
+const MAXIMAL_BOUNDS = ["--no-lower-upper-bounds"];
+
+/** A bundled model with a query; `sizes` is its N for a full run and for --quick. */
+function bundled({ quick }, model, sizes, query, expected) {
+  const size = sizes[quick ? 1 : 0];
+  const path = fileURLToPath(new URL(`../uppaal-models/${model}.xml`, import.meta.url));
+  return { name: `${model}-${size}`, size, input: [path, "--set", `N=${size}`], query, expected };
+}
+
+function verify(settings, { input, query, expected }, flags = [], peak = true) {
+  const args = ["verify", ...input, ...(query ? ["-q", query] : []), "--json", ...settings.flags, ...flags];
+  return zonesmith(args, { expected, peak });
+}
+
+function synthesize(settings, { input, query, expected }, flags = []) {
+  const output = ["-o", join(settings.scratch, "strategy.json")];
+  return zonesmith(["synthesize", ...input, "-q", query, ...output, ...settings.flags, ...flags], { expected });
+}
+
+function exhaustive(settings, model, sizes) {
+  return bundled(settings, model, sizes, TCHECKER_MODELS[model].query, false);
+}
+
+function besidePeer(settings, problem, tckPath) {
+  const jobs = [verify(settings, problem)];
+  if (PEER && existsSync(tckPath)) {
+    const labels = [...readFileSync(tckPath, "utf8").matchAll(/labels: *([\w,]+)/g)].flatMap(([, list]) =>
+      list.split(","),
+    );
+    jobs.push(tchecker(PEER, tckPath, [...new Set(labels)]));
+  }
+  return { name: problem.name, jobs };
+}
+
+function peerCases(settings) {
+  if (settings.pairs) {
+    const names = readdirSync(settings.pairs).filter((file) => file.endsWith(".tck"));
+    return names.sort().map((file) => {
+      const name = basename(file, ".tck");
+      return besidePeer(settings, { name, input: [join(settings.pairs, `${name}.xml`)] }, join(settings.pairs, file));
+    });
+  }
+  return Object.entries({ fischer: [10, 5], "csma-cd": [12, 5], fddi: [12, 4] }).map(([model, sizes]) => {
+    const problem = exhaustive(settings, model, sizes);
+    const tckPath = join(settings.scratch, `${problem.name}.tck`);
+    writeFileSync(tckPath, TCHECKER_MODELS[model].write(problem.size));
+    return besidePeer(settings, problem, tckPath);
+  });
+}
+
+/** The games of the --cases folder: those with a known verdict, or those without one. */
+function listedGames({ cases: folder }, known) {
+  if (!folder) return [];
+  const lines = readFileSync(join(folder, "cases.jsonl"), "utf8").match(/^\{.*$/gm) ?? [];
+  return lines
+    .map((line) => JSON.parse(line))
+    .filter(({ query, prelude, expect }) => /^control\s*:/.test(query) && !prelude && (expect !== null) === known)
+    .map(({ model, query, expect, weak }) => ({
+      name: basename(model, ".xml"),
+      input: [join(folder, model)],
+      query,
+      expected: weak ? undefined : (expect ?? undefined),
+    }));
+}
+
+function games(settings) {
+  return [
+    bundled(settings, "juggler", [4, 2], "control: A[] forall (b : ball_t) !Ball(b).Dropped", true),
+    bundled(settings, "production-cell", [5, 3], NO_PLATE_LOST, true),
+    bundled(settings, "production-cell-slow", [5, 3], NO_PLATE_LOST, false),
+    bundled(settings, "train-game", [5, 2], `control: ${TRAINS_APART}`, true),
+    ...listedGames(settings, true),
+  ];
+}
+
+const each = (problems, jobsOf) => problems.map((problem) => ({ name: problem.name, jobs: jobsOf(problem) }));
+
+function againstForwardSearch(settings, problems) {
+  return each(problems, (problem) => [
+    verify(settings, problem),
+    verify(settings, { ...problem, ...FORWARD_SEARCH }, MAXIMAL_BOUNDS),
+  ]);
+}
+
+export const SUITES = {
+  peer: {
+    title: "Exhaustive search against TChecker",
+    target: "25 times faster, and none under 10",
+    hint: PEER ? undefined : "Set TCK_REACH to the path of TChecker's tck-reach to compare with it.",
+    labels: ["zonesmith", "TChecker"],
+    ratio: "speed-up",
+    sameVerdict: true,
+    cases: peerCases,
+  },
+  threads: {
+    title: "Two threads against one",
+    target: "1.5 times faster on searches of several seconds, and small models no slower",
+    labels: ["2 threads", "1 thread"],
+    ratio: "speed-up",
+    cases: (settings) =>
+      each(
+        [
+          exhaustive(settings, "fischer", [11, 6]),
+          exhaustive(settings, "csma-cd", [14, 5]),
+          bundled(settings, "train-gate", [9, 4], TRAINS_APART, true),
+          exhaustive(settings, "fischer", [4, 3]),
+        ],
+        (problem) => ["2", "1"].map((count) => verify(settings, problem, ["--threads", count])),
+      ),
+  },
+  memory: {
+    title: "Peak memory",
+    target: "300 MB resident",
+    labels: ["zonesmith"],
+    cases: (settings) => each([exhaustive(settings, "fischer", [12, 6])], (problem) => [verify(settings, problem)]),
+  },
+  thesis: {
+    title: "The families and sizes of Bak, Christiansen and Eriksen's Table 2",
+    target: "each within 1 GB",
+    labels: ["zonesmith"],
+    cases: (settings) =>
+      each(
+        [
+          bundled(settings, "fischer", [9, 4], FISCHER_MUTEX, true),
+          bundled(settings, "fischer", [12, 6], FISCHER_MUTEX, true),
+          bundled(settings, "milner", [100, 8], "E<> Observer.lap == (N + 1) * HOLD", true),
+          bundled(settings, "train-gate", [9, 4], TRAINS_APART, true),
+          bundled(settings, "vikings", [16, 6], "E<> forall (i : id_t) Viking(i).Safe", true),
+        ],
+        (problem) => [verify(settings, problem)],
+      ),
+  },
+  games: {
+    title: "Solving a game against an exhaustive forward search",
+    target: "at most 3 times the time",
+    labels: ["game", "search"],
+    ratio: "cost",
+    cases: (settings) => againstForwardSearch(settings, games(settings)),
+  },
+  "hard-games": {
+    title: "Games with no known verdict: synthesis, then validation",
+    target: "solved within 10 minutes and 16 GB",
+    hint: "It runs the games of the --cases folder whose `expect` is null.",
+    labels: ["synthesize", "validate"],
+    cases: (settings) =>
+      each(listedGames(settings, false), (problem) => [
+        synthesize(settings, problem, ["--memory-limit", "15G"]),
+        zonesmith(["validate", ...problem.input, join(settings.scratch, "strategy.json")], { expected: true }),
+      ]),
+  },
+  startup: {
+    title: "A trivial model against node -e 0",
+    target: "at most 2.5 times the time",
+    labels: ["zonesmith", "node -e 0"],
+    ratio: "cost",
+    runs: 21,
+    cases: (settings) =>
+      each([exhaustive(settings, "fischer", [2, 2])], (problem) => [verify(settings, problem, [], false), bareNode()]),
+  },
+  scaling: {
+    title: "Ten times the states at equal dimension",
+    target: "at most 13 times the time and 11 times the memory",
+    labels: ["ten times", "once"],
+    ratio: "cost",
+    cases: (settings) =>
+      (settings.quick ? [2] : [40, 400]).map((rounds) => ({
+        name: `rounds-${rounds}`,
+        jobs: [10 * rounds, rounds].map((count) =>
+          verify(settings, {
+            input: [ROUNDS, "--set", `ROUNDS=${count}`],
+            query: "E<> count == 1 && P(1).Critical && P(2).Critical",
+            expected: false,
+          }),
+        ),
+      })),
+  },
+  liveness: {
+    title: "A liveness query that holds against an exhaustive search",
+    target: "at most 3 times the time",
+    labels: ["liveness", "search"],
+    ratio: "cost",
+    cases: (settings) =>
+      againstForwardSearch(settings, [
+        bundled(settings, "fischer", [8, 4], "P(1).Request --> P(1).Wait", true),
+        bundled(settings, "train-gate", [7, 3], "Train(0).Near --> Train(0).Crossing", true),
+        bundled(settings, "csma-cd", [8, 3], "Bus.Collision --> Bus.Idle", true),
+        bundled(settings, "milner", [40, 6], "Cycler(0).Ready --> Cycler(N - 1).Running", true),
+      ]),
+  },
+  strategies: {
+    title: "Solving a game and writing its strategy against only solving it",
+    target: "at most 2 times the time",
+    labels: ["synthesize", "verify"],
+    ratio: "cost",
+    cases: (settings) => each(games(settings), (problem) => [synthesize(settings, problem), verify(settings, problem)]),
+  },
+};
