@@ -27,6 +27,7 @@ function settingsOf(
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
     symmetry: reductions.symmetry ?? true,
+    zoneMerging: backend === "cpu" && (reductions.zoneMerging ?? true),
     deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };

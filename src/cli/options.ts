@@ -25,6 +25,7 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   lowerUpperBounds: "extrapolate by maximal bounds only",
   largeZonesFirst: "search in strict breadth-first order",
   symmetry: "tell apart states that differ by a permutation of a scalar set",
+  zoneMerging: "keep apart zones whose union is convex",
   deepProbes: "never try depth-first for a deep witness during a long search",
   sharedExploration: "start each reachability query afresh",
 };

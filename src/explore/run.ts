@@ -19,6 +19,7 @@ export interface Settings {
   readonly lowerUpperBounds: boolean;
   /** Only for the CPU back end, whose answers can be read at once. */
   readonly largeZonesFirst: boolean;
+  readonly zoneMerging: boolean;
   readonly symmetry: boolean;
   readonly deepProbes: boolean;
 }

@@ -22,6 +22,8 @@ export interface Finding {
 type Candidate = Finding & { readonly isImpossible: Ticket<boolean> };
 
 const BATCHES_BETWEEN_YIELDS = 4;
+/** A state's zones are merged when it has had this many, and again at each doubling. */
+const CROWD = 16;
 
 /** The forward search over a unified passed and waiting list. Symbolic states are the entries of `passed`. */
 export class Search {
@@ -38,6 +40,9 @@ export class Search {
   private readonly agenda: Agenda;
   /** By entry: the entry that it is a successor of, and the position of the move. */
   private readonly origins: PagedInts | undefined;
+  /** By state: how many entries it has had. Undefined unless zones are merged, which loses the paths to them. */
+  private readonly arrivals: PagedInts | undefined;
+  private readonly crowded: StateId[] = [];
   private readonly graph: ZoneGraph;
   private readonly run: Run;
 
@@ -54,13 +59,14 @@ export class Search {
   private position = -1;
   private zone: Stored = EMPTY;
 
-  constructor(graph: ZoneGraph, run: Run, keepsPaths = false) {
+  constructor(graph: ZoneGraph, run: Run, keepsPaths = false, mergesZones = false) {
     this.graph = graph;
     this.run = run;
     this.states = new StateStore(graph.network.layout.stateWords, run);
     this.passed = run.zones.newTable();
     this.stateOfEntry = new PagedInts(run);
     this.origins = keepsPaths ? new PagedInts(run) : undefined;
+    this.arrivals = mergesZones && !keepsPaths ? new PagedInts(run) : undefined;
     this.agenda = new Agenda(this.passed, run);
     this.successorWords = new Int32Array(16 * this.states.width);
   }
@@ -119,6 +125,7 @@ export class Search {
       pending = zones.run();
       if (pending) yield pending;
       this.admitSuccessors();
+      if (this.crowded.length > 0) this.mergeCrowded();
       this.fault = this.faults.find(({ isImpossible }) => !zones.answer(isImpossible));
       this.isExhausted ||= this.stateOfEntry.length === 0;
       zones.discard();
@@ -208,12 +215,35 @@ export class Search {
       for (let added = run.zones.answer(this.successorTickets[at]) as number; added > 0; added--) {
         const entry = stateOfEntry.length;
         stateOfEntry.push(state);
+        if (this.arrivals) this.countArrival(this.arrivals, state);
         this.origins?.push(this.successorOrigins[2 * at]);
         this.origins?.push(this.successorOrigins[2 * at + 1]);
         if (passed.isLive(entry)) this.agenda.add(entry, state, this.successorDimensions[at]);
       }
     }
     run.stored = passed.liveCount;
+  }
+
+  private countArrival(arrivals: PagedInts, state: StateId): void {
+    const count = arrivals.get(state) + 1;
+    arrivals.set(state, count);
+    if (count >= CROWD && (count & (count - 1)) === 0) this.crowded.push(state);
+  }
+
+  /** Replaces zones of a state by their union where that is convex. The new zones evict their parts. */
+  private mergeCrowded(): void {
+    const { passed, graph } = this;
+    const { zones } = this.run;
+    this.successorCount = 0;
+    for (const state of this.crowded.splice(0)) {
+      const at = this.successorCount++;
+      this.states.load(state, graph.network);
+      graph.source.fit();
+      this.successorStates[at] = state;
+      this.successorDimensions[at] = graph.source.dimension;
+      this.successorTickets[at] = passed.insert(state, zones.merge(passed.union(state)));
+    }
+    this.admitSuccessors();
   }
 
   /** Shows the inspector the next entries, and returns those that may hold what the search is for. */

@@ -6,7 +6,7 @@ import { cases } from "../oracle/random-cases.ts";
 import { FEATURES } from "../oracle/random-networks.ts";
 import { reachabilityQueries } from "../oracle/random-queries.ts";
 
-const PLAIN = { reductions: { symmetry: false, sharedExploration: false } };
+const PLAIN = { reductions: { symmetry: false, sharedExploration: false, zoneMerging: false } };
 
 function forRandomModels(features, numRuns, check) {
   const networks = cases(features, (shape) => reachabilityQueries(shape, { deadlock: true }));
@@ -70,4 +70,29 @@ it("approximations are right on their definite side, and doubt the other", async
     }
   });
   expect(seen.size).toBe(8);
+});
+
+it("merging the zones of crowded states keeps each verdict, and stores fewer", async () => {
+  const period = fc.tuple(fc.integer({ min: 3, max: 14 }), fc.integer({ min: 0, max: 2 }));
+  const instant = fc.integer({ min: 0, max: 14 });
+  const stored = [0, 0];
+  const property = fc.asyncProperty(
+    fc.tuple(period, period, period),
+    fc.tuple(instant, instant, instant),
+    async (periods, [a, b, c]) => {
+      const instances = periods.map(([least, jitter], at) => `P${at} = P(${least}, ${least + jitter});`).join(" ");
+      const model = loadModel(`process P(const int least, const int most) { clock x; state A {x <= most}; init A;
+      trans A -> A { guard x >= least; assign x = 0; }; } ${instances} system P0, P1, P2;`);
+      const formula = `E<> P0.x > ${a} && P0.x < ${a + 1} && P1.x == ${b} && P2.x == ${c}`;
+      const [merged, plain] = [
+        await model.verify(formula),
+        await model.verify(formula, { reductions: { zoneMerging: false } }),
+      ];
+      expect(merged.verdict).toBe(plain.verdict);
+      stored[0] += merged.stats.stored;
+      stored[1] += plain.stats.stored;
+    },
+  );
+  await fc.assert(property, { numRuns: 60, seed: 1 });
+  expect(stored[0]).toBeLessThan(stored[1]);
 });
