@@ -84,6 +84,12 @@ export class Execution {
     return (await this.drive(task, run)) as Report;
   }
 
+  /** Runs any other work on the CPU, under the same limits. */
+  async complete<Result>(start: (run: Run) => Task<Result>): Promise<Result> {
+    const run = this.newRun("cpu", () => new CpuZones());
+    return (await this.drive(start(run), run)) as Result;
+  }
+
   private get seconds(): number {
     return Math.round(performance.now() - this.started) / 1000;
   }
@@ -133,7 +139,7 @@ export class Execution {
   }
 
   /** Undefined if the task is still unfinished after the given time. */
-  private async drive(task: Task<Report>, run: Run, milliseconds = Infinity): Promise<Report | undefined> {
+  private async drive<Result>(task: Task<Result>, run: Run, milliseconds = Infinity): Promise<Result | undefined> {
     const { signal, runSlice } = this.options;
     const pause = performance.now() + milliseconds;
     let step = { value: undefined } as ReturnType<typeof task.next>;

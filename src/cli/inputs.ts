@@ -1,4 +1,5 @@
-import { loadModel, loadQueries, type Model, type Problem, type Query } from "../index.ts";
+import { LoadedModel } from "../api/model.ts";
+import { loadQueries, type Model, type Problem, type Query } from "../index.ts";
 import { printable } from "../output/text.ts";
 import { readInput } from "./files.ts";
 import type { ModelFlags, QueryFlags } from "./options.ts";
@@ -8,8 +9,8 @@ export function printProblems(problems: readonly Problem[]): void {
 }
 
 /** Loads a model and prints its warnings. Its errors are thrown, for `runProgram` to print. */
-export function readModel(path: string, flags: ModelFlags): Model {
-  const model = loadModel(readInput(path), { file: path, constants: flags.set, oldSyntax: flags.oldSyntax });
+export function readModel(path: string, flags: ModelFlags): LoadedModel {
+  const model = new LoadedModel(readInput(path), { file: path, constants: flags.set, oldSyntax: flags.oldSyntax });
   printProblems(model.warnings);
   return model;
 }

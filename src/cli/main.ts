@@ -3,6 +3,7 @@ import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { checkCommand } from "./check.ts";
 import { devicesCommand } from "./devices.ts";
+import { exportCommand } from "./export.ts";
 import { runProgram } from "./program.ts";
 import { verifyCommand } from "./verify.ts";
 
@@ -11,6 +12,7 @@ const program = new Command("zonesmith")
   .version(manifest.version)
   .addCommand(verifyCommand())
   .addCommand(checkCommand())
+  .addCommand(exportCommand())
   .addCommand(devicesCommand());
 
 await runProgram(program);

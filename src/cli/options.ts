@@ -74,6 +74,12 @@ export function addQueryOption(command: Command): Command {
   return command.option("-q, --query <FORMULA>", "a query, instead of the model's own (repeatable)", append);
 }
 
+export function addLimitOptions(command: Command): Command {
+  return command
+    .option("--time-limit <SECONDS>", "give up on a query after this long", parseSeconds)
+    .option("--memory-limit <SIZE>", "give up on a query that needs more, such as 512M or 4G", parseSize);
+}
+
 /** Call it last: the help groups that it opens would take in later options. */
 export function addSearchOptions(command: Command): Command {
   command
@@ -88,9 +94,8 @@ export function addSearchOptions(command: Command): Command {
     .option("--seed <N>", "seed of the random order", parseWholeNumber)
     .addOption(
       new Option("--backend <NAME>", "where zones are computed; auto by default").choices(["cpu", "gpu", "auto"]),
-    )
-    .option("--time-limit <SECONDS>", "give up on a query after this long", parseSeconds)
-    .option("--memory-limit <SIZE>", "give up on a query that needs more, such as 512M or 4G", parseSize)
+    );
+  addLimitOptions(command)
     .option("--ignore-zeno", "for liveness, count only the runs in which time diverges")
     .addOption(
       new Option("--approximation <KIND>", "answer E<> and A[] in less memory, on one side only").choices([

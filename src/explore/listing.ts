@@ -1,0 +1,77 @@
+import type { CheckedModel } from "../language/checked.ts";
+import type { Network } from "../network/network.ts";
+import { AT_MOST_ZERO, type Bound, constantOf, isStrict, UNBOUNDED } from "../zones/bound.ts";
+import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
+import { zonesOf } from "./delay.ts";
+import type { Frame } from "./frame.ts";
+import { type Run, Stopped, type Task } from "./run.ts";
+import { type StateId, StateStore } from "./state-store.ts";
+import { networkFor, ZoneGraph } from "./zone-graph.ts";
+
+/** A zone graph in words. Node 0 is the initial one, and each node has a few lines of text. */
+export interface Listing {
+  readonly nodes: string[][];
+  readonly edges: {
+    readonly from: number;
+    readonly to: number;
+    readonly label: string;
+    readonly isControllable: boolean;
+  }[];
+}
+
+function describeZone(matrix: Int32Array, { dimension, clocks }: Frame, names: readonly string[]): string[] {
+  return [...matrix.entries()].flatMap(([at, word]) => {
+    const [i, j, bound] = [Math.floor(at / dimension), at % dimension, word as Bound];
+    if (bound === UNBOUNDED || (i === 0 && bound === AT_MOST_ZERO)) return [];
+    const equals = isStrict(bound) ? "" : "=";
+    if (i === 0) return `${names[clocks[j]]} >${equals} ${-constantOf(bound) || 0}`;
+    return `${names[clocks[i]]}${j > 0 ? ` - ${names[clocks[j]]}` : ""} <${equals} ${constantOf(bound)}`;
+  });
+}
+
+function describeState({ model, layout, locations, machine }: Network): string[] {
+  const places = model.processes.map((process, at) => `${process.name}.${process.locations[locations[at]].name}`);
+  const cells = [...layout.cells.entries()]
+    .slice(locations.length, layout.stateCells)
+    .filter(([, { bits }]) => bits > 0);
+  return [places.join(" "), cells.map(([address, { name }]) => `${name} = ${machine.load(address)}`).join(", ")];
+}
+
+/** Lists the whole zone graph under maximal bounds. Zones are not subsumed, so every edge is a real step. */
+export function* listZoneGraph(model: CheckedModel, mostNodes: number, run: Run): Task<Listing> {
+  const { zones } = run;
+  const network = networkFor(model, [], run);
+  const graph = new ZoneGraph(network, { extrapolation: "max+", splitsDiagonals: true }, run);
+  const states = new StateStore(network.layout.stateWords, run);
+  const listing: Listing = { nodes: [], edges: [] };
+  const found: [StateId, Stored][] = [];
+  const numbers = new Map<string, number>();
+  const numbersOf = (reached: Federation): number[] =>
+    (reached === EMPTY ? [] : zonesOf(zones, reached)).map((zone) => {
+      const node: [StateId, Stored] = [states.intern(network.words, 0), zones.answer(zones.keep(zone))];
+      if (!numbers.has(node.join())) numbers.set(node.join(), found.push(node) - 1);
+      return numbers.get(node.join()) as number;
+    });
+  numbersOf(graph.initial());
+  for (const [from, [state, zone]] of found.entries()) {
+    if (found.length > mostNodes) throw new Stopped(`the zone graph has more than ${mostNodes} states`);
+    states.load(state, network);
+    graph.source.fit();
+    const constraints = describeZone(zones.answer(zones.reduced(zone))[0], graph.source, network.layout.clockNames);
+    listing.nodes.push([...describeState(network), constraints.join(", ")].filter(Boolean));
+    network.forEachMove(({ party, guard, fault, isControllable }) => {
+      if (fault && !zones.answer(zones.isEmpty(graph.where(zone, guard)))) throw fault;
+      const label = party.edges
+        .slice(0, party.count)
+        .map((_, at) => network.describeEdge(party, at))
+        .join("\n");
+      for (const piece of fault ? [] : guard) {
+        for (const to of numbersOf(graph.successor(zone, piece)))
+          listing.edges.push({ from, to, label, isControllable });
+      }
+    });
+    zones.discard();
+    yield;
+  }
+  return listing;
+}

@@ -1,0 +1,102 @@
+import { deadlocked } from "../explore/predicate.ts";
+import type { Run, Task } from "../explore/run.ts";
+import { Search } from "../explore/search.ts";
+import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import type { CheckedModel, Expression, Property } from "../language/checked.ts";
+import { textOf } from "../language/source.ts";
+import { Fault } from "../network/faults.ts";
+import type { Network } from "../network/network.ts";
+import { operandsOf } from "../network/walk.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
+import { EXACT } from "./abstractions.ts";
+import { STOPWATCH_DOUBT } from "./answer.ts";
+import { checkReachability } from "./reachability.ts";
+
+/** What the runs of a model make use of. The first two are by process, then by location or edge. */
+export interface Coverage {
+  readonly reached: readonly boolean[][];
+  readonly taken: readonly boolean[][];
+  /** The locations of a state in which time stops for good, if there is one. */
+  timeLock?: readonly number[];
+}
+
+function stopsTime({ stance }: Network): boolean {
+  stance.evaluate();
+  const { words, length } = stance.invariant;
+  return !stance.delays || words.some((clock, at) => at < length && at % 3 === 1 && clock === 0);
+}
+
+export function* findCoverage(model: CheckedModel, run: Run): Task<Coverage> {
+  const { zones } = run;
+  const network = networkFor(model, [], run);
+  const graph = new ZoneGraph(network, EXACT, run);
+  const reached = model.processes.map(({ locations }) => locations.map(() => false));
+  const taken = model.processes.map(({ edges }) => edges.map(() => false));
+  const coverage: Coverage = { reached, taken };
+  const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
+  const finding = yield* new Search(graph, run).explore((zone) => {
+    network.locations.forEach((location, process) => {
+      reached[process][location] = true;
+    });
+    graph.source.fit();
+    network.forEachMove((move) => {
+      const edges = move.party.edges.slice(0, move.party.count).filter(({ process, index }) => !taken[process][index]);
+      if (edges.length === 0 || isEmpty(graph.where(zone, network.enabledness(move)))) return;
+      for (const { process, index, edge } of edges) {
+        taken[process][index] = true;
+        reached[process][edge.target] = true;
+      }
+    });
+    if (!coverage.timeLock && stopsTime(network)) {
+      const { words, length } = network.stance.invariant;
+      const inside = graph.where(zone, [[...words.subarray(0, length)]]);
+      if (!isEmpty(deadlocked(inside, graph, run))) coverage.timeLock = [...network.locations];
+    }
+    return EMPTY;
+  });
+  if (finding?.fault) throw finding.fault;
+  if (graph.usedStopwatch)
+    throw new Fault("unsupported", `the model cannot be explored exactly, as ${STOPWATCH_DOUBT}`);
+  return coverage;
+}
+
+/** The left sides of the implications in a formula. One under a quantifier holds if it does for some value. */
+function premisesIn(formula: Expression): Expression[] {
+  if (formula.kind === "quantifier") {
+    return premisesIn(formula.body).map((body) => ({
+      ...formula,
+      operator: "exists",
+      body,
+      type: { kind: "bool" },
+      span: body.span,
+    }));
+  }
+  const inner = operandsOf(formula).flatMap(premisesIn);
+  if (formula.kind !== "binary" || formula.operator !== "||" || formula.left.kind !== "unary") return inner;
+  const premise = formula.left.operand;
+  const between = { source: formula.span.source, start: premise.span.end, end: formula.right.span.start };
+  return /\bimply\b/.test(textOf(between)) ? [premise, ...inner] : inner;
+}
+
+/** The premises of a property that no reachable state satisfies. */
+export function* findVacuousPremises(model: CheckedModel, property: Property, run: Run): Task<Expression[]> {
+  const premises =
+    property.kind === "leadsTo" ? [property.premise] : property.kind === "A[]" ? premisesIn(property.predicate) : [];
+  // An unrolled quantifier leaves many premises at one place in the text.
+  const byPlace = new Map<string, Expression>();
+  for (const premise of premises) {
+    const place = `${premise.span.start} ${premise.span.end}`;
+    const left = byPlace.get(place);
+    const type = left?.type.kind === "constraint" ? left.type : premise.type;
+    byPlace.set(
+      place,
+      left ? { kind: "binary", operator: "||", left, right: premise, type, span: premise.span } : premise,
+    );
+  }
+  const vacuous: Expression[] = [];
+  for (const premise of byPlace.values()) {
+    run.restart();
+    if (!(yield* checkReachability(model, "E<>", premise, run)).holds) vacuous.push(premise);
+  }
+  return vacuous;
+}
