@@ -1,5 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { sourceOf } from "../../src/api/queries.ts";
+import { Run } from "../../src/explore/run.ts";
 import { loadModel } from "../../src/index.ts";
+import { checkLiveness } from "../../src/verify/liveness.ts";
+import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
 
 const PLAIN = { inactiveClocks: false, deadVariables: false, lowerUpperBounds: false };
 
@@ -102,4 +106,40 @@ it("with a stopwatch, only finding no run is definite", async () => {
   expect(await verdictOf(model, "A<> x >= 4 and y >= 2")).toBe(true);
   expect(await verdictOf(model, "A<> x > 5")).toBe("maybe-not-satisfied");
   expect(await verdictOf(automaton("A {y <= 3 && y' == 0}"), "E[] y == 0")).toBe("maybe-satisfied");
+});
+
+describe("witnesses", () => {
+  function witnessOf(model, formula, ignoreZeno = false) {
+    const settings = { order: "bfs", seed: 0, wantsWitness: true, lowerUpperBounds: true, ignoreZeno };
+    const run = new Run(settings, { deadline: Infinity, bytes: Infinity }, () => new CpuZones());
+    const task = checkLiveness(model.checked, model.checkQuery(sourceOf(formula)).query.property, run);
+    let step = task.next();
+    while (!step.done) step = task.next();
+    const { network, moves, ending, keeps } = step.value.witness;
+    network.loadInitial();
+    const visited = moves.map((position) => {
+      const targets = [];
+      network.forEachMove(() => targets.push(network.words.slice()));
+      network.load(targets[position]);
+      return "ABC"[network.locations[0]];
+    });
+    return { path: `A${visited.join("")}`, from: keeps.from, ...ending };
+  }
+
+  it("may have no move at all", () => {
+    expect(witnessOf(automaton("A"), "E[] true")).toEqual({ path: "A", from: 0, kind: "endlessDelay" });
+    expect(witnessOf(automaton("A {x <= 1}"), "E[] true")).toEqual({ path: "A", from: 0, kind: "stuck" });
+  });
+
+  it("say where the premise held and where the loop starts", () => {
+    const model = automaton("A {x <= 1}, B {x <= 1}, C {x <= 1}", "A -> B {}, B -> C {}, C -> C {}");
+    expect(witnessOf(model, "P.B --> P.A")).toEqual({ path: "ABCC", from: 1, kind: "loop", start: 2 });
+  });
+
+  it("loop through a move that lets time pass when Zeno runs are ignored", () => {
+    const edges = "A -> C { assign x = 0; }, C -> B {}, A -> B {}, B -> A {}";
+    const { path, start } = witnessOf(automaton("A {x <= 1}, B {x <= 1}, C {x <= 1}", edges), "E[] true", true);
+    expect(path[start]).toBe(path.at(-1));
+    expect(path.slice(start)).toContain("AC");
+  });
 });
