@@ -1,6 +1,100 @@
-import type { Plan, Request } from "./plan.ts";
+import type { Run, Task } from "../explore/run.ts";
+import { Fault } from "../network/faults.ts";
+import type { Network } from "../network/network.ts";
+import { type Chooser, type ConcreteRun, followRoute } from "../traces/follow.ts";
+import type { Trace, TraceEnding } from "../traces/format.ts";
+import { findOptimum, type Optimum } from "../traces/optimal.ts";
+import { recordTrace, zonesAlong } from "../traces/record.ts";
+import { replayNetwork, replayTrace } from "../traces/replay.ts";
+import { RoutePlanner } from "../traces/route.ts";
+import { STOPWATCH_DOUBT, type Witness } from "../verify/answer.ts";
+import { CpuZones } from "../zones/cpu/cpu-zones.ts";
+import type { Plan, Report, Request } from "./plan.ts";
 
-/** Extends a plan so that its witness becomes a trace. */
-export function withTrace(plan: Plan, _request: Request): Plan {
-  return plan;
+const EARLIEST: Chooser = () => 0;
+/** With stopwatches a choice of delay can lead into a dead end, so several policies are tried. */
+const STOPWATCH_POLICIES: readonly Chooser[] = [
+  EARLIEST,
+  (count) => count - 1,
+  (count) => count >> 1,
+  (count) => Math.max(0, count - 2),
+];
+
+function endingOf({ ending: { kind } }: Witness, { loopStart = 0 }: ConcreteRun): TraceEnding {
+  if (kind === "loop") return { kind, start: loopStart };
+  return { kind: kind === "endlessDelay" ? "endless-delay" : kind };
+}
+
+/** Turns the witnesses of one query into traces that have been replayed. */
+class Tracer {
+  private readonly request: Request;
+  private readonly network: Network;
+  private readonly run: Run;
+
+  constructor(request: Request, outer: Run) {
+    this.request = request;
+    this.run = outer.fork({}, () => new CpuZones());
+    this.run.restriction = outer.restriction;
+    this.network = replayNetwork(request.model, request.query.property, this.run.poll);
+  }
+
+  /** Undefined if no run was found that follows the witness. */
+  *trace({ witness, deadline }: Optimum, policies: readonly Chooser[]): Task<[Trace, ConcreteRun] | undefined> {
+    const { network, request, run } = this;
+    const route = yield* new RoutePlanner(witness, deadline, run).plan();
+    for (const choose of policies) {
+      const concrete = yield* followRoute(network, route, choose);
+      if (!concrete) continue;
+      const zones = request.options.symbolicTrace ? zonesAlong(concrete, run) : undefined;
+      const trace = recordTrace(concrete, request.formula, endingOf(witness, concrete), zones);
+      const failure = replayTrace(network, request.query, trace);
+      if (!failure) return [trace, concrete];
+      if (policies.length === 1)
+        throw new Fault(
+          "error",
+          `internal error: step ${failure.step} of the witness fails to replay: ${failure.reason}`,
+        );
+    }
+    return undefined;
+  }
+
+  *improve({ ending }: Witness, { initial, steps }: ConcreteRun): Task<Trace | undefined> {
+    if (ending.kind !== "state") return undefined;
+    const duration = (steps.at(-1)?.state ?? initial).clocks[this.network.layout.elapsedClock];
+    const horizon = this.request.options.trace === "fastest" ? duration.floor() + 1 : undefined;
+    const optimum = yield* findOptimum(this.request.model, ending.condition, horizon, this.run);
+    return optimum && (yield* this.trace(optimum, [EARLIEST]))?.[0];
+  }
+}
+
+function* addTrace(report: Report, witness: Witness, request: Request, run: Run): Task<Report> {
+  const kind = request.options.trace;
+  const usedStopwatch = report.doubt === STOPWATCH_DOUBT;
+  const tracer = new Tracer(request, run);
+  const [trace, concrete] = (yield* tracer.trace({ witness }, usedStopwatch ? STOPWATCH_POLICIES : [EARLIEST])) ?? [];
+  if (!trace || !concrete) {
+    if (!usedStopwatch && witness.ending.kind !== "loop")
+      throw new Fault("error", "internal error: no run follows the witness");
+    if (kind) run.notices.add("There is no trace, as no concrete run was found for the witness.");
+    return report;
+  }
+  // Regions say nothing about stopwatches, so a loop with them may not repeat. Nor is a strategy's claim replayed.
+  const isProof = witness.ending.kind !== "loop" && request.query.under === undefined;
+  const settled = usedStopwatch && isProof ? { ...report, doubt: undefined } : report;
+  if (kind === undefined) return settled;
+  const better = kind === "some" ? trace : usedStopwatch ? undefined : yield* tracer.improve(witness, concrete);
+  if (!better)
+    run.notices.add(`The trace may not be the ${kind}: that is sought only for E<> and A[] without stopwatches.`);
+  return { ...settled, trace: better ?? trace };
+}
+
+/** Extends a plan so that its witness becomes a trace, which also settles a doubt about stopwatches. */
+export function withTrace(plan: Plan, request: Request): Plan {
+  function* start(run: Run): Task<Report> {
+    const report = yield* plan.start(run);
+    const { witness, doubt } = report;
+    if (!witness || (request.options.trace === undefined && doubt !== STOPWATCH_DOUBT)) return report;
+    return yield* addTrace(report, witness, request, run);
+  }
+  return { ...plan, start };
 }

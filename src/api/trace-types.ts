@@ -1,7 +1,8 @@
-export interface TraceOptions {
-  readonly trace?: "some" | "shortest" | "fastest";
-}
+export type { Trace } from "../traces/format.ts";
 
-export interface Trace {
-  readonly version: number;
+export interface TraceOptions {
+  /** Asks for a witness or counterexample: any, one of the fewest moves, or one of the least time. */
+  readonly trace?: "some" | "shortest" | "fastest";
+  /** Adds a zone to each state of the trace. */
+  readonly symbolicTrace?: boolean;
 }

@@ -5,6 +5,7 @@ import { checkCommand } from "./check.ts";
 import { devicesCommand } from "./devices.ts";
 import { exportCommand } from "./export.ts";
 import { runProgram } from "./program.ts";
+import { replayCommand } from "./replay.ts";
 import { verifyCommand } from "./verify.ts";
 
 const program = new Command("zonesmith")
@@ -12,6 +13,7 @@ const program = new Command("zonesmith")
   .version(manifest.version)
   .addCommand(verifyCommand())
   .addCommand(checkCommand())
+  .addCommand(replayCommand())
   .addCommand(exportCommand())
   .addCommand(devicesCommand());
 

@@ -1,8 +1,11 @@
-import { Command } from "commander";
-import type { Model, Query, Result } from "../index.ts";
+import { Command, Option } from "commander";
+import type { LoadedModel } from "../api/model.ts";
+import type { Query, Result, VerifyOptions } from "../index.ts";
 import { resultLine } from "../output/json.ts";
 import { countOf, formatResult, formatSummary } from "../output/text.ts";
+import { formatTrace } from "../output/trace-text.ts";
 import { ExitCode, exitCodeOf, UsageError } from "./exit.ts";
+import { writeAtomically } from "./files.ts";
 import { readModel, selectQueries } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import {
@@ -18,22 +21,31 @@ import { wantsColour, withProgressLine } from "./terminal.ts";
 
 interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags {
   readonly json?: boolean;
+  readonly trace?: VerifyOptions["trace"];
+  readonly symbolic?: boolean;
+  readonly saveTrace?: string;
 }
 
 /** Prints each result as its query ends. After Ctrl-C there are fewer results than queries. */
-function runQueries(model: Model, queries: readonly (string | Query)[], flags: VerifyFlags): Promise<Result[]> {
+function runQueries(model: LoadedModel, queries: readonly (string | Query)[], flags: VerifyFlags): Promise<Result[]> {
+  const trace = flags.trace ?? (flags.symbolic || flags.saveTrace ? "some" : undefined);
+  const options = { ...verifyOptionsOf(flags), trace, symbolicTrace: flags.symbolic };
   return withInterrupt(async (interrupt) => {
     const results: Result[] = [];
     for (const query of queries) {
       if (interrupt.signal.aborted) break;
       const index = results.length + 1;
       const result = await withProgressLine(`[${index}/${queries.length}]`, (onProgress) =>
-        model.verify(query, { ...verifyOptionsOf(flags), ...interrupt, onProgress, upcoming: queries.slice(index) }),
+        model.verify(query, { ...options, ...interrupt, onProgress, upcoming: queries.slice(index) }),
       );
       results.push(result);
-      const text = flags.json ? resultLine(index, result) : formatResult(index, result, wantsColour());
+      const text = flags.json
+        ? resultLine(index, result)
+        : formatResult(index, result, wantsColour(), result.trace && formatTrace(result.trace, model.checked));
       // Waiting lets a closed pipe end the run before the next query starts.
       await new Promise((written) => process.stdout.write(`${text}\n`, written));
+      if (flags.saveTrace && result.trace)
+        writeAtomically(`${flags.saveTrace}-${index}.json`, `${JSON.stringify(result.trace)}\n`);
     }
     return results;
   });
@@ -65,5 +77,12 @@ export function verifyCommand(): Command {
     )
     .action(verify);
   addModelOptions(addQueryOption(command)).option("--json", "print one line of JSON for each query");
+  command
+    .optionsGroup("Traces:")
+    .addOption(
+      new Option("--trace <KIND>", "show a witness or counterexample").choices(["some", "shortest", "fastest"]),
+    )
+    .option("--symbolic", "show its zones instead of its delays")
+    .option("--save-trace <PREFIX>", "write the trace of query N to PREFIX-N.json");
   return addSearchOptions(command);
 }

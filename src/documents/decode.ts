@@ -6,9 +6,9 @@ export interface Undecodable {
   readonly problem: string;
 }
 
-export function decode(content: Uint8Array | string): string | Undecodable {
-  if (content.length > LIMITS.fileBytes) {
-    return { problem: `the file is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB` };
+export function decode(content: Uint8Array | string, mostBytes: number = LIMITS.fileBytes): string | Undecodable {
+  if (content.length > mostBytes) {
+    return { problem: `the file is larger than the limit of ${mostBytes / 2 ** 20} MiB` };
   }
   const text = typeof content === "string" ? content : decodeBytes(content);
   if (typeof text !== "string") return text;

@@ -72,8 +72,8 @@ export class Run {
   }
 
   /** A separate run under the same limits, with its own zones and counts. */
-  fork(settings: Partial<Settings>): Run {
-    return new Run({ ...this.settings, ...settings }, this.limits, this.newZones);
+  fork(settings: Partial<Settings>, newZones: () => Zones = this.newZones): Run {
+    return new Run({ ...this.settings, ...settings }, this.limits, newZones);
   }
 
   checkLimits(grace = 0): void {

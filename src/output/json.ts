@@ -2,8 +2,18 @@ import type { Result } from "../api/types.ts";
 
 /** One query's line of `--json`. Fields that do not apply are left out. */
 export function resultLine(index: number, result: Result): string {
-  const { formula, verdict, reason, values, notices, stats } = result;
+  const { formula, verdict, reason, values, notices, trace, stats } = result;
   const problems = result.problems?.map(({ text: _, ...place }) => place);
   const seconds = Number(stats.seconds.toFixed(6));
-  return JSON.stringify({ index, formula, verdict, reason, problems, values, notices, stats: { ...stats, seconds } });
+  return JSON.stringify({
+    index,
+    formula,
+    verdict,
+    reason,
+    problems,
+    values,
+    notices,
+    trace,
+    stats: { ...stats, seconds },
+  });
 }

@@ -56,13 +56,17 @@ function detailsOf({ reason, problems = [], values, notices = [] }: Result): str
   ];
 }
 
-export function formatResult(index: number, result: Result, coloured: boolean): string {
+export function formatResult(index: number, result: Result, coloured: boolean, more: readonly string[] = []): string {
   const paint = (colour: number, text: string): string => (coloured ? `\x1b[${colour}m${text}\x1b[0m` : text);
   const { words, colour } = VERDICTS[result.verdict];
   const { stored, explored } = result.stats;
   const counts = stored + explored > 0 ? `  ${paint(FAINT, `(${printable(formatStats(result.stats))})`)}` : "";
   const number = `${index}. `;
-  const lines = [printable(result.formula), paint(colour, words) + counts, ...detailsOf(result).map(printable)];
+  const lines = [
+    printable(result.formula),
+    paint(colour, words) + counts,
+    ...[...detailsOf(result), ...more].map(printable),
+  ];
   return number + lines.join("\n").replaceAll("\n", `\n${" ".repeat(number.length)}`);
 }
 

@@ -1,0 +1,63 @@
+import type { CheckedModel } from "../language/checked.ts";
+import type { Trace, TraceConstraint, TraceEdge, TraceEnding, TraceState } from "../traces/format.ts";
+
+const ENDINGS: Readonly<Record<Exclude<TraceEnding["kind"], "loop">, string[]>> = {
+  state: [],
+  fault: ["The invalid evaluation happens here."],
+  "endless-delay": ["Time passes here for ever."],
+  stuck: ["No move is possible any more, and time runs out."],
+};
+
+export function formatConstraint({ clock, minus, bound, strict }: TraceConstraint): string {
+  const equals = strict ? "" : "=";
+  if (clock === undefined) return `${minus} >${equals} ${-bound || 0}`;
+  return `${clock}${minus === undefined ? "" : ` - ${minus}`} <${equals} ${bound}`;
+}
+
+export function formatEdges(edges: readonly TraceEdge[], { processes }: CheckedModel): string {
+  const parts = edges.map(({ process, edge, select }) => {
+    const { name, locations } = processes[process];
+    const { source, target, text, select: variables } = processes[process].edges[edge];
+    const labels = [...variables.map((variable, at) => `${variable.name} = ${select[at]}`), text.sync].filter(Boolean);
+    return `${name}: ${locations[source].name} -> ${locations[target].name}${labels.length > 0 ? ` (${labels.join(", ")})` : ""}`;
+  });
+  return parts.join(", ");
+}
+
+/** The values that differ from `before`; without it, those that are not zero. */
+function changes(
+  names: readonly string[],
+  after: readonly (number | string)[],
+  before?: readonly (number | string)[],
+): string[] {
+  return names.flatMap((name, at) => (`${after[at]}` === `${before?.[at] ?? 0}` ? [] : `${name} = ${after[at]}`));
+}
+
+function detailsOf(trace: Trace, after: TraceState, before?: TraceState): string[] {
+  const variables = changes(trace.variables, after.variables, before?.variables);
+  const clocks = after.zone ? [] : changes(trace.clocks, after.clocks, before?.clocks);
+  const zone = after.zone && (after.zone.map(formatConstraint).join(", ") || "any clock values");
+  return [[...variables, ...clocks].join(", "), zone ?? ""].filter(Boolean).map((line) => `     ${line}`);
+}
+
+/** A line for each step, and under it only what that changed. A symbolic trace shows zones instead of delays. */
+export function formatTrace(trace: Trace, model: CheckedModel): string[] {
+  const { processes, initial, steps, ending } = trace;
+  const places = processes.map(({ name, locations }, at) => `${name}.${locations[initial.locations[at]]}`);
+  const lines = [`  0  ${places.join(" ")}`, ...detailsOf(trace, initial)];
+  for (let at = 0; at <= steps.length; at++) {
+    if (at === trace.trigger) lines.push("The left side of --> holds here.");
+    if (ending.kind === "loop" && at === ending.start) lines.push("The moves from here on repeat for ever.");
+    const step = steps.at(at);
+    const number = `${at + 1}`.padStart(3);
+    if (step && "edges" in step) {
+      lines.push(
+        `${number}  ${formatEdges(step.edges, model)}`,
+        ...detailsOf(trace, step.state, at > 0 ? steps[at - 1].state : initial),
+      );
+    } else if (step && !step.state.zone) {
+      lines.push(`${number}  delay ${step.delay}`);
+    }
+  }
+  return [...lines, ...(ending.kind === "loop" ? [] : ENDINGS[ending.kind])];
+}

@@ -1,0 +1,85 @@
+import { PagedInts } from "../explore/paged-ints.ts";
+import { Predicate } from "../explore/predicate.ts";
+import type { Run, Task } from "../explore/run.ts";
+import { type StateId, StateStore } from "../explore/state-store.ts";
+import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import type { CheckedModel } from "../language/checked.ts";
+import { ALWAYS, bounded } from "../network/clock-formula.ts";
+import { mentions } from "../network/walk.ts";
+import { COARSE, EXACT } from "../verify/abstractions.ts";
+import type { Condition, Witness } from "../verify/answer.ts";
+import { atMost, type Bound, below, constantOf, isStrict } from "../zones/bound.ts";
+import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
+
+export interface Optimum {
+  readonly witness: Witness;
+  /** For the fastest: the elapsed time that the run must keep within. */
+  readonly deadline?: Bound;
+}
+
+const [STATE, ZONES, PARENT, MOVE, FIELDS] = [0, 1, 2, 3, 4];
+
+/**
+ * Finds a path to a condition with the fewest moves, or, given the time that some path takes, with the least time.
+ * Unlike the ordinary search, it expands a node even when a deeper one has covered it.
+ */
+export function* findOptimum(
+  model: CheckedModel,
+  condition: Condition,
+  horizon: number | undefined,
+  run: Run,
+): Task<Optimum | undefined> {
+  const { zones } = run;
+  const { predicate, holds } = condition;
+  const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], run);
+  const { elapsedClock, stateWords } = network.layout;
+  const abstraction = network.bounds.hasDifferences || mentions(predicate, "deadlock") ? EXACT : COARSE;
+  const extraBounds = horizon === undefined ? [] : [elapsedClock, NO_CONSTANT, horizon];
+  const graph = new ZoneGraph(network, { ...abstraction, extraBounds }, run);
+  const target = new Predicate(predicate, holds, graph, run);
+  const states = new StateStore(stateWords, run);
+  const passed = zones.newTable();
+  const nodes = new PagedInts(run);
+  const field = (node: number, at: number): number => nodes.get(FIELDS * node + at);
+  const add = (reached: Federation, parent: number, move: number): void => {
+    if (reached === EMPTY) return;
+    const state = states.intern(network.words, 0);
+    if (zones.answer(passed.insert(state, reached)) === 0) return;
+    for (const value of [state, zones.answer(zones.keep(reached)), parent, move]) nodes.push(value);
+  };
+  const witnessFor = (node: number): Witness => {
+    const moves: number[] = [];
+    for (let at = node; at > 0; at = field(at, PARENT)) moves.push(field(at, MOVE));
+    return { network, moves: moves.reverse(), ending: { kind: "state", condition } };
+  };
+  function* waitingZones(first: number): Iterable<Stored> {
+    for (let node = first; node < nodes.length / FIELDS; node++) yield field(node, ZONES) as Stored;
+  }
+
+  let best: Optimum | undefined;
+  let inTime = horizon === undefined ? ALWAYS : bounded(elapsedClock, 0, atMost(horizon));
+  add(graph.initial(), 0, 0);
+  for (let node = 0; node < nodes.length / FIELDS; node++) {
+    states.load(field(node, STATE) as StateId, network);
+    graph.source.fit();
+    const zone = graph.where(field(node, ZONES) as Stored, inTime);
+    const found = zone === EMPTY ? EMPTY : target.within(zone);
+    if (found !== EMPTY && horizon === undefined) return { witness: witnessFor(node) };
+    if (found !== EMPTY) {
+      const earliest = zones.answer(zones.matrices(zones.hull(found)))[0][graph.source.slots[elapsedClock]] as Bound;
+      const time = -constantOf(earliest);
+      // A time that is only approached can still be beaten by one that is reached.
+      inTime = bounded(elapsedClock, 0, isStrict(earliest) ? atMost(time) : below(time));
+      best = { witness: witnessFor(node), deadline: isStrict(earliest) ? below(time + 1) : atMost(time) };
+    }
+    let position = 0;
+    network.forEachMove(({ guard, fault }) => {
+      if (!fault && zone !== EMPTY) for (const piece of guard) add(graph.successor(zone, piece), node, position);
+      position++;
+    });
+    zones.discard();
+    if (zones.wantsCollection) zones.collect(waitingZones(node + 1));
+    if (node % zones.batchSize === 0) yield;
+  }
+  return best;
+}
