@@ -62,7 +62,9 @@ export function* followRoute(network: Network, { stem, cycle }: Route, choose: C
   const regionOf = regionNamer(network);
   const visits = new Map<string, number>();
   while (visits.size < MOST_ROUNDS) {
-    const region = regionOf(state);
+    // The first round may tick on time that passed before it, so only later rounds are sure to take time.
+    const isTimed = !cycle.at(-1)?.ticks || state.clocks[network.layout.spareClock].isZero;
+    const region = `${regionOf(state)} ${isTimed}`;
     run.loopStart = visits.get(region);
     if (run.loopStart !== undefined) return run;
     visits.set(region, run.steps.length);
