@@ -6,6 +6,7 @@ import { devicesCommand } from "./devices.ts";
 import { exportCommand } from "./export.ts";
 import { runProgram } from "./program.ts";
 import { replayCommand } from "./replay.ts";
+import { simulateCommand } from "./simulate.ts";
 import { verifyCommand } from "./verify.ts";
 
 const program = new Command("zonesmith")
@@ -14,6 +15,7 @@ const program = new Command("zonesmith")
   .addCommand(verifyCommand())
   .addCommand(checkCommand())
   .addCommand(replayCommand())
+  .addCommand(simulateCommand())
   .addCommand(exportCommand())
   .addCommand(devicesCommand());
 

@@ -1,28 +1,13 @@
 import { Command } from "commander";
 import { toProblem } from "../api/problems.ts";
 import { sourceOf } from "../api/queries.ts";
-import { decode } from "../documents/decode.ts";
 import { ModelError } from "../index.ts";
-import { asFault } from "../network/faults.ts";
 import { fingerprintOf } from "../network/fingerprint.ts";
 import { countOf, printable } from "../output/text.ts";
-import type { Trace } from "../traces/format.ts";
-import { parseTrace, TraceFormatError } from "../traces/parse.ts";
 import { replayNetwork, replayTrace } from "../traces/replay.ts";
-import { ExitCode, UsageError } from "./exit.ts";
-import { readInput } from "./files.ts";
-import { readModel } from "./inputs.ts";
+import { ExitCode } from "./exit.ts";
+import { readModel, readTrace } from "./inputs.ts";
 import { addModelOptions, type ModelFlags } from "./options.ts";
-
-function readTrace(path: string): Trace {
-  const text = decode(readInput(path), Infinity);
-  try {
-    if (typeof text !== "string") throw new TraceFormatError(text.problem);
-    return parseTrace(text);
-  } catch (error) {
-    throw error instanceof TraceFormatError ? new UsageError(`cannot read ${path}: ${error.message}`) : error;
-  }
-}
 
 function replay(modelPath: string, tracePath: string, flags: ModelFlags): void {
   const model = readModel(modelPath, flags);
@@ -32,16 +17,12 @@ function replay(modelPath: string, tracePath: string, flags: ModelFlags): void {
   }
   const { query, diagnostics } = model.checkQuery({ ...sourceOf(trace.query), file: tracePath });
   if (!query) throw new ModelError(diagnostics.map(toProblem));
-  try {
-    const failure = replayTrace(replayNetwork(model.checked, query.property), query, trace);
-    const outcome = failure
-      ? `step ${failure.step} fails: ${failure.reason}`
-      : `replayed ${countOf(trace.steps.length, "step")} for ${trace.query}`;
-    console.log(printable(`${tracePath}: ${outcome}`));
-    if (failure) process.exitCode = ExitCode.notSatisfied;
-  } catch (error) {
-    throw new UsageError(asFault(error).message);
-  }
+  const failure = replayTrace(replayNetwork(model.checked, query.property), query, trace);
+  const outcome = failure
+    ? `step ${failure.step} fails: ${failure.reason}`
+    : `replayed ${countOf(trace.steps.length, "step")} for ${trace.query}`;
+  console.log(printable(`${tracePath}: ${outcome}`));
+  if (failure) process.exitCode = ExitCode.notSatisfied;
 }
 
 export function replayCommand(): Command {

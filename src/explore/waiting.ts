@@ -1,3 +1,4 @@
+import { randomSource } from "./random.ts";
 import type { Run, SearchOrder } from "./run.ts";
 
 /** Integers in a ring buffer, to be taken in a search order. */
@@ -7,14 +8,14 @@ export class Waiting {
   private head = 0;
   /** How many have been pushed since the last `take`. */
   private fresh = 0;
-  private random: number;
+  private readonly random: (below: number) => number;
   private readonly order: SearchOrder;
   private readonly run: Run;
 
   constructor(order: SearchOrder, run: Run) {
     this.order = order;
     this.run = run;
-    this.random = Math.imul(run.settings.seed | 0, 0x9e3779b1) | 1;
+    this.random = randomSource(run.settings.seed);
   }
 
   push(item: number): void {
@@ -24,7 +25,7 @@ export class Waiting {
     items[last] = item;
     if (this.order !== "random") return;
     // Shuffling each state's successors as they arrive makes the search a random depth-first one.
-    const other = this.slot(this.size - 1 - (this.nextRandom() % ++this.fresh));
+    const other = this.slot(this.size - 1 - this.random(++this.fresh));
     items[last] = items[other];
     items[other] = item;
   }
@@ -50,12 +51,5 @@ export class Waiting {
     this.items.set(items.subarray(head));
     this.items.set(items.subarray(0, head), items.length - head);
     this.head = 0;
-  }
-
-  private nextRandom(): number {
-    this.random ^= this.random << 13;
-    this.random ^= this.random >>> 17;
-    this.random ^= this.random << 5;
-    return this.random >>> 1;
   }
 }

@@ -20,13 +20,11 @@ export interface ConcreteMove {
 }
 
 export function edgesOf({ edges, selections, count }: Party): TraceEdge[] {
-  return edges
-    .slice(0, count)
-    .map(({ process, index, edge }, at) => ({
-      process,
-      edge: index,
-      select: selectedValues(edge.select, selections[at]),
-    }));
+  return edges.slice(0, count).map(({ process, index, edge }, at) => ({
+    process,
+    edge: index,
+    select: selectedValues(edge.select, selections[at]),
+  }));
 }
 
 function keyOf(edges: readonly TraceEdge[]): string {
@@ -128,6 +126,10 @@ export class ConcreteState {
     return this.place.delays && later.satisfies(this.place.invariant) ? later : undefined;
   }
 
+  whyNotAfter(delay: Rational): string {
+    return this.place.delays ? `a delay of ${delay} breaks an invariant` : "no time can pass here";
+  }
+
   enabledMoves(): ConcreteMove[] {
     return this.place.moves.filter(({ enabled }) => this.satisfies(enabled));
   }
@@ -145,11 +147,8 @@ export class ConcreteState {
     return new ConcreteState(this.network, new Place(this.network, target), clocks);
   }
 
-  /**
-   * The possible delays that stand for all others, in rising order, with the states that they lead to: each instant at
-   * which a constraint of the formulas or of the invariant changes, one between each two, and one after the last.
-   */
-  *instants(formulas: readonly ClockFormula[]): Iterable<[Rational, ConcreteState]> {
+  /** Zero, and each delay at which a constraint of the formulas or of the invariant changes, in rising order. */
+  changes(formulas: readonly ClockFormula[]): Rational[] {
     const changes = new Map([["0", Rational.ZERO]]);
     for (const conjunction of this.place.delays ? [...formulas, this.place.invariant].flat() : []) {
       for (let at = 0; at < conjunction.length; at += 3) {
@@ -158,7 +157,12 @@ export class ConcreteState {
         if (drift !== 0 && change.compare(Rational.ZERO) > 0) changes.set(`${change}`, change);
       }
     }
-    const sorted = [...changes.values()].sort((first, second) => first.compare(second));
+    return [...changes.values()].sort((first, second) => first.compare(second));
+  }
+
+  /** The possible delays that stand for all others, with their states: each change, and one instant after each. */
+  *instants(formulas: readonly ClockFormula[]): Iterable<[Rational, ConcreteState]> {
+    const sorted = this.changes(formulas);
     for (const delay of sorted.flatMap((change, at) => [change, Rational.between(change, sorted[at + 1])])) {
       const state = this.after(delay);
       if (!state) return;

@@ -3,6 +3,7 @@ import { Network } from "../network/network.ts";
 import { mentions, present } from "../network/walk.ts";
 import type { Condition } from "../verify/answer.ts";
 import { ConcreteState } from "./concrete.ts";
+import type { ConcreteRun, ConcreteStep } from "./follow.ts";
 import type { Trace, TraceState, TraceStep } from "./format.ts";
 import { Rational } from "./rational.ts";
 import { regionNamer } from "./regions.ts";
@@ -70,17 +71,16 @@ function testOf(
   };
 }
 
-function advance(state: ConcreteState, step: TraceStep): ConcreteState | string {
+function advance(state: ConcreteState, step: TraceStep): ConcreteStep | string {
   if ("delay" in step) {
     const delay = Rational.parse(step.delay);
     if (!delay) return `"${step.delay}" is not a delay`;
-    return (
-      state.after(delay) ?? (state.place.delays ? `a delay of ${delay} breaks an invariant` : "no time can pass here")
-    );
+    const later = state.after(delay);
+    return later ? { action: delay, state: later } : state.whyNotAfter(delay);
   }
   const move = state.enabledMoveBy(step.edges);
   if (!move) return "this move is not enabled";
-  return move.fault ? move.fault.message : state.take(move);
+  return move.fault ? move.fault.message : { action: move, state: state.take(move) };
 }
 
 function differenceOf(state: ConcreteState, recorded: TraceState, trace: Trace): string | undefined {
@@ -141,22 +141,29 @@ function checkClaim(
     : atEnd("the loop does not return to its start");
 }
 
-/** Runs a trace on the concrete semantics, and checks that it shows what it claims about the query. */
+/** Runs the steps of a trace on the concrete semantics. */
+export function replaySteps(network: Network, trace: Trace): ConcreteRun | ReplayFailure {
+  const run: ConcreteRun = { initial: ConcreteState.initial(network), steps: [] };
+  for (let step = 0; ; step++) {
+    const state = run.steps.at(-1)?.state ?? run.initial;
+    const difference = differenceOf(state, step === 0 ? trace.initial : trace.steps[step - 1].state, trace);
+    if (difference) return { step, reason: difference };
+    if (step === trace.steps.length) return run;
+    const next = advance(state, trace.steps[step]);
+    if (typeof next === "string") return { step: step + 1, reason: next };
+    run.steps.push(next);
+  }
+}
+
+/** Runs a trace, and checks that it shows what it claims about the query. */
 export function replayTrace(
   network: Network,
   { property, under }: CheckedQuery,
   trace: Trace,
 ): ReplayFailure | undefined {
-  const states = [ConcreteState.initial(network)];
-  for (let step = 0; ; step++) {
-    const state = states[step];
-    const difference = differenceOf(state, step === 0 ? trace.initial : trace.steps[step - 1].state, trace);
-    if (difference) return { step, reason: difference };
-    if (step === trace.steps.length) break;
-    const next = advance(state, trace.steps[step]);
-    if (typeof next === "string") return { step: step + 1, reason: next };
-    states.push(next);
-  }
+  const run = replaySteps(network, trace);
+  if ("reason" in run) return run;
   // What is deadlocked or maximal under a strategy need not be so in the network, and the trace lacks the strategy.
-  return under === undefined ? checkClaim(claimOf(property), trace, states) : undefined;
+  if (under !== undefined) return undefined;
+  return checkClaim(claimOf(property), trace, [run.initial, ...run.steps.map(({ state }) => state)]);
 }

@@ -1,0 +1,99 @@
+import { createInterface } from "node:readline";
+import { Command } from "commander";
+import { randomSource } from "../explore/random.ts";
+import { Fault } from "../network/faults.ts";
+import { Network } from "../network/network.ts";
+import { formatSituation } from "../output/simulation-text.ts";
+import { printable } from "../output/text.ts";
+import { formatTrace } from "../output/trace-text.ts";
+import { Refusal, Session } from "../simulate/session.ts";
+import type { Trace } from "../traces/format.ts";
+import { Rational } from "../traces/rational.ts";
+import { recordTrace } from "../traces/record.ts";
+import { replaySteps } from "../traces/replay.ts";
+import { ExitCode, UsageError } from "./exit.ts";
+import { writeAtomically } from "./files.ts";
+import { readModel, readTrace } from "./inputs.ts";
+import { addModelOptions, type ModelFlags, parseWholeNumber } from "./options.ts";
+
+const HELP = `N            take move N, after the delay shown
+delay D      let time pass: 2, 0.5 or 7/2
+random [N]   take N random moves
+undo, redo   take back a step, or do it again
+trace        show the run so far
+save FILE    write the run as a trace
+load FILE    replace the run by a trace
+quit`;
+
+function traceOf(session: Session): Trace {
+  return recordTrace(session.run, "E<> true", { kind: "state" });
+}
+
+/** Gives the text to show, or nothing to show the state. */
+function obey(session: Session, word: string, argument: string, random: (below: number) => number): string | undefined {
+  const { network } = session.state;
+  if (/^\d+$/.test(word)) {
+    const choice = session.choices()[Number(word) - 1];
+    if (!choice) throw new Refusal(`there is no move ${word}`);
+    session.advance(choice.delays[0], choice.move);
+  } else if (word === "delay") {
+    const delay = Rational.parse(argument);
+    if (!delay) throw new Refusal("give a delay, such as 2, 0.5 or 7/2");
+    session.advance(delay);
+  } else if (word === "random") {
+    if (!/^\d*$/.test(argument)) throw new Refusal("give a number of moves");
+    session.wander(Number(argument || 1), random);
+  } else if (word === "undo" || word === "redo") {
+    session[word]();
+  } else if (word === "trace") {
+    return formatTrace(traceOf(session), network.model).join("\n");
+  } else if (word === "save" && argument) {
+    writeAtomically(argument, `${JSON.stringify(traceOf(session))}\n`);
+    return `saved ${argument}`;
+  } else if (word === "load" && argument) {
+    const replayed = replaySteps(network, readTrace(argument));
+    if ("reason" in replayed) throw new Refusal(`step ${replayed.step} of ${argument} fails: ${replayed.reason}`);
+    session.restart(replayed.steps);
+  } else if (word === "help") {
+    return HELP;
+  } else if (word !== "") {
+    throw new Refusal(`'${word}' is not a command, or lacks its file; 'help' lists the commands`);
+  }
+  return undefined;
+}
+
+async function simulate(modelPath: string, flags: ModelFlags & { readonly seed: number }): Promise<void> {
+  const session = new Session(new Network(readModel(modelPath, flags).checked));
+  const random = randomSource(flags.seed);
+  const show = (text: string | undefined): void => {
+    console.log(printable(text ?? formatSituation(session.state, session.choices()).join("\n")));
+  };
+  const { isTTY } = process.stdin;
+  show(undefined);
+  const lines = createInterface({ input: process.stdin, output: isTTY ? process.stdout : undefined });
+  if (isTTY) console.log("Type a move's number, or 'help'.");
+  lines.prompt();
+  for await (const line of lines) {
+    const [, word, argument] = /^\s*(\S*)\s*(.*?)\s*$/s.exec(line) ?? [];
+    if (word === "quit") break;
+    try {
+      show(obey(session, word, argument, random));
+    } catch (error) {
+      if (!(error instanceof Refusal || error instanceof UsageError || error instanceof Fault)) throw error;
+      console.error(printable(`error: ${error.message}`));
+      if (!isTTY) process.exitCode = ExitCode.error;
+    }
+    lines.prompt();
+  }
+  lines.close();
+}
+
+export function simulateCommand(): Command {
+  const command = new Command("simulate")
+    .description("step through a model in the terminal")
+    .argument("<MODEL>", "an UPPAAL model, as XML or XTA")
+    .option("--seed <N>", "seed of the random moves", parseWholeNumber, 0)
+    .addHelpText("after", `\nCommands, typed or piped in:\n${HELP}`)
+    .action(simulate);
+  return addModelOptions(command);
+}

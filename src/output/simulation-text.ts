@@ -1,0 +1,39 @@
+import type { Choice } from "../simulate/session.ts";
+import { type ConcreteState, listedAddresses } from "../traces/concrete.ts";
+import { formatEdges } from "./trace-text.ts";
+
+function formatWaiting(state: ConcreteState): string {
+  if (state.canWaitForEver) return "Time can pass for ever.";
+  const limit = state.place.delays ? state.changes([]).find((delay) => !mayWait(state.after(delay))) : undefined;
+  if (!limit || limit.isZero) return "No time can pass.";
+  return `${state.after(limit) ? "Up to" : "Less than"} ${limit} can pass.`;
+}
+
+function mayWait(state: ConcreteState | undefined): boolean {
+  return state !== undefined && [...state.instants([])].length > 1;
+}
+
+/** The state in full, then the numbered moves, each with the delay that comes before it. */
+export function formatSituation(state: ConcreteState, choices: readonly Choice[]): string[] {
+  const { model, layout } = state.network;
+  const { locations, variables, clocks } = state.snapshot();
+  const values = listedAddresses(state.network).flatMap((address, at) => {
+    const { name, bits } = layout.cells[address];
+    return bits > 0 ? [`${name} = ${variables[at]}`] : [];
+  });
+  const moves = choices.map(({ move, delays: [delay] }, at) => {
+    const notes = [
+      delay.isZero ? "" : `after ${delay}`,
+      move.isControllable ? "" : "uncontrollable",
+      move.fault ? "invalid" : "",
+    ];
+    const noted = notes.filter(Boolean).join(", ");
+    return `${`${at + 1}`.padStart(3)}  ${formatEdges(move.edges, model)}${noted && `  [${noted}]`}`;
+  });
+  return [
+    model.processes.map((process, at) => `${process.name}.${process.locations[locations[at]].name}`).join(" "),
+    [...values, ...clocks.map((value, at) => `${layout.clockNames[at + 1]} = ${value}`)].join(", "),
+    formatWaiting(state),
+    ...(moves.length > 0 ? moves : ["Deadlock: no move is possible."]),
+  ].filter(Boolean);
+}

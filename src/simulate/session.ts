@@ -1,0 +1,91 @@
+import { produce } from "immer";
+import type { Network } from "../network/network.ts";
+import { type ConcreteMove, ConcreteState } from "../traces/concrete.ts";
+import type { ConcreteRun, ConcreteStep } from "../traces/follow.ts";
+import type { Rational } from "../traces/rational.ts";
+
+/** A move, and the delays after which it can be taken: one for each stretch of time in which nothing else changes. */
+export interface Choice {
+  readonly move: ConcreteMove;
+  readonly delays: readonly Rational[];
+}
+
+/** Each entry holds the steps of one command, so that undo takes back a move together with its delay. */
+interface History {
+  readonly done: (readonly ConcreteStep[])[];
+  readonly undone: (readonly ConcreteStep[])[];
+}
+
+/** A request that the current state cannot meet. The session stays as it was. */
+export class Refusal extends Error {}
+
+/** A run that a user builds step by step. */
+export class Session {
+  private readonly initial: ConcreteState;
+  private history: History = { done: [], undone: [] };
+
+  constructor(network: Network) {
+    this.initial = ConcreteState.initial(network);
+  }
+
+  get state(): ConcreteState {
+    return this.history.done.at(-1)?.at(-1)?.state ?? this.initial;
+  }
+
+  get run(): ConcreteRun {
+    return { initial: this.initial, steps: this.history.done.flat() };
+  }
+
+  choices(): Choice[] {
+    const { state } = this;
+    const instants = [...state.instants(state.place.moves.map(({ enabled }) => enabled))];
+    return state.place.moves
+      .map((move) => ({
+        move,
+        delays: instants.filter(([, later]) => later.satisfies(move.enabled)).map(([delay]) => delay),
+      }))
+      .filter(({ delays }) => delays.length > 0);
+  }
+
+  /** Waits, and then takes the move if there is one. */
+  advance(delay: Rational, move?: ConcreteMove): void {
+    const later = this.state.after(delay);
+    if (!later) throw new Refusal(this.state.whyNotAfter(delay));
+    if (move?.fault) throw new Refusal(move.fault.message);
+    const steps: ConcreteStep[] = delay.isZero ? [] : [{ action: delay, state: later }];
+    if (move) steps.push({ action: move, state: later.take(move) });
+    if (steps.length > 0) this.history = { done: [...this.history.done, steps], undone: [] };
+  }
+
+  /** Starts again, with these steps done. */
+  restart(steps: readonly ConcreteStep[]): void {
+    this.history = { done: steps.map((step) => [step]), undone: [] };
+  }
+
+  undo(): void {
+    this.shift("done", "undone", "nothing to undo");
+  }
+
+  redo(): void {
+    this.shift("undone", "done", "nothing to redo");
+  }
+
+  /** Takes up to `count` random moves, fewer if it meets a deadlock. */
+  wander(count: number, random: (below: number) => number): void {
+    for (let taken = 0; taken < count; taken++) {
+      const choices = this.choices();
+      if (choices.length === 0) return;
+      const { move, delays } = choices[random(choices.length)];
+      this.advance(delays[random(delays.length)], move);
+    }
+  }
+
+  private shift(from: keyof History, to: keyof History, otherwise: string): void {
+    const last = this.history[from].at(-1);
+    if (!last) throw new Refusal(otherwise);
+    this.history = produce(this.history, (draft: History) => {
+      draft[from].pop();
+      draft[to].push(last);
+    });
+  }
+}
