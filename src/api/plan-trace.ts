@@ -34,7 +34,6 @@ class Tracer {
   constructor(request: Request, outer: Run) {
     this.request = request;
     this.run = outer.fork({}, () => new CpuZones());
-    this.run.restriction = outer.restriction;
     this.network = replayNetwork(request.model, request.query.property, this.run.poll);
   }
 

@@ -48,10 +48,22 @@ export function readInput(path: string): Uint8Array {
   }
 }
 
-function replaceFile(path: string, content: string | Uint8Array): void {
+type Content = string | Uint8Array | Iterable<string>;
+
+function writeAll(path: string, content: Content, flag: string): void {
+  const descriptor = openSync(path, flag);
+  try {
+    const chunks = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
+    for (const chunk of chunks) writeFileSync(descriptor, chunk);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function replaceFile(path: string, content: Content): void {
   const temporary = join(dirname(path), `.${basename(path).slice(0, 50)}.${process.pid}.tmp`);
   try {
-    writeFileSync(temporary, content, { flag: "wx" });
+    writeAll(temporary, content, "wx");
     renameSync(temporary, path);
   } finally {
     rmSync(temporary, { force: true });
@@ -59,12 +71,12 @@ function replaceFile(path: string, content: string | Uint8Array): void {
 }
 
 /** Leaves either the old file or the whole new one. A link keeps its place, and a device or pipe is written through. */
-export function writeAtomically(path: string, content: string | Uint8Array): void {
+export function writeAtomically(path: string, content: Content): void {
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing === undefined) replaceFile(path, content);
     else if (existing.isFile()) replaceFile(realpathSync(path), content);
-    else writeFileSync(path, content);
+    else writeAll(path, content, "w");
   } catch (error) {
     throw new UsageError(`cannot write ${path}: ${describeSystemError(error)}`);
   }

@@ -39,7 +39,7 @@ export function parseWholeNumber(text: string): number {
   return Number(text);
 }
 
-function parseSeconds(text: string): number {
+export function parseSeconds(text: string): number {
   const seconds = Number(text);
   if (!Number.isFinite(seconds) || seconds <= 0) {
     throw new InvalidArgumentError("Expected a positive number of seconds, such as 30 or 0.5.");

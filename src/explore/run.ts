@@ -73,7 +73,9 @@ export class Run {
 
   /** A separate run under the same limits, with its own zones and counts. */
   fork(settings: Partial<Settings>, newZones: () => Zones = this.newZones): Run {
-    return new Run({ ...this.settings, ...settings }, this.limits, newZones);
+    const run = new Run({ ...this.settings, ...settings }, this.limits, newZones);
+    run.restriction = this.restriction;
+    return run;
   }
 
   checkLimits(grace = 0): void {
