@@ -1,20 +1,153 @@
 import type { Run, Task } from "../explore/run.ts";
+import { type Depth, optimise, solve, solveTogether } from "../games/solutions.ts";
 import { arenaFor, Game } from "../games/sotftr.ts";
+import type { Objective, Property } from "../language/checked.ts";
 import { Fault } from "../network/faults.ts";
+import { extract } from "../strategies/extract.ts";
+import { readJson } from "../strategies/read-json.ts";
+import { restrictionOf } from "../strategies/restriction.ts";
+import type { Table } from "../strategies/table.ts";
 import type { Plan, Report, Request } from "./plan.ts";
+import { withTrace } from "./plan-trace.ts";
+import { planVerification } from "./plan-verification.ts";
+import { TabledStrategy } from "./strategy.ts";
+import type { StrategyFiles } from "./strategy-types.ts";
+
+type GameProperty = Extract<Property, { objective: Objective }>;
+
+interface Named {
+  readonly strategy: TabledStrategy;
+  /** Solves the game again, with every variable kept. */
+  readonly spellOut?: (run: Run) => Task<Report>;
+}
+
+function* play({ model, formula }: Request, property: GameProperty, depth: Depth, run: Run): Task<Report> {
+  const { objective } = property;
+  const optimum = property.kind === "timeOptimal" ? yield* optimise(model, objective, property.limit, run) : undefined;
+  const values = optimum && [{ expression: "time to the goal", value: optimum.value, strict: optimum.strict }];
+  if (property.kind === "timeOptimal") {
+    if (!optimum || depth === "verdict") return { holds: optimum !== undefined, values };
+    run.restart();
+  }
+  const isCooperative = property.kind === "cooperative";
+  const deadline = optimum?.deadline;
+  const solution = yield* isCooperative
+    ? solveTogether(model, objective, depth, run)
+    : solve(model, objective, depth, run, deadline);
+  const holds = solution.isWon;
+  if (depth === "verdict" || (isCooperative && !holds)) return { holds };
+  const table = yield* extract(solution, { formula, permissive: depth === "permissive", deadline }, run);
+  return { holds, values, strategy: new TabledStrategy(table) };
+}
+
+function planGame(request: Request, property: GameProperty): Plan {
+  const { model, query, options } = request;
+  const { kind, objective } = property;
+  const depth = query.defines === undefined ? (options.strategy ?? "verdict") : "permissive";
+  if (depth !== "verdict" || kind !== "control" || objective.kind === "buchi") {
+    const cpuOnly = depth === "verdict" ? "Büchi, cooperative and time-optimal games" : "strategies";
+    return { start: (run) => play(request, property, depth, run), cpuOnly };
+  }
+  return {
+    *start(run: Run): Task<Report> {
+      return { holds: yield* new Game(arenaFor(model, objective, run), objective, run).solve() };
+    },
+  };
+}
+
+function restrict(plan: Plan, table: Table): Plan {
+  return {
+    start: (run) => {
+      run.restriction = restrictionOf(table, run);
+      return plan.start(run);
+    },
+    cpuOnly: "queries under a strategy",
+  };
+}
+
+/** What goes wrong with a file is an error of the query. */
+function withFiles<Result>({ options }: Request, use: (files: StrategyFiles) => Result): Result {
+  if (!options.strategyFiles)
+    throw new Fault("unsupported", "there is no access to files: set the option strategyFiles");
+  try {
+    return use(options.strategyFiles);
+  } catch (error) {
+    throw new Fault("error", error instanceof Error ? error.message : String(error));
+  }
+}
 
 /** The game queries of one model, and the strategies that they have named. */
 export class Synthesis {
+  private readonly named = new Map<string, Named>();
+
   /** Undefined for a query that has nothing to do with games or strategies. */
-  plan({ model, query: { property, under } }: Request): Plan | undefined {
-    if (under !== undefined) throw new Fault("unsupported", "queries under a strategy are not supported");
-    if (property.kind !== "control") return undefined;
-    const { objective } = property;
-    if (objective.kind === "buchi") throw new Fault("unsupported", "Büchi games are not supported");
+  plan(request: Request): Plan | undefined {
+    const { property, defines, under } = request.query;
+    const supervising = under === undefined ? undefined : this.supervising(under, property);
+    // A definition that fails must not leave an earlier strategy under its name.
+    if (defines !== undefined) this.named.delete(defines);
+    if (property.kind === "saveStrategy") return this.planSaving(request, property.path, this.find(property.strategy));
+    if (property.kind === "loadStrategy") return this.naming(defines, this.planLoading(request, property.path));
+    const own = "objective" in property ? planGame(request, property) : undefined;
+    const plan = supervising ? restrict(own ?? withTrace(planVerification(request), request), supervising) : own;
+    return plan && this.naming(defines, plan, (run) => plan.start(run.fork({ deadVariables: false })));
+  }
+
+  private find(name: string): Named {
+    const named = this.named.get(name);
+    if (!named) throw new Fault("error", `there is no strategy ${name}: run "strategy ${name} = control: ..." first`);
+    return named;
+  }
+
+  private supervising(name: string, property: Property): Table {
+    const { table } = this.find(name).strategy;
+    if (table.player !== "controller")
+      throw new Fault("error", `the game of ${name} is lost, so the controller has no strategy`);
+    if ("objective" in property && !table.permissive)
+      throw new Fault("unsupported", "a game needs a permissive strategy to run under");
+    if (property.kind === "timeOptimal" && table.deadline !== undefined) {
+      throw new Fault("unsupported", "a time-optimal game cannot run under a time-optimal strategy");
+    }
+    return table;
+  }
+
+  private naming(name: string | undefined, plan: Plan, spellOut?: Named["spellOut"]): Plan {
+    const { named } = this;
+    if (name === undefined) return plan;
+    return {
+      ...plan,
+      *start(run: Run): Task<Report> {
+        const report = yield* plan.start(run);
+        if (report.strategy) named.set(name, { strategy: report.strategy as TabledStrategy, spellOut });
+        return report;
+      },
+    };
+  }
+
+  private planLoading(request: Request, file: string): Plan {
+    return {
+      *start(): Task<Report> {
+        yield;
+        const { table } = withFiles(request, (files) =>
+          readJson(files.read(file), request.model, { file, acceptEdits: false }),
+        );
+        return { holds: true, strategy: new TabledStrategy(table) };
+      },
+      cpuOnly: "strategies",
+    };
+  }
+
+  /** Tiga's text cannot say that any value of a variable will do. */
+  private planSaving(request: Request, path: string, { strategy, spellOut }: Named): Plan {
+    const format = /\.json$/i.test(path) ? "json" : "tiga";
+    const forgets = strategy.table.states.masks.some((mask) => mask.some((bits) => bits !== -1));
     return {
       *start(run: Run): Task<Report> {
-        return { holds: yield* new Game(arenaFor(model, objective, run), objective, run).solve() };
+        const full = format === "tiga" && forgets && spellOut ? (yield* spellOut(run)).strategy : undefined;
+        withFiles(request, (files) => files.write(path, (full ?? strategy).write(format)));
+        return { holds: true };
       },
+      cpuOnly: "strategies",
     };
   }
 }

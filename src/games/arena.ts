@@ -3,7 +3,9 @@ import type { Run } from "../explore/run.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
 import type { Objective } from "../language/checked.ts";
-import { type Hazard, type Shape, Shapes } from "./shapes.ts";
+import type { Move } from "../network/network.ts";
+import type { Labels } from "./labels.ts";
+import { type Hazard, type Shape, Shapes, type Variant } from "./shapes.ts";
 
 export const INITIAL_STATE = 0 as StateId;
 
@@ -12,6 +14,8 @@ export class Arena {
   readonly graph: ZoneGraph;
   readonly states: StateStore;
   readonly hazards = new Map<StateId, readonly Hazard[]>();
+  /** Set it before any state is opened, if a strategy is wanted. */
+  labels: Labels | undefined;
   private readonly shapes: Shapes;
   /** By state: the shape's number plus one, where its targets start, and its last incoming edge plus one. */
   private readonly shapeIds: PagedInts;
@@ -23,11 +27,11 @@ export class Arena {
   private readonly previousIncoming: PagedInts;
   private opening = INITIAL_STATE;
 
-  constructor(graph: ZoneGraph, objective: Objective, run: Run) {
+  constructor(graph: ZoneGraph, objective: Objective, variant: Variant, run: Run) {
     const { network } = graph;
     this.graph = graph;
     this.states = new StateStore(network.layout.stateWords, run);
-    this.shapes = new Shapes(graph, objective, run);
+    this.shapes = new Shapes(graph, objective, variant, run);
     this.shapeIds = new PagedInts(run);
     this.firstEdges = new PagedInts(run);
     this.lastIncoming = new PagedInts(run);
@@ -52,13 +56,19 @@ export class Arena {
     this.states.load(state, this.graph.network);
     const shape = this.shapes.describe(this.addEdge);
     this.shapeIds.set(state, shape.id + 1);
+    this.labels?.addFrame(state, this.graph.source);
     if (this.shapes.hazards.length > 0) this.hazards.set(state, this.shapes.hazards);
     return shape;
   }
 
+  /** Edges are numbered in the order in which they are found. */
+  edge(state: StateId, action: number): number {
+    return this.firstEdges.get(state) + action;
+  }
+
   /** Where an action of the state's shape leads. */
   target(state: StateId, action: number): StateId {
-    return this.targets.get(this.firstEdges.get(state) + action) as StateId;
+    return this.targets.get(this.edge(state, action)) as StateId;
   }
 
   forEachPredecessor(state: StateId, visit: (predecessor: StateId) => void): void {
@@ -67,7 +77,8 @@ export class Arena {
     }
   }
 
-  private readonly addEdge = (): void => {
+  private readonly addEdge = ({ party }: Move): void => {
+    this.labels?.addEdge(party);
     const target = this.states.intern(this.graph.network.words, 0);
     this.targets.push(target);
     this.sources.push(this.opening);

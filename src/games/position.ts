@@ -12,7 +12,7 @@ export type TargetSets = readonly Federation[];
 export class Position {
   private readonly zones: Zones;
   private readonly shape: Shape;
-  private readonly domain: Federation;
+  readonly domain: Federation;
 
   constructor(zones: Zones, shape: Shape, domain: Federation) {
     this.zones = zones;
@@ -37,17 +37,33 @@ export class Position {
     return attacks === EMPTY ? EMPTY : this.delayInto(attacks, this.union(this.subtract(escapes, attacks), goal));
   }
 
+  /** Where the controller cannot get through its next move, or to the end of time, outside what is already lost. */
+  doomed(here: Federation, lost: TargetSets): { byDelay: Federation; cornered: Federation } {
+    const escapes = this.controllerAvoids(lost);
+    const attacks = this.union(this.unsafe(), this.union(here, this.environmentEnters(lost)));
+    return {
+      byDelay: this.delayInto(attacks, this.subtract(escapes, attacks)),
+      cornered: this.subtract(this.obliged(), escapes),
+    };
+  }
+
+  /** Where the two players together can lead the play into `goal` or into `sets`. */
+  bothReach(goal: Federation, sets: TargetSets): Federation {
+    const entering = this.over(0, this.shape.actions.length, (action) => this.before(action, sets[action]));
+    return this.delayInto(this.union(goal, entering), this.barred());
+  }
+
   /** Where no delay leads into `set`. */
   misses(set: Federation): Federation {
     return this.subtract(this.domain, set === EMPTY || !this.shape.delays ? set : this.zones.past(set));
   }
 
   goal(): Federation {
-    return this.where(this.shape.goal);
+    return this.shape.goal.length === 0 ? EMPTY : this.subtract(this.where(this.shape.goal), this.barred());
   }
 
   unsafe(): Federation {
-    return this.where(this.shape.unsafe);
+    return this.union(this.where(this.shape.unsafe), this.barred());
   }
 
   enabled(action: number): Federation {
@@ -116,6 +132,11 @@ export class Position {
 
   subtract(first: Federation, second: Federation): Federation {
     return first === EMPTY || second === EMPTY ? first : this.zones.subtract(first, second);
+  }
+
+  private barred(): Federation {
+    const { confines } = this.shape;
+    return confines ? this.subtract(this.domain, this.where(confines)) : EMPTY;
   }
 
   private outside(action: number, set: Federation): Federation {

@@ -1,10 +1,15 @@
 import type { Objective } from "../language/checked.ts";
 import type { Rule } from "./attractor.ts";
+import type { Shape } from "./shapes.ts";
 
 /** Each player's attractor. One of the two decides the game; the other only settles states early. */
 export interface Rules {
   readonly won: Rule;
   readonly lost: Rule;
+}
+
+function hasUnsafe({ unsafe, confines }: Shape): boolean {
+  return unsafe.length > 0 || confines !== undefined;
 }
 
 /** The controller wins exactly in `won`. */
@@ -14,7 +19,7 @@ const REACHABILITY: Rules = {
     apply: (position, won) => position.controllerReaches(position.goal(), won, true),
   },
   lost: {
-    isSeed: (shape) => shape.unsafe.length > 0 || shape.actions.length === 0,
+    isSeed: (shape) => hasUnsafe(shape) || shape.actions.length === 0,
     apply: (position, lost) => {
       const goal = position.goal();
       const hopes = position.union(goal, position.union(position.controllerAvoids(lost), position.forced()));
@@ -26,7 +31,7 @@ const REACHABILITY: Rules = {
 /** The controller wins exactly outside `lost`. */
 const SAFETY: Rules = {
   lost: {
-    isSeed: (shape) => shape.unsafe.length > 0,
+    isSeed: hasUnsafe,
     apply: (position, lost) => position.environmentReaches(position.goal(), lost, true),
   },
   won: {

@@ -3,7 +3,16 @@ import { Predicate } from "../explore/predicate.ts";
 import type { Run } from "../explore/run.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
 import type { Objective } from "../language/checked.ts";
-import { ALWAYS, type ClockFormula, type Conjunction, NEVER, or, without } from "../network/clock-formula.ts";
+import {
+  ALWAYS,
+  and,
+  bounded,
+  type ClockFormula,
+  type Conjunction,
+  NEVER,
+  or,
+  without,
+} from "../network/clock-formula.ts";
 import { Fault } from "../network/faults.ts";
 import type { Move } from "../network/network.ts";
 import { type Bound, isStrict } from "../zones/bound.ts";
@@ -36,6 +45,8 @@ export interface Shape {
   readonly goal: readonly Constraints[];
   /** Outside the goal. */
   readonly unsafe: readonly Constraints[];
+  /** Set where a strategy confines the play. The controller loses outside it. */
+  readonly confines: readonly Constraints[] | undefined;
   /** None where the goal and the unsafe set leave nothing to decide. */
   readonly actions: readonly Action[];
   readonly blockers: readonly Blocker[];
@@ -45,6 +56,14 @@ export interface Shape {
 export interface Hazard {
   readonly guards: readonly Constraints[];
   readonly fault: Fault;
+}
+
+/** How a game departs from the plain one for its objective. */
+export interface Variant {
+  /** The goal counts only while the elapsed time is within this bound. */
+  readonly deadline?: Bound;
+  /** Whether the play is followed beyond the states that decide it. */
+  readonly goesOn?: boolean;
 }
 
 /** Rough sizes on the JavaScript heap. */
@@ -82,11 +101,13 @@ export class Shapes {
   private readonly goal: Predicate;
   private readonly unsafe: Predicate;
   private readonly endsAtGoal: boolean;
+  private readonly inTime: ClockFormula;
+  private readonly goesOn: boolean;
   private readonly scratch = new Constraints();
   private readonly graph: ZoneGraph;
   private readonly run: Run;
 
-  constructor(graph: ZoneGraph, objective: Objective, run: Run) {
+  constructor(graph: ZoneGraph, objective: Objective, { deadline, goesOn = false }: Variant, run: Run) {
     this.graph = graph;
     this.run = run;
     this.stepKeys = new ListStore(run);
@@ -94,6 +115,8 @@ export class Shapes {
     this.goal = new Predicate(objective.goal, true, graph, run);
     this.unsafe = new Predicate(objective.safe, false, graph, run);
     this.endsAtGoal = objective.kind !== "buchi";
+    this.inTime = deadline === undefined ? ALWAYS : bounded(graph.network.layout.elapsedClock, 0, deadline);
+    this.goesOn = goesOn;
   }
 
   /** The shape of the network's current state. `onAction` sees the network in the target of each action, in order. */
@@ -101,14 +124,16 @@ export class Shapes {
     const { graph, shapeKeys: key } = this;
     const { network, source } = graph;
     const { stance } = network;
-    const goal = this.goal.formula(false);
-    const unsafe =
-      this.endsAtGoal && goal === ALWAYS ? NEVER : without(this.unsafe.formula(false), this.endsAtGoal ? goal : NEVER);
+    const goalAtAnyTime = this.goal.formula(false);
+    const goal = and(goalAtAnyTime, this.inTime);
+    const isOver = this.endsAtGoal && goalAtAnyTime === ALWAYS;
+    const unsafe = isOver ? NEVER : without(this.unsafe.formula(false), this.endsAtGoal ? goal : NEVER);
+    const confines = network.staying();
     const actions: Action[] = [];
     const involvement: number[][] = [];
     source.fit();
     if (this.hazards.length > 0) this.hazards = [];
-    if (unsafe !== ALWAYS && !(this.endsAtGoal && goal === ALWAYS)) {
+    if (this.goesOn || (unsafe !== ALWAYS && !isOver)) {
       let previous = -1;
       let choice = -1;
       network.forEachMove((move) => {
@@ -147,6 +172,7 @@ export class Shapes {
     key.push(-1);
     this.spell(goal);
     this.spell(unsafe);
+    if (network.supervisor) this.spell(confines);
     const invariant = source.translate(stance.invariant.words, stance.invariant.length, this.scratch);
     key.pushAll(invariant.words, invariant.length);
     key.push(2 * source.dimension + (stance.delays ? 1 : 0));
@@ -160,6 +186,7 @@ export class Shapes {
       delays: stance.delays,
       goal: this.translate(goal),
       unsafe: this.translate(unsafe),
+      confines: confines === ALWAYS ? undefined : this.translate(confines),
       actions,
       blockers: blockers.map(({ where, actions }) => ({ where: this.translate(where), actions })),
     });

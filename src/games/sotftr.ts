@@ -4,17 +4,19 @@ import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Fault } from "../network/faults.ts";
 import { mentions } from "../network/walk.ts";
-import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
+import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 import { Arena, INITIAL_STATE } from "./arena.ts";
 import { Attractor } from "./attractor.ts";
 import { Frontier, type Referee } from "./frontier.ts";
+import type { History } from "./history.ts";
 import type { Region } from "./region.ts";
 import { rulesFor } from "./rules.ts";
+import type { Variant } from "./shapes.ts";
 
 /** The forward search grows by this share between backward passes, so that their total cost stays in proportion. */
 const GROWTH = 0.5;
 
-export function arenaFor(model: CheckedModel, objective: Objective, run: Run): Arena {
+export function arenaFor(model: CheckedModel, objective: Objective, run: Run, variant: Variant = {}): Arena {
   const predicates = [objective.safe, objective.goal];
   const deadlock = predicates.find((predicate) => mentions(predicate, "deadlock"));
   if (deadlock) throw new Fault("unsupported", "deadlock cannot be part of a game's objective", deadlock.span);
@@ -26,7 +28,10 @@ export function arenaFor(model: CheckedModel, objective: Objective, run: Run): A
   // The backward sets are exact, and the forward zones only have to cover what is reachable. So, unlike in a solver
   // that works on the zone graph, any extrapolation is sound here, with clock differences too.
   const extrapolation = run.settings.lowerUpperBounds ? "lu+" : "max+";
-  return new Arena(new ZoneGraph(network, { extrapolation, splitsDiagonals: false }, run), objective, run);
+  // Without a constant, the elapsed time is free in every forward zone.
+  const extraBounds = variant.deadline === undefined ? [] : [network.layout.elapsedClock, NO_CONSTANT, NO_CONSTANT];
+  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false, extraBounds }, run);
+  return new Arena(graph, objective, variant, run);
 }
 
 /**
@@ -40,12 +45,15 @@ export class Game implements Referee {
   readonly lost: Attractor;
   private readonly objective: Objective;
   private readonly run: Run;
+  private readonly history: History | undefined;
 
-  constructor(arena: Arena, objective: Objective, run: Run) {
+  /** With a history, only the attractor that decides the game is computed, and its growth is recorded. */
+  constructor(arena: Arena, objective: Objective, run: Run, history?: History) {
     const rules = rulesFor(objective);
     this.arena = arena;
     this.objective = objective;
     this.run = run;
+    this.history = history;
     this.frontier = new Frontier(arena, run);
     this.won = new Attractor(rules.won, arena, this.frontier.domains, run);
     this.lost = new Attractor(rules.lost, arena, this.frontier.domains, run);
@@ -56,6 +64,7 @@ export class Game implements Referee {
     const { frontier, won, lost, run } = this;
     const isReachability = this.objective.kind === "until";
     const [decisive, auxiliary] = isReachability ? [won, lost] : [lost, won];
+    this.history?.follow(decisive);
     yield* frontier.start();
     for (const start = run.explored; ; ) {
       const quota = run.explored + 1 + GROWTH * (run.explored - start);
@@ -64,7 +73,8 @@ export class Game implements Referee {
         this.collectGarbage();
       }
       if (yield* this.reachesInitialState(decisive)) return isReachability;
-      if (frontier.isExhausted || (yield* this.reachesInitialState(auxiliary))) return !isReachability;
+      if (frontier.isExhausted || (!this.history && (yield* this.reachesInitialState(auxiliary))))
+        return !isReachability;
     }
   }
 
@@ -108,5 +118,6 @@ export class Game implements Referee {
 
   private *roots(): Iterable<Stored> {
     for (const region of [this.frontier.domains, this.won.region, this.lost.region]) yield* region.roots();
+    if (this.history) yield* this.history.roots();
   }
 }

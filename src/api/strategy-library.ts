@@ -1,0 +1,63 @@
+import type { Run, Task } from "../explore/run.ts";
+import { Fault } from "../network/faults.ts";
+import { readJson } from "../strategies/read-json.ts";
+import type { Table } from "../strategies/table.ts";
+import { type Findings, validate } from "../strategies/validation/validate.ts";
+import { Execution } from "./execution.ts";
+import type { LoadedModel } from "./model.ts";
+import { outcomeOfError } from "./outcome.ts";
+import type { Report } from "./plan.ts";
+import { sourceOf } from "./queries.ts";
+import { TabledStrategy } from "./strategy.ts";
+import type { Strategy, Validation } from "./strategy-types.ts";
+import type { Model, VerifyOptions } from "./types.ts";
+
+/** Reads the JSON format. Throws a `StrategyError` that names the cause; `acceptEdits` lets a wrong checksum pass. */
+export function loadStrategy(
+  model: Model,
+  content: string | Uint8Array,
+  { file = "file", acceptEdits = false }: { readonly file?: string; readonly acceptEdits?: boolean } = {},
+): Strategy {
+  const { table, isEdited } = readJson(content, (model as LoadedModel).checked, { file, acceptEdits });
+  return new TabledStrategy(table, isEdited);
+}
+
+function* examine(model: LoadedModel, table: Table, run: Run): Task<Findings> {
+  if (table.model !== model.checked) throw new Fault("error", "the strategy belongs to another loaded model");
+  const { query, diagnostics } = model.checkQuery(sourceOf(table.formula));
+  if (!query || !("objective" in query.property)) {
+    throw new Fault(
+      "error",
+      `the strategy's formula is no game of this model: ${diagnostics[0]?.message ?? table.formula}`,
+    );
+  }
+  const { kind, objective } = query.property;
+  if (table.player === "environment" && (kind !== "control" || table.deadline !== undefined)) {
+    throw new Fault("error", "only a plain control query has a counter strategy");
+  }
+  if (kind === "timeOptimal" && table.deadline === undefined)
+    throw new Fault("error", "the strategy lacks its deadline");
+  return yield* validate(table, objective, kind === "cooperative", run);
+}
+
+/** Proves that a strategy achieves its formula, or finds a play that beats it. It uses none of the game solver. */
+export async function validateStrategy(
+  model: Model,
+  strategy: Strategy,
+  options: Pick<VerifyOptions, "timeLimit" | "memoryLimit" | "signal" | "onProgress" | "runSlice"> = {},
+): Promise<Validation> {
+  let findings: Findings = {};
+  function* start(run: Run): Task<Report> {
+    findings = yield* examine(model as LoadedModel, (strategy as TabledStrategy).table, run);
+    return { holds: !findings.flaw };
+  }
+  try {
+    await new Execution({ ...options, backend: "cpu" }).answer({ start });
+  } catch (error) {
+    const { verdict, reason } = outcomeOfError(error);
+    return { verdict: verdict as Validation["verdict"], reason };
+  }
+  const { flaw, warning } = findings;
+  if (flaw) return { verdict: "invalid", ...flaw };
+  return { verdict: "valid", ...(warning && { warning: warning.reason, play: warning.play }) };
+}

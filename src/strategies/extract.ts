@@ -1,0 +1,214 @@
+import { ListStore } from "../explore/list-store.ts";
+import type { Run, Task } from "../explore/run.ts";
+import type { StateId } from "../explore/state-store.ts";
+import { INITIAL_STATE } from "../games/arena.ts";
+import type { History } from "../games/history.ts";
+import type { Labels } from "../games/labels.ts";
+import type { Shape } from "../games/shapes.ts";
+import type { Solution } from "../games/solutions.ts";
+import type { ClockFormula } from "../network/clock-formula.ts";
+import type { Bound } from "../zones/bound.ts";
+import { EMPTY, type Stored } from "../zones/zones.ts";
+import { Draft } from "./draft.ts";
+import { Sets } from "./sets.ts";
+import { StateTable } from "./state-table.ts";
+import {
+  discreteVariables,
+  type MoveName,
+  type Plan,
+  RULE_KINDS,
+  type Rule,
+  type RuleKind,
+  type Table,
+  WAIT,
+  withoutBranches,
+} from "./table.ts";
+
+/** A draft that has been kept. The states that share it may differ in their moves and clocks. */
+interface Pattern {
+  readonly id: number;
+  readonly rules: readonly { readonly kind: RuleKind; readonly action: number; readonly set: Stored }[];
+  /** The actions that a play under the rules may take. */
+  readonly followed: readonly number[];
+}
+
+const STATES_BETWEEN_PAUSES = 64;
+
+/** Numbers values by a key. */
+class Catalogue<Value> {
+  readonly values: Value[] = [];
+  private readonly ids = new Map<string, number>();
+
+  intern(value: Value, key: string): number {
+    if (!this.ids.has(key)) this.ids.set(key, this.values.push(value) - 1);
+    return this.ids.get(key) as number;
+  }
+}
+
+class Extractor {
+  readonly moves = new Catalogue<MoveName>();
+  readonly plans = new Catalogue<Plan>();
+  private readonly regions = new Catalogue<ClockFormula>();
+  private readonly regionIds = new Map<string, number>();
+  private readonly patterns: Pattern[] = [];
+  private readonly patternKeys: ListStore;
+  private readonly planIds: number[] = [];
+  private readonly planKeys: ListStore;
+  private readonly sets: Sets;
+  private readonly labels: Labels;
+  private readonly solution: Solution;
+  private readonly permissive: boolean;
+
+  constructor(solution: Solution, permissive: boolean, run: Run) {
+    this.solution = solution;
+    this.permissive = permissive;
+    this.labels = solution.arena.labels as Labels;
+    this.sets = new Sets(run.zones);
+    this.patternKeys = new ListStore(run);
+    this.planKeys = new ListStore(run);
+  }
+
+  /** The key spells all that a draft reads, so states with the same key share the zone work. */
+  patternOf(state: StateId, shape: Shape): Pattern {
+    const { arena, domains, region, kind, isWon, history, visits, approach } = this.solution;
+    const key = this.patternKeys;
+    key.push(shape.id);
+    key.push(visits?.at(state) ?? EMPTY);
+    for (let action = -1; action < shape.actions.length; action++) {
+      const subject = action < 0 ? state : arena.target(state, action);
+      key.push(domains.at(subject));
+      key.push(region.at(subject));
+    }
+    if (kind === "buchi" || isWon === (kind === "until")) this.spell(history, state, shape);
+    if (approach) this.spell(approach, state, shape);
+    const id = key.finish();
+    this.patterns[id] ??= this.draw(id, state, shape);
+    return this.patterns[id];
+  }
+
+  planOf(state: StateId, shape: Shape, pattern: Pattern): number {
+    const { labels, planKeys: key } = this;
+    const frame = labels.frameOfState.get(state);
+    const firstEdge = this.solution.arena.edge(state, 0);
+    key.push(pattern.id);
+    key.push(frame);
+    for (const { action } of pattern.rules) if (action !== WAIT) key.push(labels.partyOfEdge.get(firstEdge + action));
+    const id = key.finish();
+    if (id < this.planIds.length) return this.planIds[id];
+    const lists: Record<RuleKind, Rule[]> = { rules: [], offers: [], branches: [], hopes: [] };
+    let spelling = `${shape.delays}`;
+    for (const { kind, action, set } of pattern.rules) {
+      const move = action === WAIT ? WAIT : this.moveOf(firstEdge + action, kind);
+      const region = this.regionOf(set, frame);
+      lists[kind].push({ move, region: this.regions.values[region] });
+      spelling += ` ${kind[0]}${move},${region}`;
+    }
+    this.planIds.push(this.plans.intern({ urgent: !shape.delays, ...lists }, spelling));
+    return this.planIds[id];
+  }
+
+  private spell(history: History, state: StateId, { actions }: Shape): void {
+    const key = this.patternKeys;
+    const times = history.timesOf(state);
+    key.push(times.length);
+    for (const time of times) {
+      key.push(history.before(state, time + 1));
+      for (let action = 0; action < actions.length; action++) {
+        const target = this.solution.arena.target(state, action);
+        key.push(history.before(target, time));
+        if (this.solution.kind === "buchi") key.push(history.before(target, time + 1));
+      }
+    }
+  }
+
+  private draw(id: number, state: StateId, { actions }: Shape): Pattern {
+    const { sets, solution } = this;
+    const { lists } = new Draft(solution, state, this.permissive, sets);
+    const rules = RULE_KINDS.flatMap((kind) =>
+      lists[kind].map(({ action, set }) => ({ kind, action, set: sets.keep(set) })),
+    );
+    const chosen = new Set(rules.map(({ action }) => actions[action]?.choice));
+    const exposed = sets.or(
+      ...rules
+        .filter(({ kind, action }) => kind !== "hopes" && (solution.isWon || action === WAIT))
+        .map(({ set }) => set),
+    );
+    const followed = [...actions.keys()].filter((action) => {
+      const { isControllable, choice, step } = actions[action];
+      if (chosen.has(choice)) return true;
+      const isOpponents = isControllable !== solution.isWon;
+      return isOpponents && exposed !== EMPTY && !sets.includes(EMPTY, sets.zones.restrict(exposed, step.guard));
+    });
+    sets.zones.discard();
+    return { id, rules, followed };
+  }
+
+  private moveOf(edge: number, kind: RuleKind): number {
+    const { arena, isWon } = this.solution;
+    const party = this.labels.parties[this.labels.partyOfEdge.get(edge)];
+    const name = isWon && kind !== "hopes" ? withoutBranches(arena.graph.network.model, party) : party;
+    return this.moves.intern(name, name.join());
+  }
+
+  private regionOf(set: Stored, frame: number): number {
+    const key = `${set} ${frame}`;
+    if (!this.regionIds.has(key)) {
+      const formula = this.sets.toFormula(set, this.labels.frames[frame]);
+      this.sets.zones.discard();
+      this.regionIds.set(key, this.regions.intern(formula, formula.join(";")));
+    }
+    return this.regionIds.get(key) as number;
+  }
+}
+
+export interface Wish {
+  readonly formula: string;
+  readonly permissive: boolean;
+  readonly deadline?: Bound;
+}
+
+/** The winner's strategy, for the discrete states that a play under it may come to. */
+export function* extract(solution: Solution, { formula, deadline, ...wish }: Wish, run: Run): Task<Table> {
+  const { arena, domains, isWon, kind } = solution;
+  const { network } = arena.graph;
+  const { model, layout, deadVariables } = network;
+  const permissive = wish.permissive && isWon;
+  const extractor = new Extractor(solution, permissive, run);
+  const states = new StateTable(layout, model.processes.length);
+  const allBits = new Int32Array(layout.stateWords).fill(-1);
+  run.reserve((5 + 4 * states.stride) * arena.states.size);
+  const queue = new Int32Array(arena.states.size).fill(INITIAL_STATE, 0, 1);
+  const isQueued = new Uint8Array(arena.states.size).fill(1, 0, 1);
+  for (let next = 0, end = 1; next < end; next++) {
+    if (next % STATES_BETWEEN_PAUSES === 0) yield;
+    const state = queue[next] as StateId;
+    const shape = arena.shapeOf(state);
+    if (!shape || domains.at(state) === EMPTY) continue;
+    const pattern = extractor.patternOf(state, shape);
+    if (pattern.rules.length === 0) continue;
+    arena.states.load(state, network);
+    states.add(
+      network.words,
+      deadVariables?.liveBits(network.locations) ?? allBits,
+      extractor.planOf(state, shape, pattern),
+    );
+    for (const action of pattern.followed) {
+      const target = arena.target(state, action);
+      if (!isQueued[target]) queue[end++] = target;
+      isQueued[target] = 1;
+    }
+  }
+  return {
+    model,
+    layout,
+    formula,
+    player: isWon ? "controller" : "environment",
+    reaches: isWon ? kind !== "weakUntil" : kind === "weakUntil",
+    permissive,
+    deadline,
+    variables: discreteVariables(model, layout).filter((address) => layout.cells[address].bits > 0),
+    moves: extractor.moves.values,
+    plans: extractor.plans.values,
+    states,
+  };
+}

@@ -1,0 +1,33 @@
+import type { CheckedModel } from "../language/checked.ts";
+import { selectedValues } from "../network/compiler.ts";
+import type { Layout } from "../network/layout.ts";
+import type { MoveName } from "./table.ts";
+
+export interface NamedEdge {
+  readonly process: number;
+  readonly edge: number;
+  readonly select: readonly number[];
+}
+
+export function edgesOf(model: CheckedModel, name: MoveName): NamedEdge[] {
+  return Array.from({ length: name.length / 3 }, (_, at) => {
+    const [process, edge, selection] = name.slice(3 * at, 3 * at + 3);
+    return { process, edge, select: selectedValues(model.processes[process].edges[edge].select, selection) };
+  });
+}
+
+/** Such as "Gate.Free -> Gate.Busy with e = 1, Train(1).Far -> Train(1).Near". */
+export function describeMove(model: CheckedModel, move: MoveName): string {
+  const parts = edgesOf(model, move).map(({ process, edge, select }) => {
+    const { name, locations, edges } = model.processes[process];
+    const { source, target, select: variables } = edges[edge];
+    const selected = variables.map((variable, at) => `${variable.name} = ${select[at]}`).join(" and ");
+    return `${name}.${locations[source].name} -> ${name}.${locations[target].name}${selected && ` with ${selected}`}`;
+  });
+  return parts.join(", ");
+}
+
+/** The clocks that a strategy may read, from clock 1: the model's, and with a deadline the elapsed time. */
+export function clockNamesOf({ clockNames, elapsedClock }: Layout, hasDeadline: boolean): string[] {
+  return clockNames.slice(1, hasDeadline ? elapsedClock + 1 : elapsedClock);
+}

@@ -1,0 +1,153 @@
+/** A strategy as a restriction of the network, for `under S`. */
+import { delayWithin } from "../explore/delay.ts";
+import type { Run } from "../explore/run.ts";
+import type { Expression } from "../language/checked.ts";
+import type { Observation } from "../network/clock-bounds.ts";
+import { ALWAYS, type ClockFormula, NEVER, or } from "../network/clock-formula.ts";
+import { Fault } from "../network/faults.ts";
+import { holdsClock } from "../network/leaves.ts";
+import type { Network } from "../network/network.ts";
+import type { Restriction } from "../network/restriction.ts";
+import type { Supervisor } from "../network/supervisor.ts";
+import { expressionsOfModel, walk } from "../network/walk.ts";
+import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
+import { needsOf } from "./needs.ts";
+import { Sets } from "./sets.ts";
+import { clocksIn, nameOf, type Plan, planAt, type Rule, type Table, WAIT, withoutBranches } from "./table.ts";
+
+interface Permit {
+  readonly offers: ReadonlyMap<string, ClockFormula>;
+  readonly stays: ClockFormula;
+}
+
+function rulesOf({ permissive }: Table, plan: Plan): Rule[] {
+  return [...(permissive ? plan.offers : plan.rules), ...plan.hopes];
+}
+
+function integer(value: number, { span }: Expression): Expression {
+  return { kind: "literal", value, type: { kind: "int", min: value, max: value }, span };
+}
+
+/** An expression for each clock in a place, in the order of their numbers. */
+function clocksOf(place: Expression): Expression[] {
+  const { type, span } = place;
+  if (!holdsClock(type)) return [];
+  if (type.kind === "struct") {
+    return type.fields.flatMap(({ type }, field) => clocksOf({ kind: "field", struct: place, field, type, span }));
+  }
+  if (type.kind !== "array") return type.kind === "clock" && !type.hybrid ? [place] : [];
+  return Array.from({ length: type.index.max - type.index.min + 1 }, (_, at) =>
+    clocksOf({ kind: "index", array: place, index: integer(type.index.min + at, place), type: type.element, span }),
+  ).flat();
+}
+
+function setsClocksOnlyToZero({ model }: Table): boolean {
+  let isPlain = true;
+  walk(expressionsOfModel(model), {
+    expression: (each) => {
+      if (each.kind === "assign" && holdsClock(each.target.type)) isPlain = false;
+      if (each.kind === "reset" && (each.from || each.value.kind !== "literal" || each.value.value !== 0))
+        isPlain = false;
+    },
+  });
+  return isPlain;
+}
+
+/** Constraints on the model's clocks become observations, so that the analysis follows them through copies. */
+function constraintsOf(table: Table): Omit<Restriction, "bind"> {
+  const { model, layout, plans } = table;
+  const clocks = model.variables.flatMap((variable) =>
+    clocksOf({ kind: "variable", variable, type: variable.type, span: variable.span }),
+  );
+  const constraints = new Map<string, number[]>();
+  for (const region of new Set(plans.flatMap((plan) => rulesOf(table, plan).map(({ region }) => region)))) {
+    for (const conjunction of region) {
+      for (let at = 0; at < conjunction.length; at += 3) {
+        const [i, j, bound] = conjunction.slice(at, at + 3);
+        const triple = i > j ? [i, j, bound] : [j, i, 1 - bound];
+        constraints.set(triple.join(), triple);
+      }
+    }
+  }
+  const observations: Observation[] = needsOf(table, []).observations;
+  const [bounds, diagonals]: number[][] = [[], []];
+  for (const [i, j, bound] of constraints.values()) {
+    const constant = constantOf(bound as Bound);
+    if (i === layout.elapsedClock) {
+      for (const clock of j > 0 ? [i, j] : [i]) bounds.push(clock, Math.abs(constant), Math.abs(constant));
+      if (j > 0) diagonals.push(i, j, bound);
+      continue;
+    }
+    const [clock, minus] = [clocks[i - 1], clocks[j - 1]];
+    const comparison = {
+      clock,
+      minus,
+      operator: isStrict(bound as Bound) ? "<" : "<=",
+      bound: integer(constant, clock),
+    } as const;
+    const predicate: Expression = {
+      kind: "clockConstraint",
+      ...comparison,
+      type: { kind: "constraint" },
+      span: clock.span,
+    };
+    observations.push({ predicate, polarity: "both" });
+  }
+  if (diagonals.length > 0 && !setsClocksOnlyToZero(table)) {
+    throw new Fault("unsupported", "a query under a time-optimal strategy needs a model that only resets clocks to 0");
+  }
+  return { observations, bounds, diagonals };
+}
+
+/** A delay may pass through the waits, and end in the first instants of the moves that follow them. */
+function deterministicStays(sets: Sets, wait: Federation, moves: readonly Federation[]): Federation {
+  const brink = sets.minus(wait, sets.soon(wait));
+  const late = moves.map((set) => {
+    const entry = sets.and(brink, sets.soon(set));
+    return entry === EMPTY ? EMPTY : delayWithin(sets.zones, entry, sets.or(entry, set));
+  });
+  const ends = sets.minus(sets.or(sets.and(sets.or(...moves), sets.lately(wait)), ...late), wait);
+  if (sets.and(ends, sets.soon(wait)) !== EMPTY || sets.and(wait, sets.lately(ends)) !== EMPTY) {
+    throw new Fault("unsupported", "this deterministic strategy waits on both sides of a move; use the permissive one");
+  }
+  return sets.or(wait, ends);
+}
+
+function permitOf(table: Table, plan: Plan, sets: Sets): Permit {
+  const rules = rulesOf(table, plan);
+  const offers = new Map<string, ClockFormula>();
+  for (const { move, region } of rules.filter((rule) => rule.move !== WAIT)) {
+    const key = withoutBranches(table.model, table.moves[move]).join();
+    offers.set(key, or(offers.get(key) ?? NEVER, region));
+  }
+  if (plan.urgent) return { offers, stays: ALWAYS };
+  const clocks = clocksIn(rules.map(({ region }) => region));
+  const regions = (waits: boolean): Federation[] =>
+    rules
+      .filter(({ move }) => (move === WAIT) === waits)
+      .map(({ region }) => sets.fromFormula(region, clocks, sets.zones.universe(clocks.length)));
+  const [wait, moves] = [sets.or(...regions(true)), regions(false)];
+  const stays = table.permissive ? sets.or(wait, ...moves) : deterministicStays(sets, wait, moves);
+  return { offers, stays: sets.toFormula(stays === EMPTY ? EMPTY : sets.zones.merge(stays), clocks) };
+}
+
+export function restrictionOf(table: Table, run: Run): Restriction {
+  const permits = new Map<Plan, Permit>();
+  const permitAt = ({ words }: Network): Permit | undefined => {
+    const plan = planAt(table, words);
+    if (plan && !permits.has(plan)) permits.set(plan, permitOf(table, plan, new Sets(run.zones)));
+    return plan && permits.get(plan);
+  };
+  const bind = (network: Network): Supervisor => {
+    let source: Permit | undefined;
+    return {
+      enter: () => {
+        source = permitAt(network);
+      },
+      offers: (party) => (source ? (source.offers.get(nameOf(party).join()) ?? NEVER) : ALWAYS),
+      stays: () => permitAt(network)?.stays ?? ALWAYS,
+    };
+  };
+  return { ...constraintsOf(table), bind };
+}

@@ -1,0 +1,116 @@
+import type { ClockFormula } from "../network/clock-formula.ts";
+import { ALWAYS, NEVER } from "../network/clock-formula.ts";
+import { AT_MOST_ZERO, type Bound, UNBOUNDED } from "../zones/bound.ts";
+import { Constraints } from "../zones/constraints.ts";
+import { EMPTY, type Federation, type Stored, type Zones } from "../zones/zones.ts";
+
+/** Set algebra on the CPU back end, in which an empty result is always `EMPTY`. */
+export class Sets {
+  readonly zones: Zones;
+  private readonly scratch = new Constraints();
+
+  constructor(zones: Zones) {
+    this.zones = zones;
+  }
+
+  or(...sets: Federation[]): Federation {
+    return sets.reduce((all, set) => (all === EMPTY ? set : set === EMPTY ? all : this.zones.union(all, set)), EMPTY);
+  }
+
+  and(first: Federation, second: Federation): Federation {
+    return first === EMPTY || second === EMPTY ? EMPTY : this.settle(this.zones.intersect(first, second));
+  }
+
+  minus(first: Federation, second: Federation): Federation {
+    return first === EMPTY || second === EMPTY ? first : this.settle(this.zones.subtract(first, second));
+  }
+
+  includes(outer: Federation, inner: Federation): boolean {
+    if (inner === outer || this.settle(inner) === EMPTY) return true;
+    return outer !== EMPTY && this.zones.answer(this.zones.includes(outer, inner));
+  }
+
+  keep(set: Federation): Stored {
+    return set === EMPTY ? EMPTY : this.zones.answer(this.zones.keep(this.zones.merge(set)));
+  }
+
+  /** Where a delay leads into `good` without touching `bad`. */
+  until(good: Federation, bad: Federation): Federation {
+    if (good === EMPTY) return EMPTY;
+    return this.settle(bad === EMPTY ? this.zones.past(good) : this.zones.predT(good, bad));
+  }
+
+  /** Where every short enough delay leads into the set. */
+  soon(set: Federation): Federation {
+    return this.withBounds(
+      set,
+      (lower) => lower | 1,
+      (upper) => upper & ~1,
+    );
+  }
+
+  /** Where a delay has just been in the set. */
+  lately(set: Federation): Federation {
+    return this.withBounds(
+      set,
+      (lower) => lower & ~1,
+      (upper) => upper | 1,
+    );
+  }
+
+  /** The part of each zone that is at least one time unit from its end. */
+  early(set: Federation): Federation {
+    return this.withBounds(
+      set,
+      (lower) => lower,
+      (upper) => (upper | 1) - 2,
+    );
+  }
+
+  /** `clocks` has the clock of each slot, and must hold all that the formula mentions. */
+  fromFormula(formula: ClockFormula, clocks: readonly number[], within: Federation): Federation {
+    if (within === EMPTY) return EMPTY;
+    const parts = formula.map((conjunction) => {
+      this.scratch.clear();
+      for (let at = 0; at < conjunction.length; at += 3) {
+        const [i, j] = [clocks.indexOf(conjunction[at]), clocks.indexOf(conjunction[at + 1])];
+        if (i < 0 || j < 0) throw new Error("a constraint reads a clock that was taken for inactive");
+        this.scratch.add(i, j, conjunction[at + 2] as Bound);
+      }
+      return this.settle(this.zones.restrict(within, this.scratch));
+    });
+    return parts.reduce((all, part) => this.or(all, part), EMPTY);
+  }
+
+  /** With the fewest constraints for each zone, given that no clock is negative. */
+  toFormula(set: Federation, clocks: readonly number[]): ClockFormula {
+    if (set === EMPTY) return NEVER;
+    const conjunctions = this.zones.answer(this.zones.reduced(set)).map((matrix) => {
+      const conjunction: number[] = [];
+      matrix.forEach((bound, at) => {
+        const [i, j] = [Math.floor(at / clocks.length), at % clocks.length];
+        if (bound !== UNBOUNDED && (i > 0 || bound < AT_MOST_ZERO)) conjunction.push(clocks[i], clocks[j], bound);
+      });
+      return conjunction;
+    });
+    return conjunctions.some(({ length }) => length === 0) ? ALWAYS : conjunctions;
+  }
+
+  private settle(set: Federation): Federation {
+    return set === EMPTY || this.zones.answer(this.zones.isEmpty(set)) ? EMPTY : set;
+  }
+
+  private withBounds(set: Federation, lower: (bound: number) => number, upper: (bound: number) => number): Federation {
+    if (set === EMPTY) return EMPTY;
+    let result: Federation = EMPTY;
+    for (const matrix of this.zones.answer(this.zones.matrices(set))) {
+      const dimension = Math.sqrt(matrix.length);
+      for (let slot = 1; slot < dimension; slot++) {
+        matrix[slot] = lower(matrix[slot]);
+        if (matrix[slot * dimension] !== UNBOUNDED) matrix[slot * dimension] = upper(matrix[slot * dimension]);
+      }
+      result = this.or(result, this.settle(this.zones.close(dimension, matrix)));
+    }
+    return result;
+  }
+}

@@ -1,0 +1,87 @@
+/** A strategy as data. It knows the model, and nothing of how the game was solved. */
+import type { CheckedModel } from "../language/checked.ts";
+import type { ClockFormula } from "../network/clock-formula.ts";
+import { isDiscrete, type Layout } from "../network/layout.ts";
+import type { Party } from "../network/synchroniser.ts";
+import type { Bound } from "../zones/bound.ts";
+import type { StateTable } from "./state-table.ts";
+
+export const WAIT = -1;
+
+/** Triples (process, edge, selection), the sender first. */
+export type MoveName = readonly number[];
+
+export interface Rule {
+  /** A position in the table's moves, or WAIT. */
+  readonly move: number;
+  readonly region: ClockFormula;
+}
+
+/**
+ * "rules" are the deterministic strategy, and "offers" the permissive one. "branches" say which way the environment
+ * sends a move of the controller. "hopes" are the moves of both players that lead a cooperative game to the rules.
+ */
+export const RULE_KINDS = ["rules", "offers", "branches", "hopes"] as const;
+export type RuleKind = (typeof RULE_KINDS)[number];
+
+/** What to do in a discrete state. Many states share one. */
+export interface Plan extends Readonly<Record<RuleKind, readonly Rule[]>> {
+  /** Whether the state lets no time pass. */
+  readonly urgent: boolean;
+}
+
+export interface Table {
+  readonly model: CheckedModel;
+  readonly layout: Layout;
+  readonly formula: string;
+  readonly player: "controller" | "environment";
+  /** Whether the winner must bring the play somewhere, as opposed to keeping it away. */
+  readonly reaches: boolean;
+  readonly permissive: boolean;
+  /** The bound on the elapsed time that a time-optimal strategy keeps. */
+  readonly deadline: Bound | undefined;
+  /** The addresses of the variables that tell states apart, in ascending order. */
+  readonly variables: readonly number[];
+  readonly moves: readonly MoveName[];
+  readonly plans: readonly Plan[];
+  readonly states: StateTable;
+}
+
+/** The addresses of the model's integers and truth values. */
+export function discreteVariables(model: CheckedModel, { cells, stateCells }: Layout): number[] {
+  return [...cells.keys()]
+    .slice(model.processes.length, stateCells)
+    .filter((address) => isDiscrete(cells[address].type));
+}
+
+export function nameOf({ edges, selections, count }: Party): number[] {
+  return edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]);
+}
+
+/** The part of a move that its player chooses before any branch is taken. */
+export function withoutBranches(model: CheckedModel, name: MoveName): MoveName {
+  return name.filter((_, at) => {
+    const { edges, locations } = model.processes[name[at - (at % 3)]];
+    return locations[edges[name[at - (at % 3) + 1]].source].kind !== "branch";
+  });
+}
+
+export function planAt({ states, plans }: Table, words: Int32Array): Plan | undefined {
+  const row = states.find(words);
+  return row < 0 ? undefined : plans[states.planOf(row)];
+}
+
+export function regionsOf(plans: readonly Plan[]): Set<ClockFormula> {
+  return new Set(plans.flatMap((plan) => RULE_KINDS.flatMap((kind) => plan[kind].map(({ region }) => region))));
+}
+
+/** In ascending order, from clock 0. */
+export function clocksIn(regions: Iterable<ClockFormula>): number[] {
+  const clocks = new Set([0]);
+  for (const region of regions) {
+    for (const conjunction of region) {
+      for (let at = 0; at < conjunction.length; at += 3) clocks.add(conjunction[at]).add(conjunction[at + 1]);
+    }
+  }
+  return [...clocks].sort((first, second) => first - second);
+}
