@@ -1,0 +1,153 @@
+import { readFileSync } from "node:fs";
+import type { LoadedModel } from "../../api/model.ts";
+import { diagnosticOf } from "../../api/problems.ts";
+import { originOf, sourceOf } from "../../api/queries.ts";
+import type { Option } from "../../documents/document.ts";
+import { ModelError, type Problem, type Query, type Result } from "../../index.ts";
+import type { Diagnostic } from "../../language/source.ts";
+import { printable } from "../../output/text.ts";
+import type { Dialect } from "../../output/verifyta/dialect.ts";
+import { formatIntermediate } from "../../output/verifyta/intermediate.ts";
+import * as report from "../../output/verifyta/report.ts";
+import { UsageError } from "../exit.ts";
+import { type Interrupt, withInterrupt } from "../interrupt.ts";
+import { queryFileBeside, readQueryFile, readVerifytaModel } from "./inputs.ts";
+import { libraryOptionsOf, type Settings, settingsOf } from "./settings.ts";
+import { TraceWriter, zonesFor } from "./traces.ts";
+
+interface Invocation {
+  readonly dialect: Dialect;
+  readonly flags: readonly Option[];
+  readonly modelPath: string;
+  readonly queryPath: string | undefined;
+}
+
+function print(text: string): void {
+  process.stdout.write(text);
+}
+
+function diagnosticsOf(problems: readonly Problem[]): Diagnostic[] {
+  return problems.flatMap((problem) => diagnosticOf(problem) ?? []);
+}
+
+/** Clients take any text on standard error for a failure, so a warning is shown only beside an error. */
+function complain({ modelPath, flags }: Invocation, diagnostics: readonly Diagnostic[]): false {
+  const { noWarnings } = settingsOf([], flags);
+  for (const diagnostic of diagnostics) {
+    if (diagnostic.severity === "warning" && noWarnings) continue;
+    process.stderr.write(report.formatProblem(modelPath, diagnostic));
+  }
+  return false;
+}
+
+function usageSince(start: NodeJS.CpuUsage): report.Usage {
+  const residentKiB = process.resourceUsage().maxRSS;
+  const cpuMilliseconds = Math.round(process.cpuUsage(start).user / 1000);
+  try {
+    const virtual = /^VmSize:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "utf8"));
+    return { cpuMilliseconds, residentKiB, virtualKiB: Number(virtual?.[1] ?? residentKiB) };
+  } catch {
+    return { cpuMilliseconds, residentKiB, virtualKiB: residentKiB };
+  }
+}
+
+/** The queries of one run of the command. */
+class Batch {
+  private readonly invocation: Invocation;
+  private readonly model: LoadedModel;
+  private readonly traces: TraceWriter;
+
+  constructor(invocation: Invocation, model: LoadedModel) {
+    this.invocation = invocation;
+    this.model = model;
+    this.traces = new TraceWriter(model.checked, invocation.dialect);
+  }
+
+  settingsFor(query?: Query): Settings {
+    const own = (query && originOf(query)?.options) ?? [];
+    return settingsOf([...this.model.document.options, ...own], this.invocation.flags);
+  }
+
+  /** False if the query was aborted. */
+  async answer(query: Query, number: number, upcoming: readonly Query[], interrupt: Interrupt): Promise<boolean> {
+    const { dialect } = this.invocation;
+    const settings = this.settingsFor(query);
+    const source = sourceOf(query);
+    const kind = this.model.checkQuery(source).query?.property.kind ?? "unsupported";
+    const erase = settings.silenceProgress ? "" : report.ERASE_LINE;
+    const started = process.cpuUsage();
+    // Waiting lets a closed pipe end the run before the search starts.
+    await new Promise((written) => process.stdout.write(erase + report.formatHeader(dialect, number, source), written));
+    const result = await this.model.verify(query, {
+      ...libraryOptionsOf(settings),
+      ...interrupt,
+      symbolicTrace: zonesFor(settings),
+      upcoming,
+      onProgress: settings.silenceProgress ? undefined : (now) => print(report.formatThroughput(dialect, now)),
+    });
+    print(erase + report.formatVerdict(dialect, result.verdict) + report.formatValues(dialect, kind, result));
+    if (settings.summary) print(report.formatStatistics(result.stats, usageSince(started)));
+    const isAnswered = result.verdict in report.VERDICT_WORDS || this.explain(result, query);
+    if (result.trace) this.traces.write(result.trace, result, number, settings);
+    return isAnswered;
+  }
+
+  private explain({ verdict, reason = verdict, problems = [] }: Result, query: Query): false {
+    const placed = diagnosticsOf(problems).filter(({ severity }) => severity !== "warning");
+    const severity = verdict === "unsupported" ? verdict : "error";
+    const message = /memory/.test(reason) && verdict === "unknown" ? "Out of memory" : reason;
+    const span = { source: sourceOf(query), start: 0, end: 0 };
+    return complain(this.invocation, placed.length > 0 ? placed : [{ severity, message, span }]);
+  }
+}
+
+function queriesFor({ modelPath, queryPath, dialect }: Invocation, model: LoadedModel): readonly Query[] {
+  if (queryPath !== undefined) return readQueryFile(queryPath);
+  const guess = model.queries.length === 0 ? queryFileBeside(modelPath) : undefined;
+  if (guess === undefined) return model.queries;
+  if (dialect.name === "tiga") print(`Guessed query file: ${printable(guess)}\n`);
+  return readQueryFile(guess);
+}
+
+async function run(invocation: Invocation): Promise<boolean> {
+  const { dialect, modelPath, queryPath, flags } = invocation;
+  const { queryIndex } = settingsOf([], flags);
+  if (process.env.UPPAAL_DUMP_STATE !== undefined)
+    throw new UsageError("UPPAAL_DUMP_STATE is unsupported by Zonesmith");
+  const model = readVerifytaModel(modelPath);
+  const compilesOnly = process.env.UPPAAL_COMPILE_ONLY !== undefined;
+  const queries = compilesOnly && (queryPath ?? "-") === "-" ? [] : queriesFor(invocation, model);
+  const numbers = [...queries.keys()].filter((at) => queryIndex < 0 || at === queryIndex);
+  const problems = numbers.flatMap((at) => model.check(queries[at]));
+  if (problems.some(({ severity }) => severity === "error")) {
+    return complain(invocation, diagnosticsOf([...model.warnings, ...problems]));
+  }
+  if (compilesOnly) {
+    print(formatIntermediate(model.checked, dialect));
+    return true;
+  }
+  if (queryIndex >= queries.length)
+    throw new UsageError(`--query-index counts from 0, and there is no query ${queryIndex}`);
+  const batch = new Batch(invocation, model);
+  const settings = batch.settingsFor();
+  if (!settings.nosummary) print(report.formatBanner(dialect, settings));
+  return withInterrupt(async (interrupt) => {
+    let succeeds = true;
+    for (const at of numbers) {
+      if (interrupt.signal.aborted) return false;
+      const upcoming = queryIndex < 0 ? queries.slice(at + 1) : [];
+      succeeds = (await batch.answer(queries[at], at + 1, upcoming, interrupt)) && succeeds;
+    }
+    return succeeds;
+  });
+}
+
+/** Does what verifyta would. False if that failed, for a reason that is then on standard error. */
+export async function runVerifyta(invocation: Invocation): Promise<boolean> {
+  try {
+    return await run(invocation);
+  } catch (error) {
+    if (error instanceof ModelError) return complain(invocation, diagnosticsOf(error.problems));
+    throw error;
+  }
+}
