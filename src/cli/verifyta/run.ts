@@ -11,8 +11,10 @@ import { formatIntermediate } from "../../output/verifyta/intermediate.ts";
 import * as report from "../../output/verifyta/report.ts";
 import { UsageError } from "../exit.ts";
 import { type Interrupt, withInterrupt } from "../interrupt.ts";
+import { strategyFileOptionsOf } from "../strategy-files.ts";
 import { queryFileBeside, readQueryFile, readVerifytaModel } from "./inputs.ts";
 import { libraryOptionsOf, type Settings, settingsOf } from "./settings.ts";
+import { strategyWanted, writeStrategy } from "./strategies.ts";
 import { TraceWriter, zonesFor } from "./traces.ts";
 
 interface Invocation {
@@ -73,13 +75,16 @@ class Batch {
     const { dialect } = this.invocation;
     const settings = this.settingsFor(query);
     const source = sourceOf(query);
-    const kind = this.model.checkQuery(source).query?.property.kind ?? "unsupported";
+    const checked = this.model.checkQuery(source).query;
+    const kind = checked?.property.kind ?? "unsupported";
+    const strategy = checked && "objective" in checked.property ? strategyWanted(dialect, settings) : undefined;
     const erase = settings.silenceProgress ? "" : report.ERASE_LINE;
     const started = process.cpuUsage();
     // Waiting lets a closed pipe end the run before the search starts.
     await new Promise((written) => process.stdout.write(erase + report.formatHeader(dialect, number, source), written));
     const result = await this.model.verify(query, {
-      ...libraryOptionsOf(settings),
+      ...libraryOptionsOf(settings, strategy),
+      ...strategyFileOptionsOf({ allowWriteAnywhere: process.env.ZONESMITH_WRITE_ANYWHERE === "1" }),
       ...interrupt,
       symbolicTrace: zonesFor(settings),
       upcoming,
@@ -89,6 +94,8 @@ class Batch {
     if (settings.summary) print(report.formatStatistics(result.stats, usageSince(started)));
     const isAnswered = result.verdict in report.VERDICT_WORDS || this.explain(result, query);
     if (result.trace) this.traces.write(result.trace, result, number, settings);
+    if (strategy && result.strategy)
+      writeStrategy(result.strategy, checked?.defines ?? `strategy-${number}`, dialect, settings);
     return isAnswered;
   }
 

@@ -76,8 +76,9 @@ function isNumber(name: string): name is keyof typeof NUMBERS {
   return Object.hasOwn(NUMBERS, name);
 }
 
-export function libraryOptionsOf(settings: Settings): VerifyOptions {
+export function libraryOptionsOf(settings: Settings, strategy: VerifyOptions["strategy"]): VerifyOptions {
   return {
+    strategy,
     trace: (["some", "shortest", "fastest"] as const)[settings.diagnostic],
     // Orders 3 and 4 serve to find an optimal trace, which the library does in any order.
     search: ([undefined, "dfs", "random"] as const)[settings.searchOrder],
@@ -85,6 +86,8 @@ export function libraryOptionsOf(settings: Settings): VerifyOptions {
     approximation: ([undefined, undefined, "bitstate", "hull"] as const)[settings.stateRepresentation],
     hashBits: settings.hashtableSize,
     reductions: {
+      // Tiga's text cannot say that any value of a variable will do.
+      deadVariables: strategy === undefined,
       lowerUpperBounds: settings.extrapolation === 0 || settings.extrapolation === 4,
       symmetry: process.env.UPPAAL_DISABLE_SYMMETRY === undefined,
     },

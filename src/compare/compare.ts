@@ -1,0 +1,60 @@
+import type { LoadedModel } from "../api/model.ts";
+import { originOf, sourceOf } from "../api/queries.ts";
+import type { Query, VerifyOptions } from "../api/types.ts";
+import { printable } from "../output/text.ts";
+import { formatTrace } from "../output/trace-text.ts";
+import { type Comparison, judge } from "./judge.ts";
+import type { LogEntry } from "./log.ts";
+import { type Reference, referencesIn } from "./reference.ts";
+
+function isAbout({ number, line, element }: LogEntry, query: Query, at: number): boolean {
+  const { xpath, firstLine, text } = sourceOf(query);
+  if (xpath !== "") return element === undefined ? number === at + 1 : xpath.includes(`query[${element}]`);
+  if (line === undefined) return number === at + 1;
+  return line >= firstLine && line < firstLine + text.split("\n").length;
+}
+
+/** The references of each query, and the entries of the log that belong to none. */
+export function assignReferences(
+  queries: readonly Query[],
+  log: readonly LogEntry[],
+): { references: Reference[][]; strays: LogEntry[] } {
+  const references = queries.map((query) => {
+    const origin = originOf(query);
+    return origin ? referencesIn(origin) : [];
+  });
+  const strays: LogEntry[] = [];
+  for (const entry of log) {
+    const at = queries.findIndex((query, at) => isAbout(entry, query, at));
+    if (at < 0) strays.push(entry);
+    else references[at].push(entry.reference);
+  }
+  return { references, strays };
+}
+
+/** Every query is run, since a later one may use the strategy of an earlier one. No reference reaches the engine. */
+export async function compareQueries(
+  model: LoadedModel,
+  queries: readonly Query[],
+  references: readonly (readonly Reference[])[],
+  options: VerifyOptions,
+): Promise<Comparison[]> {
+  const comparisons: Comparison[] = [];
+  for (const [at, query] of queries.entries()) {
+    if (options.signal?.aborted) break;
+    // Searches are not shared when counts are set side by side.
+    const upcoming = references.flat().some(({ stored }) => stored !== undefined) ? [] : queries.slice(at + 1);
+    const result = await model.verify(query, { ...options, upcoming });
+    const status = judge(result, references[at]);
+    const trace = status === "disagree" && (await model.verify(query, { ...options, trace: "some" })).trace;
+    const traceText = trace ? formatTrace(trace, model.checked).map(printable) : [];
+    comparisons.push({
+      index: at + 1,
+      status,
+      result: trace ? { ...result, trace } : result,
+      traceText,
+      references: references[at],
+    });
+  }
+  return comparisons;
+}

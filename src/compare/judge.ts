@@ -1,0 +1,58 @@
+import type { Result, Verdict } from "../api/types.ts";
+import type { Reference } from "./reference.ts";
+
+/** "undecided": one side has no definite answer. "unchecked": there is nothing to compare with. */
+export type Status = "agree" | "disagree" | "undecided" | "unchecked";
+
+export interface Comparison {
+  readonly index: number;
+  readonly status: Status;
+  /** It holds a trace only beside a disagreement. */
+  readonly result: Result;
+  readonly traceText: readonly string[];
+  readonly references: readonly Reference[];
+}
+
+export interface ModelReport {
+  readonly model: string;
+  /** Why some or all of its queries could not be compared. */
+  readonly error?: string;
+  readonly comparisons: readonly Comparison[];
+}
+
+function isDefinite(verdict: Verdict): boolean {
+  return verdict === "satisfied" || verdict === "not-satisfied" || verdict === "error";
+}
+
+function judgeOne({ verdict, values }: Result, reference: Reference): Status {
+  const theirs = reference.verdict ?? "satisfied";
+  if (!isDefinite(verdict) || !isDefinite(theirs)) {
+    return verdict === theirs && verdict.startsWith("maybe") && !reference.values ? "agree" : "undecided";
+  }
+  // UPPAAL also aborts on what it does not support, and on faults that another search order never meets.
+  if (verdict !== theirs) return theirs === "error" && reference.source !== "expected" ? "undecided" : "disagree";
+  if (!reference.values || verdict !== "satisfied") return "agree";
+  // UPPAAL prints a placeholder where no state matches.
+  if (!values?.length) return "undecided";
+  const areEqual = reference.values.every(
+    ({ value, strict }, at) =>
+      value === values[at]?.value && (typeof value === "string" || (strict ?? values[at].strict) === values[at].strict),
+  );
+  if (!areEqual) return "disagree";
+  return reference.values.length === values.length ? "agree" : "undecided";
+}
+
+/** One disagreement outweighs any number of agreements. */
+export function judge(result: Result, references: readonly Reference[]): Status {
+  const statuses = references.map((reference) => judgeOne(result, reference));
+  return (["disagree", "agree", "undecided"] as const).find((status) => statuses.includes(status)) ?? "unchecked";
+}
+
+export function tally(reports: readonly ModelReport[]): Record<Status | "errors", number> {
+  const counts = { agree: 0, disagree: 0, undecided: 0, unchecked: 0, errors: 0 };
+  for (const { error, comparisons } of reports) {
+    if (error !== undefined) counts.errors++;
+    for (const { status } of comparisons) counts[status]++;
+  }
+  return counts;
+}
