@@ -3,7 +3,7 @@ import { delayWithin } from "../explore/delay.ts";
 import type { Run } from "../explore/run.ts";
 import type { Expression } from "../language/checked.ts";
 import type { Observation } from "../network/clock-bounds.ts";
-import { ALWAYS, type ClockFormula, NEVER, or } from "../network/clock-formula.ts";
+import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER, or } from "../network/clock-formula.ts";
 import { Fault } from "../network/faults.ts";
 import { holdsClock } from "../network/leaves.ts";
 import type { Network } from "../network/network.ts";
@@ -21,8 +21,27 @@ interface Permit {
   readonly stays: ClockFormula;
 }
 
-function rulesOf({ permissive }: Table, plan: Plan): Rule[] {
-  return [...(permissive ? plan.offers : plan.rules), ...plan.hopes];
+/**
+ * The rules in force, without the clock differences that all of them share. A play arrives inside the rules and no
+ * delay changes a difference, so those say nothing; but a search would have to split its zones along each.
+ */
+function rulesOf({ permissive }: Table, plan: Plan, sets: Sets): Rule[] {
+  const { zones } = sets;
+  const rules = [...(permissive ? plan.offers : plan.rules), ...plan.hopes];
+  const regions = rules.map(({ region }) => region);
+  const clocks = clocksIn(regions);
+  const cover = sets.fromFormula(regions.flat(), clocks, zones.universe(clocks.length));
+  if (cover === EMPTY || plan.hopes.length > 0) return rules;
+  const [hull] = zones.answer(zones.matrices(zones.hull(cover)));
+  zones.discard();
+  const matters = (_: number, at: number, zone: Conjunction): boolean => {
+    const [i, j, bound] = zone.slice(at - (at % 3));
+    return i === 0 || j === 0 || bound < hull[clocks.indexOf(i) * clocks.length + clocks.indexOf(j)];
+  };
+  return rules.map(({ move, region }) => ({
+    move,
+    region: region.map((zone) => formulaOf(zone.filter(matters))).reduce(or, NEVER),
+  }));
 }
 
 function integer(value: number, { span }: Expression): Expression {
@@ -55,13 +74,13 @@ function setsClocksOnlyToZero({ model }: Table): boolean {
 }
 
 /** Constraints on the model's clocks become observations, so that the analysis follows them through copies. */
-function constraintsOf(table: Table): Omit<Restriction, "bind"> {
-  const { model, layout, plans } = table;
+function constraintsOf(table: Table, rules: readonly Rule[]): Omit<Restriction, "bind"> {
+  const { model, layout } = table;
   const clocks = model.variables.flatMap((variable) =>
     clocksOf({ kind: "variable", variable, type: variable.type, span: variable.span }),
   );
   const constraints = new Map<string, number[]>();
-  for (const region of new Set(plans.flatMap((plan) => rulesOf(table, plan).map(({ region }) => region)))) {
+  for (const { region } of rules) {
     for (const conjunction of region) {
       for (let at = 0; at < conjunction.length; at += 3) {
         const [i, j, bound] = conjunction.slice(at, at + 3);
@@ -114,8 +133,7 @@ function deterministicStays(sets: Sets, wait: Federation, moves: readonly Federa
   return sets.or(wait, ends);
 }
 
-function permitOf(table: Table, plan: Plan, sets: Sets): Permit {
-  const rules = rulesOf(table, plan);
+function permitOf(table: Table, plan: Plan, rules: readonly Rule[], sets: Sets): Permit {
   const offers = new Map<string, ClockFormula>();
   for (const { move, region } of rules.filter((rule) => rule.move !== WAIT)) {
     const key = withoutBranches(table.model, table.moves[move]).join();
@@ -133,10 +151,12 @@ function permitOf(table: Table, plan: Plan, sets: Sets): Permit {
 }
 
 export function restrictionOf(table: Table, run: Run): Restriction {
+  const rules = new Map(table.plans.map((plan) => [plan, rulesOf(table, plan, new Sets(run.zones))]));
   const permits = new Map<Plan, Permit>();
   const permitAt = ({ words }: Network): Permit | undefined => {
     const plan = planAt(table, words);
-    if (plan && !permits.has(plan)) permits.set(plan, permitOf(table, plan, new Sets(run.zones)));
+    if (plan && !permits.has(plan))
+      permits.set(plan, permitOf(table, plan, rules.get(plan) ?? [], new Sets(run.zones)));
     return plan && permits.get(plan);
   };
   const bind = (network: Network): Supervisor => {
@@ -149,5 +169,5 @@ export function restrictionOf(table: Table, run: Run): Restriction {
       stays: () => permitAt(network)?.stays ?? ALWAYS,
     };
   };
-  return { ...constraintsOf(table), bind };
+  return { ...constraintsOf(table, [...rules.values()].flat()), bind };
 }

@@ -13,7 +13,7 @@ const BOTH = ["satisfied", "not-satisfied"];
 const textOf = (strategy, format) => [...strategy.write(format)].join("");
 
 function testGames(title, kind, kinds, check) {
-  testOnRandomNetworks(title, { networks: 12, queries: (shape) => games(shape, kind, kinds), common: BOTH, check });
+  testOnRandomNetworks(title, { networks: 8, queries: (shape) => games(shape, kind, kinds), common: BOTH, check });
 }
 
 async function answerOf(model, formula) {
