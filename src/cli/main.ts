@@ -2,11 +2,14 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { checkCommand } from "./check.ts";
+import { compareCommand } from "./compare.ts";
 import { devicesCommand } from "./devices.ts";
 import { exportCommand } from "./export.ts";
 import { runProgram } from "./program.ts";
 import { replayCommand } from "./replay.ts";
 import { simulateCommand } from "./simulate.ts";
+import { synthesizeCommand } from "./synthesize.ts";
+import { validateCommand } from "./validate.ts";
 import { verifyCommand } from "./verify.ts";
 
 const program = new Command("zonesmith")
@@ -14,8 +17,11 @@ const program = new Command("zonesmith")
   .version(manifest.version)
   .addCommand(verifyCommand())
   .addCommand(checkCommand())
+  .addCommand(synthesizeCommand())
+  .addCommand(validateCommand())
   .addCommand(replayCommand())
   .addCommand(simulateCommand())
+  .addCommand(compareCommand())
   .addCommand(exportCommand())
   .addCommand(devicesCommand());
 

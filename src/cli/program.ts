@@ -1,5 +1,5 @@
 import { type Command, CommanderError } from "commander";
-import { ModelError } from "../index.ts";
+import { ModelError, StrategyError } from "../index.ts";
 import { Fault } from "../network/faults.ts";
 import { printable } from "../output/text.ts";
 import { ExitCode, UsageError } from "./exit.ts";
@@ -7,7 +7,8 @@ import { describeSystemError } from "./files.ts";
 
 function messageOf(error: unknown): string {
   if (error instanceof ModelError) return error.message;
-  if (error instanceof UsageError || error instanceof Fault) return `error: ${error.message}`;
+  if (error instanceof UsageError || error instanceof Fault || error instanceof StrategyError)
+    return `error: ${error.message}`;
   if (process.env.ZONESMITH_DEBUG && error instanceof Error) return `internal error: ${error.stack}`;
   return `internal error: ${error instanceof Error ? error.message : error} (ZONESMITH_DEBUG=1 shows where)`;
 }

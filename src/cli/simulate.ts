@@ -6,15 +6,22 @@ import { Network } from "../network/network.ts";
 import { formatSituation } from "../output/simulation-text.ts";
 import { printable } from "../output/text.ts";
 import { formatTrace } from "../output/trace-text.ts";
+import { Opponent } from "../simulate/opponent.ts";
 import { Refusal, Session } from "../simulate/session.ts";
+import { readJson } from "../strategies/read-json.ts";
 import type { Trace } from "../traces/format.ts";
 import { Rational } from "../traces/rational.ts";
 import { recordTrace } from "../traces/record.ts";
 import { replaySteps } from "../traces/replay.ts";
 import { ExitCode, UsageError } from "./exit.ts";
-import { writeAtomically } from "./files.ts";
+import { readInput, writeAtomically } from "./files.ts";
 import { readModel, readTrace } from "./inputs.ts";
 import { addModelOptions, type ModelFlags, parseWholeNumber } from "./options.ts";
+
+interface SimulateFlags extends ModelFlags {
+  readonly seed: number;
+  readonly strategy?: string;
+}
 
 const HELP = `N            take move N, after the delay shown
 delay D      let time pass: 2, 0.5 or 7/2
@@ -62,11 +69,14 @@ function obey(session: Session, word: string, argument: string, random: (below: 
   return undefined;
 }
 
-async function simulate(modelPath: string, flags: ModelFlags & { readonly seed: number }): Promise<void> {
-  const session = new Session(new Network(readModel(modelPath, flags).checked));
+async function simulate(modelPath: string, flags: SimulateFlags): Promise<void> {
+  const { checked } = readModel(modelPath, flags);
+  const file = flags.strategy;
+  const table = file === undefined ? undefined : readJson(readInput(file), checked, { file, acceptEdits: false }).table;
+  const session = new Session(new Network(checked), table && new Opponent(table));
   const random = randomSource(flags.seed);
   const show = (text: string | undefined): void => {
-    console.log(printable(text ?? formatSituation(session.state, session.choices()).join("\n")));
+    console.log(printable(text ?? formatSituation(session).join("\n")));
   };
   const { isTTY } = process.stdin;
   show(undefined);
@@ -92,6 +102,7 @@ export function simulateCommand(): Command {
   const command = new Command("simulate")
     .description("step through a model in the terminal")
     .argument("<MODEL>", "an UPPAAL model, as XML or XTA")
+    .option("--strategy <FILE>", "play against a strategy or counter strategy in JSON")
     .option("--seed <N>", "seed of the random moves", parseWholeNumber, 0)
     .addHelpText("after", `\nCommands, typed or piped in:\n${HELP}`)
     .action(simulate);

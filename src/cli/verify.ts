@@ -17,9 +17,11 @@ import {
   type SearchFlags,
   verifyOptionsOf,
 } from "./options.ts";
+import { addReportOption, type ReportFlags, writeReport } from "./report.ts";
+import { addStrategyFileOptions, type StrategyFileFlags, strategyFileOptionsOf } from "./strategy-files.ts";
 import { wantsColour, withProgressLine } from "./terminal.ts";
 
-interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags {
+interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags, StrategyFileFlags, ReportFlags {
   readonly json?: boolean;
   readonly trace?: VerifyOptions["trace"];
   readonly symbolic?: boolean;
@@ -28,8 +30,15 @@ interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags {
 
 /** Prints each result as its query ends. After Ctrl-C there are fewer results than queries. */
 function runQueries(model: LoadedModel, queries: readonly (string | Query)[], flags: VerifyFlags): Promise<Result[]> {
-  const trace = flags.trace ?? (flags.symbolic || flags.saveTrace ? "some" : undefined);
-  const options = { ...verifyOptionsOf(flags), trace, symbolicTrace: flags.symbolic };
+  const trace = flags.trace ?? (flags.symbolic || flags.saveTrace || flags.report ? "some" : undefined);
+  const showsTrace = flags.trace ?? flags.symbolic ?? !flags.report;
+  const options = {
+    ...verifyOptionsOf(flags),
+    ...strategyFileOptionsOf(flags),
+    trace,
+    symbolicTrace: flags.symbolic,
+    strategy: flags.report ? ("deterministic" as const) : undefined,
+  };
   return withInterrupt(async (interrupt) => {
     const results: Result[] = [];
     for (const query of queries) {
@@ -41,7 +50,12 @@ function runQueries(model: LoadedModel, queries: readonly (string | Query)[], fl
       results.push(result);
       const text = flags.json
         ? resultLine(index, result)
-        : formatResult(index, result, wantsColour(), result.trace && formatTrace(result.trace, model.checked));
+        : formatResult(
+            index,
+            result,
+            wantsColour(),
+            showsTrace && result.trace ? formatTrace(result.trace, model.checked) : [],
+          );
       // Waiting lets a closed pipe end the run before the next query starts.
       await new Promise((written) => process.stdout.write(`${text}\n`, written));
       if (flags.saveTrace && result.trace)
@@ -58,7 +72,9 @@ async function verify(modelPath: string, queryPath: string | undefined, flags: V
     const empty = queryPath ?? (flags.query ? "-q" : modelPath);
     throw new UsageError(`${empty} holds no query; give one, such as -q "A[] not deadlock"`);
   }
-  const verdicts = (await runQueries(model, queries, flags)).map(({ verdict }) => verdict);
+  const results = await runQueries(model, queries, flags);
+  await writeReport(flags, model, results);
+  const verdicts = results.map(({ verdict }) => verdict);
   if (!flags.json && verdicts.length > 1) process.stdout.write(`\n${formatSummary(verdicts)}\n`);
   const skipped = queries.length - verdicts.length;
   if (skipped > 0) process.stderr.write(`interrupted: ${countOf(skipped, "query", "queries")} not run\n`);
@@ -77,6 +93,7 @@ export function verifyCommand(): Command {
     )
     .action(verify);
   addModelOptions(addQueryOption(command)).option("--json", "print one line of JSON for each query");
+  addReportOption(addStrategyFileOptions(command));
   command
     .optionsGroup("Traces:")
     .addOption(

@@ -1,4 +1,4 @@
-import type { Choice } from "../simulate/session.ts";
+import type { Session } from "../simulate/session.ts";
 import { type ConcreteState, listedAddresses } from "../traces/concrete.ts";
 import { formatEdges } from "./trace-text.ts";
 
@@ -14,17 +14,18 @@ function mayWait(state: ConcreteState | undefined): boolean {
 }
 
 /** The state in full, then the numbered moves, each with the delay that comes before it. */
-export function formatSituation(state: ConcreteState, choices: readonly Choice[]): string[] {
+export function formatSituation(session: Session): string[] {
+  const { state, isOver } = session;
   const { model, layout } = state.network;
   const { locations, variables, clocks } = state.snapshot();
   const values = listedAddresses(state.network).flatMap((address, at) => {
     const { name, bits } = layout.cells[address];
     return bits > 0 ? [`${name} = ${variables[at]}`] : [];
   });
-  const moves = choices.map(({ move, delays: [delay] }, at) => {
+  const moves = session.choices().map(({ move, isPlanned, delays: [delay] }, at) => {
     const notes = [
       delay.isZero ? "" : `after ${delay}`,
-      move.isControllable ? "" : "uncontrollable",
+      isPlanned ? "the strategy's move" : move.isControllable ? "" : "uncontrollable",
       move.fault ? "invalid" : "",
     ];
     const noted = notes.filter(Boolean).join(", ");
@@ -33,7 +34,10 @@ export function formatSituation(state: ConcreteState, choices: readonly Choice[]
   return [
     model.processes.map((process, at) => `${process.name}.${process.locations[locations[at]].name}`).join(" "),
     [...values, ...clocks.map((value, at) => `${layout.clockNames[at + 1]} = ${value}`)].join(", "),
+    isOver ? "The strategy has no rule here: the game is over." : "",
     formatWaiting(state),
-    ...(moves.length > 0 ? moves : ["Deadlock: no move is possible."]),
+    ...(moves.length > 0
+      ? moves
+      : [state.isDeadlocked ? "Deadlock: no move is possible." : "The strategy leaves you no move."]),
   ].filter(Boolean);
 }

@@ -3,7 +3,7 @@ import type { Progress, Result, Stats, Value, Verdict } from "../api/types.ts";
 
 const [RED, GREEN, YELLOW, FAINT] = [31, 32, 33, 2];
 
-const VERDICTS: Readonly<Record<Verdict, { readonly words: string; readonly colour: number }>> = {
+export const VERDICTS: Readonly<Record<Verdict, { readonly words: string; readonly colour: number }>> = {
   satisfied: { words: "satisfied", colour: GREEN },
   "not-satisfied": { words: "not satisfied", colour: RED },
   "maybe-satisfied": { words: "may be satisfied", colour: YELLOW },
@@ -41,17 +41,28 @@ function formatValue({ expression, value, strict }: Value): string {
   return `${expression}: ${value}${strict ? " (approached, never reached)" : ""}`;
 }
 
-function formatStats({ stored, explored, seconds, gpu }: Stats): string {
+/** The values of `bounds` come in pairs, one for each interval. */
+function formatValues(values: readonly Value[], formula: string): string[] {
+  if (!/^bounds\s*[{:]/m.test(formula)) return values.map(formatValue);
+  return values.flatMap((lower, at) => {
+    const upper = values[at + 1];
+    return at % 2 === 0
+      ? `${lower.expression}: ${lower.strict ? "(" : "["}${lower.value}, ${upper.value}${upper.strict ? ")" : "]"}`
+      : [];
+  });
+}
+
+export function formatStats({ stored, explored, seconds, gpu }: Stats): string {
   const counts = `${countOf(stored, "state")} stored, ${formatCount(explored)} explored, ${formatSeconds(seconds)}`;
   return gpu ? `${counts}, ${countOf(gpu.submissions, "submission")} to ${gpu.adapter}` : counts;
 }
 
-function detailsOf({ reason, problems = [], values, notices = [] }: Result): string[] {
+export function detailsOf({ formula, reason, problems = [], values, notices = [] }: Result): string[] {
   const causes = problems.map(({ text }) => text);
   const repeatsProblem = (text: string): boolean => problems.some(({ message }) => text.includes(message));
   return [
     ...(reason === undefined || repeatsProblem(reason) ? causes : [reason, ...causes]),
-    ...(values?.length === 0 ? ["no state matches"] : (values ?? []).map(formatValue)),
+    ...(values?.length === 0 ? ["no state matches"] : formatValues(values ?? [], formula)),
     ...notices.map((notice) => `note: ${notice}`),
   ];
 }

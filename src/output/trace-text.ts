@@ -1,12 +1,16 @@
 import type { CheckedModel } from "../language/checked.ts";
 import type { Trace, TraceConstraint, TraceEdge, TraceEnding, TraceState } from "../traces/format.ts";
 
-const ENDINGS: Readonly<Record<Exclude<TraceEnding["kind"], "loop">, string[]>> = {
-  state: [],
-  fault: ["The invalid evaluation happens here."],
-  "endless-delay": ["Time passes here for ever."],
-  stuck: ["No move is possible any more, and time runs out."],
+const ENDINGS = {
+  state: "",
+  fault: "The invalid evaluation happens here.",
+  "endless-delay": "Time passes here for ever.",
+  stuck: "No move is possible any more, and time runs out.",
 };
+
+export function formatEnding(ending: TraceEnding): string {
+  return ending.kind === "loop" ? `The moves after step ${ending.start} repeat for ever.` : ENDINGS[ending.kind];
+}
 
 export function formatConstraint({ clock, minus, bound, strict }: TraceConstraint): string {
   const equals = strict ? "" : "=";
@@ -47,7 +51,6 @@ export function formatTrace(trace: Trace, model: CheckedModel): string[] {
   const lines = [`  0  ${places.join(" ")}`, ...detailsOf(trace, initial)];
   for (let at = 0; at <= steps.length; at++) {
     if (at === trace.trigger) lines.push("The left side of --> holds here.");
-    if (ending.kind === "loop" && at === ending.start) lines.push("The moves from here on repeat for ever.");
     const step = steps.at(at);
     const number = `${at + 1}`.padStart(3);
     if (step && "edges" in step) {
@@ -59,5 +62,5 @@ export function formatTrace(trace: Trace, model: CheckedModel): string[] {
       lines.push(`${number}  delay ${step.delay}`);
     }
   }
-  return [...lines, ...(ending.kind === "loop" ? [] : ENDINGS[ending.kind])];
+  return [...lines, formatEnding(ending)].filter(Boolean);
 }

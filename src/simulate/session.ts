@@ -3,11 +3,14 @@ import type { Network } from "../network/network.ts";
 import { type ConcreteMove, ConcreteState } from "../traces/concrete.ts";
 import type { ConcreteRun, ConcreteStep } from "../traces/follow.ts";
 import type { Rational } from "../traces/rational.ts";
+import type { Opponent } from "./opponent.ts";
 
 /** A move, and the delays after which it can be taken: one for each stretch of time in which nothing else changes. */
 export interface Choice {
   readonly move: ConcreteMove;
   readonly delays: readonly Rational[];
+  /** Whether it is the strategy's own move. */
+  readonly isPlanned?: boolean;
 }
 
 /** Each entry holds the steps of one command, so that undo takes back a move together with its delay. */
@@ -22,9 +25,11 @@ export class Refusal extends Error {}
 /** A run that a user builds step by step. */
 export class Session {
   private readonly initial: ConcreteState;
+  private readonly opponent: Opponent | undefined;
   private history: History = { done: [], undone: [] };
 
-  constructor(network: Network) {
+  constructor(network: Network, opponent?: Opponent) {
+    this.opponent = opponent;
     this.initial = ConcreteState.initial(network);
   }
 
@@ -37,20 +42,33 @@ export class Session {
   }
 
   choices(): Choice[] {
-    const { state } = this;
+    const { state, opponent } = this;
+    const intention = opponent?.intention(state);
+    const limit = intention?.delay;
     const instants = [...state.instants(state.place.moves.map(({ enabled }) => enabled))];
-    return state.place.moves
-      .map((move) => ({
-        move,
-        delays: instants.filter(([, later]) => later.satisfies(move.enabled)).map(([delay]) => delay),
-      }))
-      .filter(({ delays }) => delays.length > 0);
+    if (limit) instants.push([limit, state.after(limit) ?? state]);
+    const own = state.place.moves.map((move) => {
+      const possible = instants.filter(
+        ([delay, later]) =>
+          later.satisfies(move.enabled) && (!intention || opponent?.permits(intention, move, delay, later)),
+      );
+      return { move, delays: possible.map(([delay]) => delay) };
+    });
+    const planned = limit ? intention.moves.map((move) => ({ move, delays: [limit], isPlanned: true })) : [];
+    return [...planned, ...own.filter(({ delays }) => delays.length > 0)];
+  }
+
+  /** Whether there is a strategy, and it has no rule here. */
+  get isOver(): boolean {
+    return this.opponent !== undefined && this.opponent.intention(this.state) === undefined;
   }
 
   /** Waits, and then takes the move if there is one. */
   advance(delay: Rational, move?: ConcreteMove): void {
     const later = this.state.after(delay);
     if (!later) throw new Refusal(this.state.whyNotAfter(delay));
+    const limit = this.opponent?.intention(this.state)?.delay;
+    if (limit && delay.compare(limit) > 0) throw new Refusal(`the strategy waits only for ${limit}`);
     if (move?.fault) throw new Refusal(move.fault.message);
     const steps: ConcreteStep[] = delay.isZero ? [] : [{ action: delay, state: later }];
     if (move) steps.push({ action: move, state: later.take(move) });

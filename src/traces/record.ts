@@ -1,7 +1,6 @@
 import type { Run } from "../explore/run.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
 import { fingerprintOf } from "../network/fingerprint.ts";
-import type { Network } from "../network/network.ts";
 import { AT_MOST_ZERO, type Bound, constantOf, isStrict } from "../zones/bound.ts";
 import type { Federation, Stored } from "../zones/zones.ts";
 import { listedAddresses } from "./concrete.ts";
@@ -17,11 +16,11 @@ import {
 import { Rational } from "./rational.ts";
 import { triplesOf } from "./route.ts";
 
-function constraintsOf(triples: readonly number[], { layout }: Network): TraceConstraint[] {
+export function constraintsOf(triples: readonly number[], clockNames: readonly string[]): TraceConstraint[] {
   return triples.flatMap((i, at) => {
     const [j, bound] = [triples[at + 1], triples[at + 2] as Bound];
     if (at % 3 !== 0 || (i === 0 && bound === AT_MOST_ZERO)) return [];
-    const clocks = { ...(i > 0 && { clock: layout.clockNames[i] }), ...(j > 0 && { minus: layout.clockNames[j] }) };
+    const clocks = { ...(i > 0 && { clock: clockNames[i] }), ...(j > 0 && { minus: clockNames[j] }) };
     return { ...clocks, bound: constantOf(bound), strict: isStrict(bound) };
   });
 }
@@ -36,7 +35,9 @@ export function zonesAlong({ initial, steps }: ConcreteRun, outer: Run): TraceCo
   let zone: Stored;
   const arrive = (reached: Federation): void => {
     zone = zones.answer(zones.keep(reached));
-    described.push(constraintsOf(triplesOf(zones.answer(zones.reduced(zone))[0], graph.target), network));
+    described.push(
+      constraintsOf(triplesOf(zones.answer(zones.reduced(zone))[0], graph.target), network.layout.clockNames),
+    );
     zones.discard();
     if (zones.wantsCollection) zones.collect([zone]);
   };

@@ -36,3 +36,24 @@ it("repeats a random run from its seed, and saves it as a trace that replays and
   expect(zonesmith("", "replay", model, "run.json").status).toBe(0);
   expect(`${zonesmith("load run.json\n", "simulate", model).stdout}saved run.json\n`).toBe(first);
 });
+
+const game = (deadline) => `clock x; process P() { state A, Done, Late; init A;
+  trans A -> Done { guard x >= 2; }, A -u-> Late { guard x >= ${deadline}; }; } system P;`;
+
+it.each([
+  [3, "1  P: A -> Done  [after 2, the strategy's move]"],
+  [2, "1  P: A -> Late  [after 2, the strategy's move]"],
+])("plays the winner's strategy when the environment can move at %i", (deadline, move) => {
+  writeFileSync(join(folder, "game.xta"), game(deadline));
+  zonesmith("", "synthesize", "game.xta", "-q", "control: A<> P.Done", "-o", "s.json");
+  const { stdout, stderr } = zonesmith("delay 5/2\n", "simulate", "game.xta", "--strategy", "s.json");
+  expect(stdout.match(/\d+ {2}P.*/g)).toEqual([move]);
+  expect(stderr).toBe("error: the strategy waits only for 2\n");
+});
+
+it("lets no random play beat the juggler's controller", () => {
+  const model = resolve("uppaal-models/juggler.xml");
+  zonesmith("", "synthesize", model, "-o", "juggler.json");
+  const play = (...flags) => zonesmith("random 200\ntrace\n", "simulate", model, ...flags).stdout;
+  expect([play("--strategy", "juggler.json").includes("Dropped"), play().includes("Dropped")]).toEqual([false, true]);
+});

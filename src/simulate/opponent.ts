@@ -1,0 +1,83 @@
+import { applicable, decide } from "../strategies/lookup.ts";
+import { edgesOf } from "../strategies/names.ts";
+import { type MoveName, planAt, type Table, WAIT, withoutBranches } from "../strategies/table.ts";
+import type { ConcreteMove, ConcreteState } from "../traces/concrete.ts";
+import type { TraceEdge } from "../traces/format.ts";
+import { Rational } from "../traces/rational.ts";
+
+/** What a strategy will do unless the user moves first. */
+export interface Intention {
+  /** Undefined if it waits for ever. */
+  readonly delay?: Rational;
+  /** The move after that delay, once for each way through its branch points. */
+  readonly moves: readonly ConcreteMove[];
+}
+
+/** A wait towards an open bound is given in ever shorter parts, of which a few are enough. */
+const MOST_WAITS = 8;
+
+/** The clocks in whole ticks, and the ticks in a time unit. Half of any wait is then whole too. */
+function ticksOf({ clocks }: ConcreteState): [number[], number] {
+  const unit =
+    2n * clocks.reduce((common, { denominator }) => common * new Rational(common, denominator).denominator, 1n);
+  return [clocks.map(({ numerator, denominator }) => Number((numerator * unit) / denominator)), Number(unit)];
+}
+
+/** A strategy as the other player in a simulation. */
+export class Opponent {
+  private readonly table: Table;
+
+  constructor(table: Table) {
+    this.table = table;
+  }
+
+  /** Undefined where the strategy has no rule: the game is over. */
+  intention(state: ConcreteState): Intention | undefined {
+    const plan = planAt(this.table, state.place.words);
+    let waited = Rational.ZERO;
+    for (let waits = 0; plan && waits < MOST_WAITS; waits++) {
+      const later = state.after(waited) ?? state;
+      const [clocks, unit] = ticksOf(later);
+      const decision = decide(plan, clocks, unit);
+      if (!decision && waits === 0) return undefined;
+      if (decision?.delay === Infinity) return { moves: [] };
+      if (decision && decision.move !== WAIT) {
+        return {
+          delay: waited,
+          moves: later.enabledMoves().filter((move) => this.isNamed(move, this.table.moves[decision.move])),
+        };
+      }
+      if (!decision || decision.delay === 0) break;
+      waited = waited.plus(new Rational(BigInt(decision.delay), BigInt(unit)));
+    }
+    return plan && { delay: waited, moves: [] };
+  }
+
+  /** Whether the user may take a move after a delay. The environment wins ties, and picks the branches. */
+  permits(intention: Intention, move: ConcreteMove, delay: Rational, later: ConcreteState): boolean {
+    const isController = this.table.player === "controller";
+    const order = intention.delay ? delay.compare(intention.delay) : -1;
+    if (move.isControllable === isController || order > 0) return false;
+    if (isController) return true;
+    if (order === 0 && intention.moves.length > 0) return false;
+    const { model, moves } = this.table;
+    const branches = applicable(planAt(this.table, later.place.words)?.branches ?? [], ...ticksOf(later)).map(
+      (at) => moves[at],
+    );
+    const chosen = branches.find((name) => this.isNamed(move, withoutBranches(model, name)));
+    return chosen === undefined || this.isNamed(move, chosen);
+  }
+
+  /** A name without branches stands for each way through them. */
+  private isNamed({ edges }: ConcreteMove, name: MoveName): boolean {
+    const { model } = this.table;
+    const isChosen = ({ process, edge }: TraceEdge): boolean => {
+      const { locations, edges } = model.processes[process];
+      return locations[edges[edge].source].kind !== "branch";
+    };
+    const keyOf = (list: readonly TraceEdge[]): string =>
+      list.map(({ process, edge, select }) => [process, edge, select]).join(";");
+    const wanted = keyOf(edgesOf(model, name));
+    return wanted === keyOf(edges) || wanted === keyOf(edges.filter(isChosen));
+  }
+}
