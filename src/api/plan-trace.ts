@@ -44,7 +44,8 @@ class Tracer {
     for (const choose of policies) {
       const concrete = yield* followRoute(network, route, choose);
       if (!concrete) continue;
-      const zones = request.options.symbolicTrace ? zonesAlong(concrete, run) : undefined;
+      const { symbolicTrace } = request.options;
+      const zones = symbolicTrace ? zonesAlong(concrete, symbolicTrace === "timed", run) : undefined;
       const trace = recordTrace(concrete, request.formula, endingOf(witness, concrete), zones);
       const failure = replayTrace(network, request.query, trace);
       if (!failure) return [trace, concrete];

@@ -2,7 +2,7 @@ import type { Run } from "../explore/run.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
 import { fingerprintOf } from "../network/fingerprint.ts";
 import { AT_MOST_ZERO, type Bound, constantOf, isStrict } from "../zones/bound.ts";
-import type { Federation, Stored } from "../zones/zones.ts";
+import { type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 import { listedAddresses } from "./concrete.ts";
 import type { ConcreteRun } from "./follow.ts";
 import {
@@ -26,11 +26,12 @@ export function constraintsOf(triples: readonly number[], clockNames: readonly s
 }
 
 /** For the initial state and each step, the exact zone over all clocks that the run's moves and any delays reach. */
-export function zonesAlong({ initial, steps }: ConcreteRun, outer: Run): TraceConstraint[][] {
+export function zonesAlong({ initial, steps }: ConcreteRun, isTimed: boolean, outer: Run): TraceConstraint[][] {
   const { network } = initial;
   const run = outer.fork({ inactiveClocks: false });
   const { zones } = run;
-  const graph = new ZoneGraph(network, { extrapolation: "none", splitsDiagonals: false }, run);
+  const extraBounds = isTimed ? [network.layout.elapsedClock, NO_CONSTANT, NO_CONSTANT] : [];
+  const graph = new ZoneGraph(network, { extrapolation: "none", splitsDiagonals: false, extraBounds }, run);
   const described: TraceConstraint[][] = [];
   let zone: Stored;
   const arrive = (reached: Federation): void => {

@@ -88,7 +88,6 @@ class GrowthTests {
     let test = this.paused.get(subject);
     if (!test) {
       const fork = run.fork({});
-      fork.restriction = run.restriction;
       test = { task: this.start(subject, fork), fork };
       this.paused.set(subject, test);
     }
