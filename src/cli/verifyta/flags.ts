@@ -22,6 +22,7 @@ const SHARED: Readonly<Record<string, string>> = {
   "-Y, --pre-symbolic": "the same as -y",
   "--generate-strategy <N>": "0 some strategy, 1 and 2 the most permissive one",
   "--print-strategies <FOLDER>": "write each strategy to a file in this folder",
+  "--allow-write-anywhere": "let saveStrategy write outside the working directory",
   "-q, --nosummary": "leave out the list of options",
   "-s, --silence-progress": "leave out the progress line",
   "-u, --summary": "print statistics",

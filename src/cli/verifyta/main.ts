@@ -5,6 +5,7 @@ import type { Option } from "../../documents/document.ts";
 import { DIALECTS, type Dialect } from "../../output/verifyta/dialect.ts";
 import { formatVersion } from "../../output/verifyta/report.ts";
 import { runProgram } from "../program.ts";
+import { rerunIfCapped } from "./address-space.ts";
 import { commandWithFlags } from "./flags.ts";
 import { runVerifyta } from "./run.ts";
 
@@ -38,7 +39,9 @@ process.on("exit", (code) => {
   if (code !== 0) process.exitCode = FAILURE;
 });
 
-if (dialect) await main(dialect);
+const rerun = await rerunIfCapped();
+if (rerun !== undefined) process.exitCode = rerun;
+else if (dialect) await main(dialect);
 else {
   process.stderr.write(`error: ZONESMITH_DIALECT must be one of ${Object.keys(DIALECTS).join(", ")}\n`);
   process.exitCode = FAILURE;

@@ -72,7 +72,7 @@ class Batch {
 
   /** False if the query was aborted. */
   async answer(query: Query, number: number, upcoming: readonly Query[], interrupt: Interrupt): Promise<boolean> {
-    const { dialect } = this.invocation;
+    const { dialect, flags } = this.invocation;
     const settings = this.settingsFor(query);
     const source = sourceOf(query);
     const checked = this.model.checkQuery(source).query;
@@ -84,7 +84,7 @@ class Batch {
     await new Promise((written) => process.stdout.write(erase + report.formatHeader(dialect, number, source), written));
     const result = await this.model.verify(query, {
       ...libraryOptionsOf(settings, strategy),
-      ...strategyFileOptionsOf({ allowWriteAnywhere: process.env.ZONESMITH_WRITE_ANYWHERE === "1" }),
+      ...strategyFileOptionsOf({ allowWriteAnywhere: flags.some(({ key }) => key === "--allow-write-anywhere") }),
       ...interrupt,
       symbolicTrace: zonesFor(settings),
       upcoming,
