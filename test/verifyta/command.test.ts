@@ -152,6 +152,10 @@ x=0 n=1
       "0 0 |.|0 1 0|.|1 0 6|.|.|0 |.|1 1 |.|0 1 0|.|.|1 |.|0 0 ; 1 0 ; .|.|",
     );
     expect(verifyta("-t0", "-fnew", LAMP).stdout).toContain(" -- Writing witness trace to new-2\n");
+    // #time is clock 1: at first equal to x, and more than 2 ahead of it after the reset.
+    expect(read("new-2").replaceAll("\n", "|")).toBe(
+      "0 0 |.|0 1 0|.|1 0 6|.|1 2 0|.|2 1 0|.|.|0 |.|1 1 |.|0 2 0|.|1 2 6|.|2 1 -3|.|.|1 |.|0 0 ; 1 0 ; .|.|",
+    );
   });
 
   it("numbers XML files by trace", () => {

@@ -12,7 +12,7 @@ function savesTraces({ prefix, saveTrace }: Settings): boolean {
 
 export function zonesFor(settings: Settings): VerifyOptions["symbolicTrace"] {
   // Only files show the time since the start.
-  if (savesTraces(settings)) return true;
+  if (savesTraces(settings)) return "timed";
   return settings.postSymbolic + settings.preSymbolic > 0;
 }
 
