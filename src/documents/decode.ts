@@ -16,7 +16,7 @@ export function decode(content: Uint8Array | string, mostBytes: number = LIMITS.
   return plainNewlines(text.replace(/^\uFEFF+/, ""));
 }
 
-export function plainNewlines(text: string): string {
+function plainNewlines(text: string): string {
   return text.replace(/\r\n?/g, "\n");
 }
 

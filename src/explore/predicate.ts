@@ -1,5 +1,5 @@
 import type { Expression } from "../language/checked.ts";
-import { ALWAYS, and, type ClockFormula, formulaOf, NEVER, or } from "../network/clock-formula.ts";
+import { ALWAYS, and, type ClockFormula, type Conjunction, formulaOf, NEVER } from "../network/clock-formula.ts";
 import type { Compiled } from "../network/compiler.ts";
 import { asFault, Fault } from "../network/faults.ts";
 import { mentions } from "../network/walk.ts";
@@ -49,32 +49,32 @@ export class Predicate {
 /** The valuations of `set` from which no move is possible, now or after a delay. The source frame must be fitted. */
 export function deadlocked(set: Federation, graph: ZoneGraph, { zones }: Run): Federation {
   const { network, source } = graph;
-  let enabled = NEVER;
-  network.forEachMove((move) => {
-    enabled = or(enabled, network.enabledness(move));
-    if (enabled === ALWAYS) network.skipRemainingMoves();
-  });
-  if (enabled === ALWAYS) return EMPTY;
   const { stance } = network;
   stance.evaluate();
-  if (!stance.delays) return zones.subtract(set, graph.where(set, enabled));
-  const invariant = formulaOf([...stance.invariant.words.subarray(0, stance.invariant.length)]);
-  const universe = zones.universe(source.dimension);
-  const staying = network.staying();
-  if (staying !== ALWAYS) {
-    const now = graph.where(universe, and(enabled, invariant));
-    return zones.subtract(
-      set,
-      zones.union(now, zones.predT(now, zones.subtract(universe, graph.where(universe, staying)))),
-    );
-  }
+  const { delays } = stance;
+  const invariant = stance.formula();
   const stopped = stance.stopped.filter((clock) => source.isRead(clock));
-  let escapes: Federation = EMPTY;
-  for (const conjunction of and(enabled, invariant)) {
+  const staying = network.staying();
+  const universe = zones.universe(source.dimension);
+  const barred = zones.subtract(universe, graph.where(universe, staying));
+  const leadingInto = (conjunction: Conjunction): Federation => {
+    const now = graph.where(universe, formulaOf(conjunction));
+    if (!delays) return now;
+    if (staying !== ALWAYS) return zones.union(now, zones.predT(now, barred));
+    if (stopped.length === 0) return zones.past(now);
     const [frozen, running] = splitByRate(conjunction, stopped);
-    escapes = zones.union(escapes, graph.where(zones.past(graph.where(universe, running)), frozen));
-  }
-  return zones.subtract(set, escapes);
+    return graph.where(zones.past(graph.where(universe, running)), frozen);
+  };
+  // Extrapolation by lower and upper bounds may have left the invariant, where nothing can move.
+  let stuck = graph.where(set, invariant);
+  network.forEachMove((move) => {
+    if (stuck === EMPTY) return;
+    const enabled = network.enabledness(move);
+    if (enabled === ALWAYS) stuck = EMPTY;
+    else for (const conjunction of and(enabled, invariant)) stuck = zones.subtract(stuck, leadingInto(conjunction));
+    if (stuck === EMPTY) network.skipRemainingMoves();
+  });
+  return stuck;
 }
 
 /** The constraints on stopped clocks, which no delay can mend, and the rest. */

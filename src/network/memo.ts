@@ -1,4 +1,4 @@
-import type { Compiled } from "./compiler.ts";
+type Compiled<Result> = (selection: number) => Result;
 
 const SLOT_BITS = 10;
 const SLOTS = 1 << SLOT_BITS;

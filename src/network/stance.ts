@@ -2,7 +2,7 @@ import type { CheckedModel } from "../language/checked.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import type { Automata, CompiledEdge } from "./automata.ts";
-import { ALWAYS, type ClockFormula, type Conjunction, NEVER } from "./clock-formula.ts";
+import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER } from "./clock-formula.ts";
 import { asFault, Fault } from "./faults.ts";
 import type { Machine } from "./machine.ts";
 import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
@@ -58,6 +58,14 @@ export class Stance implements PartySink {
     this.delays = delays;
     if (delays && this.hasUrgentChannels) this.urgent.enumerate(true);
     return true;
+  }
+
+  /** A copy of the invariant, which outlives the next `evaluate`. */
+  formula(): ClockFormula {
+    const { words, length } = this.invariant;
+    const conjunction: number[] = [];
+    for (let at = 0; at < length; at++) conjunction.push(words[at]);
+    return formulaOf(conjunction);
   }
 
   /** One process's share of the invariant; undefined if it cannot hold. */

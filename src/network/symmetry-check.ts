@@ -9,7 +9,7 @@ export function isOf(type: Type, set: ScalarSet): boolean {
 }
 
 /** The scalar sets of a type's values and, unless told otherwise, of its indices. */
-export function scalarSetsOf(type: Type, withIndices = true): ScalarSet[] {
+function scalarSetsOf(type: Type, withIndices = true): ScalarSet[] {
   if (type.kind === "array")
     return [...(withIndices ? scalarSetsOf(type.index) : []), ...scalarSetsOf(type.element, withIndices)];
   if (type.kind === "struct") return type.fields.flatMap((field) => scalarSetsOf(field.type, withIndices));

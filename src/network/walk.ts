@@ -87,7 +87,7 @@ export function mentions(expression: Expression, kind: Expression["kind"]): bool
   return expression.kind === kind || operandsOf(expression).some((operand) => mentions(operand, kind));
 }
 
-export function expressionsOfEdge(edge: Edge): Expression[] {
+function expressionsOfEdge(edge: Edge): Expression[] {
   return present(edge.guard, edge.sync?.channel, ...edge.updates);
 }
 

@@ -53,7 +53,7 @@ class Place {
     stance.evaluate();
     this.network = network;
     this.words = words;
-    this.invariant = [[...stance.invariant.words.subarray(0, stance.invariant.length)]];
+    this.invariant = stance.formula();
     this.delays = stance.delays;
     this.stopped = [...stance.stopped];
   }

@@ -124,9 +124,9 @@ export class RoutePlanner {
     network.load(leg.words);
     source.fit();
     network.stance.evaluate();
-    const { invariant, delays } = network.stance;
+    const { delays } = network.stance;
     const stopped = network.stance.stopped.filter((clock) => source.isRead(clock));
-    const inside = graph.where(zones.universe(source.dimension), [[...invariant.words.subarray(0, invariant.length)]]);
+    const inside = graph.where(zones.universe(source.dimension), network.stance.formula());
     const kept = leg.keeps?.within(inside) ?? inside;
     const staying = graph.where(inside, network.staying());
     const passes = zones.intersect(kept, staying);

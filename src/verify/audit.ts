@@ -47,11 +47,8 @@ export function* findCoverage(model: CheckedModel, run: Run): Task<Coverage> {
         reached[process][edge.target] = true;
       }
     });
-    if (!coverage.timeLock && stopsTime(network)) {
-      const { words, length } = network.stance.invariant;
-      const inside = graph.where(zone, [[...words.subarray(0, length)]]);
-      if (!isEmpty(deadlocked(inside, graph, run))) coverage.timeLock = [...network.locations];
-    }
+    if (!coverage.timeLock && stopsTime(network) && !isEmpty(deadlocked(zone, graph, run)))
+      coverage.timeLock = [...network.locations];
     return EMPTY;
   });
   if (finding?.fault) throw finding.fault;
