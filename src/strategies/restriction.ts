@@ -2,7 +2,7 @@
 import { delayWithin } from "../explore/delay.ts";
 import type { Run } from "../explore/run.ts";
 import type { Expression } from "../language/checked.ts";
-import type { Observation } from "../network/clock-bounds.ts";
+import type { ClockBounds, Observation } from "../network/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER, or } from "../network/clock-formula.ts";
 import { Fault } from "../network/faults.ts";
 import { holdsClock } from "../network/leaves.ts";
@@ -11,7 +11,7 @@ import type { Restriction } from "../network/restriction.ts";
 import type { Supervisor } from "../network/supervisor.ts";
 import { expressionsOfModel, walk } from "../network/walk.ts";
 import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
-import { EMPTY, type Federation } from "../zones/zones.ts";
+import { EMPTY, type Federation, NO_CONSTANT } from "../zones/zones.ts";
 import { needsOf } from "./needs.ts";
 import { Sets } from "./sets.ts";
 import { clocksIn, nameOf, type Plan, planAt, type Rule, type Table, WAIT, withoutBranches } from "./table.ts";
@@ -73,50 +73,63 @@ function setsClocksOnlyToZero({ model }: Table): boolean {
   return isPlain;
 }
 
-/** Constraints on the model's clocks become observations, so that the analysis follows them through copies. */
-function constraintsOf(table: Table, rules: readonly Rule[]): Omit<Restriction, "bind"> {
-  const { model, layout } = table;
+/** Triples (i, j, bound) with i > j, each once. */
+function constraintsIn(rules: readonly Rule[]): number[][] {
+  const constraints = new Map<string, number[]>();
+  for (const conjunction of rules.flatMap(({ region }) => region)) {
+    for (let at = 0; at < conjunction.length; at += 3) {
+      const [i, j, bound] = conjunction.slice(at, at + 3);
+      const triple = i > j ? [i, j, bound] : [j, i, 1 - bound];
+      constraints.set(triple.join(), triple);
+    }
+  }
+  return [...constraints.values()];
+}
+
+/** As observations, constraints are followed through copies of clocks, at the price of keeping their clocks active. */
+function observationsOf({ model, layout }: Table, constraints: readonly number[][]): Observation[] {
   const clocks = model.variables.flatMap((variable) =>
     clocksOf({ kind: "variable", variable, type: variable.type, span: variable.span }),
   );
-  const constraints = new Map<string, number[]>();
-  for (const { region } of rules) {
-    for (const conjunction of region) {
-      for (let at = 0; at < conjunction.length; at += 3) {
-        const [i, j, bound] = conjunction.slice(at, at + 3);
-        const triple = i > j ? [i, j, bound] : [j, i, 1 - bound];
-        constraints.set(triple.join(), triple);
-      }
-    }
-  }
-  const observations: Observation[] = needsOf(table, []).observations;
-  const [bounds, diagonals]: number[][] = [[], []];
-  for (const [i, j, bound] of constraints.values()) {
-    const constant = constantOf(bound as Bound);
+  return constraints.map(([i, j, bound]) => {
     if (i === layout.elapsedClock) {
-      for (const clock of j > 0 ? [i, j] : [i]) bounds.push(clock, Math.abs(constant), Math.abs(constant));
-      if (j > 0) diagonals.push(i, j, bound);
-      continue;
+      throw new Fault(
+        "unsupported",
+        "a query under a time-optimal strategy needs a model that only resets clocks to 0",
+      );
     }
     const [clock, minus] = [clocks[i - 1], clocks[j - 1]];
-    const comparison = {
-      clock,
-      minus,
-      operator: isStrict(bound as Bound) ? "<" : "<=",
-      bound: integer(constant, clock),
-    } as const;
+    const operator = isStrict(bound as Bound) ? "<" : "<=";
+    const sides = { clock, minus, bound: integer(constantOf(bound as Bound), clock) };
     const predicate: Expression = {
       kind: "clockConstraint",
-      ...comparison,
+      ...sides,
+      operator,
       type: { kind: "constraint" },
       span: clock.span,
     };
-    observations.push({ predicate, polarity: "both" });
+    return { predicate, polarity: "both" };
+  });
+}
+
+/** By clock, the largest constant that it is compared with. */
+function ceilingsOf(constraints: readonly number[][]): Map<number, number> {
+  const ceilings = new Map<number, number>();
+  for (const [i, j, bound] of constraints) {
+    const constant = Math.abs(constantOf(bound as Bound));
+    for (const clock of j > 0 ? [i, j] : [i]) ceilings.set(clock, Math.max(ceilings.get(clock) ?? 0, constant));
   }
-  if (diagonals.length > 0 && !setsClocksOnlyToZero(table)) {
-    throw new Fault("unsupported", "a query under a time-optimal strategy needs a model that only resets clocks to 0");
+  return ceilings;
+}
+
+/** Raises the bounds of clocks where they are active, and leaves them inactive elsewhere. */
+function raiseBounds({ atLocation, ofQuery, anywhere }: ClockBounds, ceilings: ReadonlyMap<number, number>): void {
+  for (const triples of [ofQuery, anywhere, ...atLocation.flat()]) {
+    for (let at = 0; at < triples.length; at += 3) {
+      const ceiling = ceilings.get(triples[at]) ?? NO_CONSTANT;
+      for (const side of [at + 1, at + 2]) triples[side] = Math.max(triples[side], ceiling);
+    }
   }
-  return { observations, bounds, diagonals };
 }
 
 /** A delay may pass through the waits, and end in the first instants of the moves that follow them. */
@@ -159,7 +172,12 @@ export function restrictionOf(table: Table, run: Run): Restriction {
       permits.set(plan, permitOf(table, plan, rules.get(plan) ?? [], new Sets(run.zones)));
     return plan && permits.get(plan);
   };
+  const constraints = constraintsIn([...rules.values()].flat());
+  const needs = needsOf(table, []);
+  const isPlain = setsClocksOnlyToZero(table);
+  const ceilings = ceilingsOf(isPlain ? constraints : []);
   const bind = (network: Network): Supervisor => {
+    raiseBounds(network.bounds, ceilings);
     let source: Permit | undefined;
     return {
       enter: () => {
@@ -169,5 +187,12 @@ export function restrictionOf(table: Table, run: Run): Restriction {
       stays: () => permitAt(network)?.stays ?? ALWAYS,
     };
   };
-  return { ...constraintsOf(table, [...rules.values()].flat()), bind };
+  return {
+    observations: [...needs.observations, ...(isPlain ? [] : observationsOf(table, constraints))],
+    bounds: [...ceilings].flatMap(([clock, ceiling]) =>
+      needs.clocks.includes(clock) ? [clock, ceiling, ceiling] : [],
+    ),
+    diagonals: isPlain ? constraints.filter(([, j]) => j > 0).flat() : [],
+    bind,
+  };
 }
