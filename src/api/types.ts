@@ -84,7 +84,7 @@ export interface Reductions {
   readonly largeZonesFirst?: boolean;
   /** In reachability without a trace, store one of the states that differ by a permutation of a scalar set. */
   readonly symmetry?: boolean;
-  /** In reachability without a trace, join the zones of a crowded discrete state where their union is convex. */
+  /** Unless a trace is wanted, join the zones of a crowded discrete state where their union is convex. */
   readonly zoneMerging?: boolean;
   /** Unless a search order is given, spend a few percent of a long search on depth-first tries for a deep witness. */
   readonly deepProbes?: boolean;

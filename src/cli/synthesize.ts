@@ -9,9 +9,10 @@ import { writeAtomically } from "./files.ts";
 import { readModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import { addModelOptions, addSearchOptions, type ModelFlags, type SearchFlags, verifyOptionsOf } from "./options.ts";
+import { addReportOption, type ReportFlags, writeReport } from "./report.ts";
 import { wantsColour, withProgressLine } from "./terminal.ts";
 
-interface SynthesizeFlags extends ModelFlags, SearchFlags {
+interface SynthesizeFlags extends ModelFlags, SearchFlags, ReportFlags {
   readonly query?: string;
   readonly permissive?: boolean;
   readonly output: string;
@@ -49,6 +50,7 @@ async function synthesize(modelPath: string, flags: SynthesizeFlags): Promise<vo
   );
   console.log(formatResult(1, result, wantsColour()));
   process.exitCode = exitCodeOf([result.verdict]);
+  await writeReport(flags, model, [result]);
   const { strategy } = result;
   if (!strategy) {
     console.log("There is no strategy to write.");
@@ -77,5 +79,5 @@ export function synthesizeCommand(): Command {
       `\nExit code: ${ExitCode.ok} won, ${ExitCode.notSatisfied} lost, ${ExitCode.error} bad input or an error, ${ExitCode.undecided} undecided.`,
     )
     .action(synthesize);
-  return addSearchOptions(addModelOptions(command));
+  return addSearchOptions(addModelOptions(addReportOption(command)));
 }

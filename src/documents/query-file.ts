@@ -15,7 +15,7 @@ const OUTCOME_WORDS: [RegExp, Expectation["outcome"]][] = [
 export function readQueryFile(file: TextFile, reporter: Reporter): DocumentQuery[] {
   const { text } = file.whole;
   // Comments, strings and continued lines come first, since a line break inside them ends nothing.
-  const pieces = /\/\*[^]*?(?:\*\/|$)|\/\/[^\n]*|"[^"\n]*"|\\[ \t]*\n|\n|[^\s/"\\]+|\S|$/g;
+  const pieces = /\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*|"[^"\n]*"|\\[ \t]*\n|\n|[^\s/"\\]+|\S|$/g;
   const queries: DocumentQuery[] = [];
   let comments: string[] = [];
   let start: number | undefined;

@@ -55,7 +55,7 @@ export function parseXml(file: TextFile, reporter: Reporter): XmlElement {
 
 /** Blanks out all before the root element, so that the parser never sees a DTD and offsets stay true. */
 function withoutProlog(text: string): string {
-  const piece = /<!--[^]*?(?:-->|$)|<\?[^]*?(?:\?>|$)|<!|"[^"]*"|'[^']*'|<|>/g;
+  const piece = /<!--[\s\S]*?(?:-->|$)|<\?[\s\S]*?(?:\?>|$)|<!|"[^"]*"|'[^']*'|<|>/g;
   let open = 0;
   for (let match = piece.exec(text); match; match = piece.exec(text)) {
     if (match[0] === "<!") open++;

@@ -59,14 +59,14 @@ export class Search {
   private position = -1;
   private zone: Stored = EMPTY;
 
-  constructor(graph: ZoneGraph, run: Run, keepsPaths = false, mergesZones = false) {
+  constructor(graph: ZoneGraph, run: Run, keepsPaths = false) {
     this.graph = graph;
     this.run = run;
     this.states = new StateStore(graph.network.layout.stateWords, run);
     this.passed = run.zones.newTable();
     this.stateOfEntry = new PagedInts(run);
     this.origins = keepsPaths ? new PagedInts(run) : undefined;
-    this.arrivals = mergesZones && !keepsPaths ? new PagedInts(run) : undefined;
+    this.arrivals = run.settings.zoneMerging && !keepsPaths ? new PagedInts(run) : undefined;
     this.agenda = new Agenda(this.passed, run);
     this.successorWords = new Int32Array(16 * this.states.width);
   }

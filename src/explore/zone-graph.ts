@@ -140,7 +140,9 @@ export class ZoneGraph {
   private take(zone: Federation, step: Step, within: ClockFormula): Federation {
     const { zones } = this.run;
     const staying = step.delays ? this.network.staying() : ALWAYS;
-    if (staying !== ALWAYS || within.length !== 1) return this.takeInParts(zone, step, within, staying);
+    const hasManyDiagonals = this.run.restriction !== undefined && step.diagonals.length > 0;
+    if (staying !== ALWAYS || within.length !== 1 || hasManyDiagonals)
+      return this.takeInParts(zone, step, within, staying);
     if (within !== ALWAYS) {
       const { words, length } = this.target.translate(within[0], within[0].length, this.scratch);
       for (let at = 0; at < length; at += 3) step.invariant.add(words[at], words[at + 1], words[at + 2] as Bound);
@@ -166,6 +168,9 @@ export class ZoneGraph {
       const allowed = this.where(this.where(ahead, within, target), staying, target);
       reached = zones.merge(zones.union(reached, delayWithin(zones, reached, allowed)));
     }
+    // A strategy has many clock differences, and a zone that extrapolation leaves alone needs no splitting.
+    if (step.diagonals.length > 0 && zones.answer(zones.includes(reached, zones.extrapolate(reached, target))))
+      return reached;
     // All that remains of the step is to split and extrapolate.
     step.guard.clear();
     step.delays = false;

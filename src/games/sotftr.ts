@@ -2,6 +2,7 @@ import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
 import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
+import { synchronisesLate } from "../network/branch-points.ts";
 import { Fault } from "../network/faults.ts";
 import { mentions } from "../network/walk.ts";
 import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
@@ -20,6 +21,8 @@ export function arenaFor(model: CheckedModel, objective: Objective, run: Run, va
   const predicates = [objective.safe, objective.goal];
   const deadlock = predicates.find((predicate) => mentions(predicate, "deadlock"));
   if (deadlock) throw new Fault("unsupported", "deadlock cannot be part of a game's objective", deadlock.span);
+  if (model.processes.some(synchronisesLate))
+    throw new Fault("unsupported", "in a game, an edge that leaves a branch point cannot synchronise");
   const network = networkFor(
     model,
     predicates.map((predicate) => ({ predicate, polarity: "both" })),

@@ -1,4 +1,5 @@
 import type { CheckedModel, Edge, Expression, Location } from "../language/checked.ts";
+import { type Departure, departuresOf } from "./branch-points.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction } from "./clock-formula.ts";
 import { type Compiled, type Compiler, selectionCount } from "./compiler.ts";
 import { fixedFormula } from "./emit-formula.ts";
@@ -32,12 +33,16 @@ export class CompiledEdge {
   readonly isBroadcast: boolean;
   readonly isUrgent: boolean;
   readonly entersBranch: boolean;
+  /** The edge into the branch point that this one leaves, if the two act as one. The guard is then that edge's. */
+  readonly via: CompiledEdge | undefined;
   private effect: Compiled<void> | undefined;
   private readonly compiler: Compiler;
 
-  constructor(model: CheckedModel, process: number, index: number, compiler: Compiler) {
+  constructor(model: CheckedModel, process: number, index: number, compiler: Compiler, via?: CompiledEdge) {
     const edge = model.processes[process].edges[index];
-    const { guard, sync, select } = edge;
+    const { sync, select } = edge;
+    const { guard } = via?.edge ?? edge;
+    this.via = via;
     this.process = process;
     this.index = index;
     this.edge = edge;
@@ -62,7 +67,8 @@ export class CompiledEdge {
 
   /** The part of the guard that cannot fail to evaluate: where it is false, an invalid rest does not matter. */
   safeGuard(): ClockFormula {
-    const conjuncts = this.edge.guard ? conjunctsOf(this.edge.guard) : [];
+    const { guard } = (this.via ?? this).edge;
+    const conjuncts = guard ? conjunctsOf(guard) : [];
     return conjuncts
       .map((conjunct) => fixedFormula(conjunct, true, this.compiler.layout) ?? ALWAYS)
       .reduce(and, ALWAYS);
@@ -94,26 +100,29 @@ export class Automata {
   private readonly locations: (CompiledLocation | undefined)[] = [];
   private readonly edges: (CompiledEdge | undefined)[][];
   private readonly listeners: (readonly Listener[] | undefined)[];
-  /** By channel address: pairs (process, edge) that may receive on it, in process order. */
-  private readonly receivers = new Map<number, number[]>();
+  private readonly departures: readonly (readonly Departure[])[];
+  /** By channel address: the edges that may receive on it, in process order. */
+  private readonly receivers = new Map<number, [process: number, departure: Departure][]>();
 
   constructor(model: CheckedModel, compiler: Compiler) {
     this.model = model;
     this.compiler = compiler;
+    this.departures = model.processes.map(departuresOf);
     this.edges = model.processes.map(() => []);
     this.listeners = compiler.layout.cells.slice(0, compiler.layout.stateCells).map(() => undefined);
     this.firstLocation = new Int32Array(model.processes.length);
     model.processes.forEach(({ locations, edges }, process) => {
       this.firstLocation[process] = this.locations.length;
       for (const _ of locations) this.locations.push(undefined);
-      edges.forEach(({ sync }, index) => {
-        if (!sync || sync.sends) return;
+      for (const departure of this.departures[process]) {
+        const { sync } = edges[departure.index];
+        if (!sync || sync.sends) continue;
         for (const channel of new Set(compiler.layout.possibleAddresses(sync.channel))) {
-          const pairs = this.receivers.get(channel) ?? [];
-          this.receivers.set(channel, pairs);
-          pairs.push(process, index);
+          const receivers = this.receivers.get(channel) ?? [];
+          this.receivers.set(channel, receivers);
+          receivers.push([process, departure]);
         }
-      });
+      }
     });
   }
 
@@ -130,13 +139,18 @@ export class Automata {
     return this.listeners[channel] ?? this.compileListeners(channel);
   }
 
+  private compileDeparture(process: number, { index, via }: Departure): CompiledEdge {
+    if (via === undefined) return this.edge(process, index);
+    return new CompiledEdge(this.model, process, index, this.compiler, this.edge(process, via));
+  }
+
   private compileLocation(process: number, index: number): CompiledLocation {
     const { locations, edges } = this.model.processes[process];
     const { kind, invariant }: Location = locations[index];
     const fixed = invariant ? fixedFormula(invariant, true, this.compiler.layout) : ALWAYS;
-    const leading = edges.flatMap(({ source, sync }, edge) =>
-      source === index && (!sync || sync.sends) ? [this.edge(process, edge)] : [],
-    );
+    const leading = this.departures[process]
+      .filter((departure) => departure.source === index && edges[departure.index].sync?.sends !== false)
+      .map((departure) => this.compileDeparture(process, departure));
     const compiled = {
       isCommitted: kind === "committed",
       stopsTime: kind !== "normal",
@@ -151,15 +165,13 @@ export class Automata {
 
   private compileListeners(channel: number): readonly Listener[] {
     const listeners: { process: number; edges: (CompiledEdge[] | undefined)[] }[] = [];
-    const pairs = this.receivers.get(channel) ?? [];
-    for (let at = 0; at < pairs.length; at += 2) {
-      const process = pairs[at];
+    for (const [process, departure] of this.receivers.get(channel) ?? []) {
       if (listeners.at(-1)?.process !== process) {
         listeners.push({ process, edges: this.model.processes[process].locations.map(() => undefined) });
       }
-      const receiver = this.edge(process, pairs[at + 1]);
+      const receiver = this.compileDeparture(process, departure);
       const { edges } = listeners[listeners.length - 1];
-      edges[receiver.edge.source] = [...(edges[receiver.edge.source] ?? []), receiver];
+      edges[departure.source] = [...(edges[departure.source] ?? []), receiver];
     }
     this.listeners[channel] = listeners;
     return listeners;

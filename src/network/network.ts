@@ -167,7 +167,7 @@ export class Network implements PartySink {
     move.choice = (move.choice + 1) & 0x3fffffff;
     for (let at = 0; at < party.count; at++) {
       if (!party.edges[at].edge.controllable) move.isControllable = false;
-      if (party.edges[at].entersBranch) entersBranch = true;
+      if (party.edges[at].entersBranch || party.edges[at].via) entersBranch = true;
     }
     if (this.supervisor) {
       this.offered = move.isControllable ? this.supervisor.offers(party) : ALWAYS;
@@ -202,6 +202,8 @@ export class Network implements PartySink {
         }
       }
     } else if (next < party.count) {
+      const { via } = party.edges[next];
+      if (via) branched.add(via, 0);
       branched.add(party.edges[next], party.selections[next]);
       this.branch(party, next + 1, guard);
     } else {

@@ -33,7 +33,8 @@ export function* findOptimum(
   const { predicate, holds } = condition;
   const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], run);
   const { elapsedClock, stateWords } = network.layout;
-  const abstraction = network.bounds.hasDifferences || mentions(predicate, "deadlock") ? EXACT : COARSE;
+  const abstraction =
+    run.restriction || network.bounds.hasDifferences || mentions(predicate, "deadlock") ? EXACT : COARSE;
   const extraBounds = horizon === undefined ? [] : [elapsedClock, NO_CONSTANT, horizon];
   const graph = new ZoneGraph(network, { ...abstraction, extraBounds }, run);
   const target = new Predicate(predicate, holds, graph, run);

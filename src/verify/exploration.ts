@@ -41,7 +41,7 @@ export class Exploration {
     this.network = network;
     this.abstraction = abstraction;
     this.graph = new ZoneGraph(network, abstraction, run);
-    this.search = new Search(this.graph, run, needsPaths(network.model, run), run.settings.zoneMerging);
+    this.search = new Search(this.graph, run, needsPaths(network.model, run));
   }
 
   get isResumable(): boolean {

@@ -163,3 +163,23 @@ it.each([
     (await verify(model, "A[] exists (i : S) i == last", { reductions: { symmetry } })).stats.stored;
   expect(await stored(true)).toBe(await stored(false));
 });
+
+describe("an edge that leaves a branch point", () => {
+  const model = (entering) => `broadcast chan a; chan b; int n;
+    process S() { state A, Left, Right; branchpoint F; init A;
+      trans A -> F { ${entering} }, F -> Left { sync a!; assign n *= 2; }, F -> Right { sync b!; }; }
+    process R() { state A, Heard, Other; branchpoint F; commit A; init A;
+      trans A -> F { guard n == 0; }, F -> Heard { sync a?; assign n++; }, F -> Other { sync b?; }; } system S, R;`;
+
+  it("synchronises as one edge with the edge before it", async () => {
+    const outcomes = "(S.A && R.A) || (S.Left && R.Heard && n == 7) || (S.Right && R.Other && n == 3)";
+    for (const query of [`A[] ${outcomes}`, "E<> R.Heard", "E<> R.Other"]) {
+      expect((await verify(model("assign n = 3;"), query, { trace: "some" })).verdict).toBe("satisfied");
+    }
+  });
+
+  it("is unsupported after another channel, and in a game", async () => {
+    expect(await verdict(model("sync a!;"), "E<> R.Heard")).toBe("unsupported");
+    expect(await verdict(model(""), "control: A<> R.Heard")).toBe("unsupported");
+  });
+});
