@@ -96,7 +96,7 @@ export class Board {
   }
 
   private collect(more: readonly (Holder | undefined)[]): void {
-    this.run.zones.collect(rootsOf([this.domains, ...this.held, ...more]));
+    this.run.zones.collect(rootsOf([this.frontier, ...this.held, ...more]));
   }
 }
 

@@ -1,10 +1,9 @@
+import { Agenda } from "../explore/agenda.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
 import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
-import { Waiting } from "../explore/waiting.ts";
 import type { Fault } from "../network/faults.ts";
-import type { Constraints } from "../zones/constraints.ts";
-import { EMPTY, type Federation, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
+import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
 import { Region } from "./region.ts";
 
@@ -18,7 +17,7 @@ export interface Referee {
 interface Successor {
   readonly state: StateId;
   readonly zone: Federation;
-  readonly invariant: Constraints;
+  readonly step: Step;
   /** Whether its source turned out to be settled. */
   readonly isMoot?: Ticket<boolean>;
 }
@@ -29,7 +28,7 @@ export class Frontier {
   readonly domains: Region;
   private readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
-  private readonly waiting: Waiting;
+  private readonly waiting: Agenda;
   private readonly arena: Arena;
   private readonly run: Run;
 
@@ -39,11 +38,16 @@ export class Frontier {
     this.domains = new Region(run);
     this.passed = run.zones.newTable();
     this.stateOfEntry = new PagedInts(run);
-    this.waiting = new Waiting(run.settings.order, run);
+    this.waiting = new Agenda(this.passed, run);
   }
 
   get isExhausted(): boolean {
     return this.waiting.size === 0;
+  }
+
+  *roots(): Iterable<Stored> {
+    yield* this.domains.roots();
+    yield* this.waiting.roots();
   }
 
   *start(): Task<void> {
@@ -51,7 +55,7 @@ export class Frontier {
     const { zones } = this.run;
     const step = graph.initialStep();
     const zone = zones.step(zones.origin(graph.source.dimension), step);
-    yield* this.admit([{ state: INITIAL_STATE, zone, invariant: step.invariant }]);
+    yield* this.admit([{ state: INITIAL_STATE, zone, step }]);
   }
 
   /** Expands up to `count` zones. */
@@ -61,10 +65,10 @@ export class Frontier {
     const successors: Successor[] = [];
     const hazards: { fault: Fault; isImpossible: Ticket<boolean> }[] = [];
     let needsRun = false;
-    for (let left = Math.min(count, zones.batchSize); left > 0 && waiting.size > 0; ) {
+    for (let left = Math.min(count, zones.batchSize); left > 0; ) {
       const entry = waiting.take();
+      if (entry === undefined) break;
       const state = this.stateOfEntry.get(entry) as StateId;
-      if (!passed.isLive(entry)) continue;
       const settled = referee.settled(state);
       if (settled === this.domains.at(state)) continue;
       const zone = passed.zoneOf(entry);
@@ -75,7 +79,7 @@ export class Frontier {
         successors.push({
           state: arena.target(state, action),
           zone: zones.step(zone, step),
-          invariant: step.invariant,
+          step,
           isMoot,
         });
       }
@@ -83,6 +87,7 @@ export class Frontier {
         for (const guard of guards) hazards.push({ fault, isImpossible: zones.isEmpty(zones.restrict(zone, guard)) });
       }
       needsRun ||= isMoot !== undefined;
+      waiting.noteExpansion(entry, state);
       referee.expanded(state);
       run.explored++;
       left--;
@@ -100,11 +105,11 @@ export class Frontier {
     const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
     yield zones.run();
     const widened = new Map<StateId, Federation>();
-    successors.forEach(({ state, zone, invariant }, at) => {
+    successors.forEach(({ state, zone, step: { invariant, map } }, at) => {
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
       for (let piece = 0; piece < added; piece++) {
-        this.waiting.push(this.stateOfEntry.length);
+        this.waiting.add(this.stateOfEntry.length, state, map.dimension);
         this.stateOfEntry.push(state);
       }
       // Extrapolation may have lifted the invariant.

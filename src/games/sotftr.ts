@@ -120,7 +120,7 @@ export class Game implements Referee {
   }
 
   private *roots(): Iterable<Stored> {
-    for (const region of [this.frontier.domains, this.won.region, this.lost.region]) yield* region.roots();
+    for (const region of [this.frontier, this.won.region, this.lost.region]) yield* region.roots();
     if (this.history) yield* this.history.roots();
   }
 }
