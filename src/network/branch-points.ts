@@ -1,5 +1,6 @@
-import type { Edge, Process } from "../language/checked.ts";
+import type { Edge, Expression, Process, Variable } from "../language/checked.ts";
 import { Fault } from "./faults.ts";
+import { present, rootsOf, walk } from "./walk.ts";
 
 /** An edge that can start in a location, by position; `via` leads from there to the branch point that it leaves. */
 export interface Departure {
@@ -10,6 +11,19 @@ export interface Departure {
 
 function refuse(reason: string, { guard, sync }: Edge): never {
   throw new Fault("unsupported", `an edge that leaves a branch point ${reason}`, (guard ?? sync?.channel)?.span);
+}
+
+function mayChange(updates: readonly Expression[], readers: readonly Expression[]): boolean {
+  const read = new Set<Variable>();
+  walk(readers, { expression: (each) => each.kind === "variable" && read.add(each.variable) });
+  let changes = false;
+  walk(read.size > 0 ? updates : [], {
+    expression: (each) => {
+      const roots = each.kind === "assign" ? rootsOf(each.target) : each.kind === "reset" ? rootsOf(each.clock) : [];
+      changes ||= roots.some((root) => root.storage === "reference" || read.has(root));
+    },
+  });
+  return changes;
 }
 
 /** Whether a channel is chosen only after a branch point. */
@@ -27,9 +41,9 @@ export function departuresOf({ locations, edges }: Process): Departure[] {
     if (locations[target].kind !== "branch")
       return locations[source].kind === "branch" && edge.sync ? [] : [{ source, index }];
     const branches = [...edges.keys()].filter((at) => edges[at].source === target);
-    const guarded = branches.find((at) => edges[at].guard || edges[at].sync?.channel.kind === "index");
-    if (guarded !== undefined && edge.updates.length > 0)
-      refuse("has a guard or a channel index that an update comes before", edges[guarded]);
+    const dependent = branches.find((at) => mayChange(edge.updates, present(edges[at].guard, edges[at].sync?.channel)));
+    if (dependent !== undefined)
+      refuse("has a guard or a channel that depends on the update before it", edges[dependent]);
     const late = branches.find((at) => edges[at].sync);
     if (late === undefined) return [{ source, index }];
     const isSimple = !edge.sync && edge.select.length === 0 && locations[source].kind !== "branch";

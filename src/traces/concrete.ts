@@ -31,11 +31,18 @@ function keyOf(edges: readonly TraceEdge[]): string {
   return edges.map(({ process, edge, select }) => `${process} ${edge} ${select}`).join(";");
 }
 
+const listed = new WeakMap<Network, readonly number[]>();
+
 /** The addresses of the integers and booleans that a trace lists. */
-export function listedAddresses({ layout, locations }: Network): number[] {
-  return [...layout.cells.keys()]
-    .slice(locations.length, layout.stateCells)
-    .filter((address) => isDiscrete(layout.cells[address].type));
+export function listedAddresses(network: Network): readonly number[] {
+  const { layout, locations } = network;
+  const addresses =
+    listed.get(network) ??
+    [...layout.cells.keys()]
+      .slice(locations.length, layout.stateCells)
+      .filter((address) => isDiscrete(layout.cells[address].type));
+  listed.set(network, addresses);
+  return addresses;
 }
 
 /** All that holds in a discrete state whatever the clocks are. */

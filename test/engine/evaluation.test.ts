@@ -178,6 +178,16 @@ describe("an edge that leaves a branch point", () => {
     }
   });
 
+  it("may index its channel, unless the edge before it changes the index", async () => {
+    const indexed = (update) => `broadcast chan c[2]; int i, n;
+      process S() { state A, B; branchpoint F; init A; trans A -> F { assign ${update}; }, F -> B { sync c[i]!; }; }
+      process R() { state A, B; init A; trans A -> B { sync c[0]?; }; } system S, R;`;
+    expect([await verdict(indexed("n = 1"), "E<> R.B"), await verdict(indexed("i = 1"), "E<> R.B")]).toEqual([
+      "satisfied",
+      "unsupported",
+    ]);
+  });
+
   it("is unsupported after another channel, and in a game", async () => {
     expect(await verdict(model("sync a!;"), "E<> R.Heard")).toBe("unsupported");
     expect(await verdict(model(""), "control: A<> R.Heard")).toBe("unsupported");
