@@ -54,7 +54,8 @@ export class RoutePlanner {
 
   *plan(): Task<Route> {
     const route = this.lay();
-    let arrives = ALWAYS;
+    // Over all valuations, a set such as the deadlocked one can have a vast number of zones.
+    let arrives = route.cycle.length === 0 ? yield* this.reachedThrough(route.stem) : ALWAYS;
     // The valuations that can go round for ever are a greatest fixpoint.
     for (let isStable = route.cycle.length === 0; !isStable; ) {
       const fewer = yield* this.backThrough(route.cycle, arrives);
@@ -94,6 +95,24 @@ export class RoutePlanner {
     // A time unit passes between some move of the loop and its next turn, and so within any two whole rounds.
     const twice = [...cycle, ...cycle].map((leg, at) => ({ ...leg, ticks: at === 2 * cycle.length - 1 }));
     return { stem: legs, cycle: twice };
+  }
+
+  /** The valuations that the moves of the legs lead to, with any delays. */
+  private *reachedThrough(legs: readonly Leg[]): Task<ClockFormula> {
+    const { graph } = this;
+    const { zones } = this.run;
+    let reached = this.formulaOf(graph.initial(), graph.target);
+    for (const { words, position } of legs) {
+      if (position === undefined) continue;
+      this.visit(words, position, ({ guard }) => {
+        const set = graph.where(zones.universe(graph.source.dimension), reached);
+        const after = guard.reduce((all: Federation, piece) => zones.union(all, graph.successor(set, piece)), EMPTY);
+        reached = this.formulaOf(after, graph.target);
+      });
+      zones.discard();
+      yield;
+    }
+    return reached;
   }
 
   private visit(words: Int32Array, position: number, visit: (move: Move) => void): void {
