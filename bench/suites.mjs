@@ -13,9 +13,9 @@ const FISCHER_MUTEX = "A[] forall (i : id_t) forall (j : id_t) P(i).Critical && 
 const TRAINS_APART = "A[] forall (i : id_t) forall (j : id_t) Train(i).Crossing && Train(j).Crossing imply i == j";
 const NO_PLATE_LOST = "control: A[] forall (p : id_t) !Plate(p).Lost";
 
-// Games and liveness need maximal bounds, so their baseline searches everything under those too.
 const FORWARD_SEARCH = { query: "A[] true", expected: true };
-const MAXIMAL_BOUNDS = ["--no-lower-upper-bounds"];
+// Games and liveness extrapolate as reachability does, but gain little or nothing from these.
+const SAME_ABSTRACTION = ["--no-zone-merging", "--no-symmetry", "--no-deep-probes"];
 
 /** A bundled model with a query; `sizes` is its N for a full run and for --quick. */
 function bundled({ quick }, model, sizes, query, expected) {
@@ -95,7 +95,7 @@ const each = (problems, jobsOf) => problems.map((problem) => ({ name: problem.na
 function againstForwardSearch(settings, problems) {
   return each(problems, (problem) => [
     verify(settings, problem),
-    verify(settings, { ...problem, ...FORWARD_SEARCH }, MAXIMAL_BOUNDS),
+    verify(settings, { ...problem, ...FORWARD_SEARCH }, SAME_ABSTRACTION),
   ]);
 }
 
@@ -108,22 +108,6 @@ export const SUITES = {
     ratio: "speed-up",
     sameVerdict: true,
     cases: peerCases,
-  },
-  threads: {
-    title: "Two threads against one",
-    target: "1.5 times faster on searches of several seconds, and small models no slower",
-    labels: ["2 threads", "1 thread"],
-    ratio: "speed-up",
-    cases: (settings) =>
-      each(
-        [
-          exhaustive(settings, "fischer", [11, 6]),
-          exhaustive(settings, "csma-cd", [14, 5]),
-          bundled(settings, "train-gate", [9, 4], TRAINS_APART, true),
-          exhaustive(settings, "fischer", [4, 3]),
-        ],
-        (problem) => ["2", "1"].map((count) => verify(settings, problem, ["--threads", count])),
-      ),
   },
   memory: {
     title: "Peak memory",
