@@ -179,6 +179,15 @@ export function relate(first: usize, second: usize, bytes: usize): i32 {
   return isInside(second, first, bytes) ? 3 : 1;
 }
 
+export function isUniverse(zone: usize): bool {
+  for (let i = 0; i < dimension; i++) {
+    for (let j = 0; j < dimension; j++) {
+      if (boundAt(zone, i, j) !== (i === 0 || i === j ? AT_MOST_ZERO : UNBOUNDED)) return false;
+    }
+  }
+  return true;
+}
+
 /** Grows `zone` to the smallest zone that also contains `other`. */
 export function widen(zone: usize, other: usize): void {
   const bytes = zoneBytes;

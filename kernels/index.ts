@@ -6,10 +6,12 @@ import {
   DIAGONALS,
   GUARD,
   INVARIANT,
+  LOWER,
   NEW_DIMENSION,
   OFFSETS,
   SOURCES,
   STOPPED,
+  UPPER,
 } from "./arguments";
 import * as assign from "./assign";
 import { AT_MOST_ZERO, UNBOUNDED } from "./bound";
@@ -36,6 +38,7 @@ import { allocatedBytes, temporary } from "./memory";
 import { hullOf, mergePairs, mergeWhole } from "./merge";
 import { minimalConstraints } from "./minimal";
 import { pushPredT } from "./predt";
+import { isSimulated } from "./simulation";
 import {
   compact,
   dropInside,
@@ -285,6 +288,27 @@ export function relation(firstHandle: u32, secondHandle: u32): i32 {
   const clocks = shapeOf(first);
   if (clocks < 0 || shapeOf(second) !== clocks) dimensionsDiffer(clocks, shapeOf(second));
   return dbm.relate(first, second, zoneBytesOf(clocks));
+}
+
+/** As `relation`, up to simulation under the bounds in the argument block. Of two alike, the first is inside. */
+export function simulation(firstHandle: u32, secondHandle: u32): i32 {
+  const first = addressOf(firstHandle);
+  const second = addressOf(secondHandle);
+  setDimension(shapeOf(first));
+  if (isSimulated(first, second, argument(LOWER), argument(UPPER))) return 1;
+  return isSimulated(second, first, argument(LOWER), argument(UPPER)) ? 2 : 0;
+}
+
+export function isUniverse(handle: u32): bool {
+  const zone = addressOf(handle);
+  setDimension(shapeOf(zone));
+  return dimension > 1 && dbm.isUniverse(zone);
+}
+
+/** A zone for the caller to fill in, padding included. */
+export function blank(clocks: i32): u32 {
+  beginJob(clocks);
+  return handleOf(newZone());
 }
 
 /** A copy of a zone's matrix with each redundant bound removed. It is not closed, and is only for reading. */

@@ -1,4 +1,4 @@
-// Builds the package: generated sources (kernels, shaders), then the bundles, then the declarations.
+// Builds the package: generated sources (kernels, shaders, the helper thread), then the bundles, then the declarations.
 //   node scripts/build.mjs [--fast] [--outdir DIR]
 // --fast skips the declarations and fresh kernels and deletes nothing, so it is safe beside a running program.
 import { spawnSync } from "node:child_process";
@@ -31,7 +31,6 @@ function writeAtomically(path, contents, mode = 0o644) {
 }
 
 function filesBelow(folder) {
-  if (!existsSync(folder)) return [];
   return readdirSync(folder, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => join(entry.parentPath ?? entry.path, entry.name));
@@ -46,21 +45,18 @@ function kernelFingerprint() {
 }
 
 function generateSources() {
-  if (existsSync("scripts/build-kernels.mjs")) {
-    const fresh = existsSync(KERNEL_STAMP) && readFileSync(KERNEL_STAMP, "utf8") === kernelFingerprint();
-    if (!(flags.fast && fresh)) {
-      runNode("scripts/build-kernels.mjs");
-      writeAtomically(KERNEL_STAMP, kernelFingerprint());
-    }
+  const fresh = existsSync(KERNEL_STAMP) && readFileSync(KERNEL_STAMP, "utf8") === kernelFingerprint();
+  if (!(flags.fast && fresh)) {
+    runNode("scripts/build-kernels.mjs");
+    writeAtomically(KERNEL_STAMP, kernelFingerprint());
   }
-  if (existsSync("scripts/build-shaders.mjs")) runNode("scripts/build-shaders.mjs");
+  runNode("scripts/build-shaders.mjs");
+  runNode("scripts/build-helper.mjs");
 }
 
 async function bundle(entries, options) {
-  const present = Object.entries(entries).filter(([, path]) => existsSync(path));
-  if (present.length === 0) return [];
   const { outputFiles } = await build({
-    entryPoints: Object.fromEntries(present),
+    entryPoints: entries,
     outdir,
     bundle: true,
     splitting: true,

@@ -1,5 +1,5 @@
 import { type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
-import { availableMemory, breathe } from "../platform/host.ts";
+import { availableCores, availableMemory, breathe } from "../platform/host.ts";
 import type { Gpu } from "../platform/webgpu.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
@@ -11,11 +11,15 @@ const SLICE_MILLISECONDS = 50;
 const PROGRESS_MILLISECONDS = 200;
 /** With the "auto" back end, a search must have run this long before the GPU is considered. */
 const GPU_TRIAL_MILLISECONDS = 20_000;
+export const MOST_THREADS = 64;
+const MOST_DEFAULT_THREADS = 8;
+/** A few tenths of a second, which is what a thread takes to start and get up to speed. */
+const SOLO_EFFORT = 1 << 18;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
 function settingsOf(
-  { search, seed = 0, reductions = {}, ignoreZeno = false, trace }: VerifyOptions,
+  { search, seed = 0, reductions = {}, ignoreZeno = false, trace, threads }: VerifyOptions,
   backend: Stats["backend"],
 ): Settings {
   return {
@@ -23,11 +27,16 @@ function settingsOf(
     seed,
     ignoreZeno,
     wantsWitness: trace !== undefined,
+    threads: backend === "cpu" ? (threads ?? Math.min(availableCores(), MOST_DEFAULT_THREADS)) : 1,
+    soloEffort: +(process.env.SOLO ?? SOLO_EFFORT),
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
     symmetry: reductions.symmetry ?? true,
     zoneMerging: backend === "cpu" && (reductions.zoneMerging ?? true),
+    stepCache: backend === "cpu" && (reductions.stepCache ?? true),
+    aluSubsumption: backend === "cpu" && (reductions.aluSubsumption ?? true),
+    committedPassing: backend === "cpu" && (reductions.committedPassing ?? true),
     deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };
@@ -45,6 +54,7 @@ export class Execution {
   private readonly limits: Limits;
   private lastProgress = this.started;
   private run: Run | undefined;
+  private cpuRun: Run | undefined;
   private backend: Stats["backend"] = "cpu";
   private readonly gpuZones: GpuZones[] = [];
 
@@ -57,7 +67,7 @@ export class Execution {
   }
 
   get stats(): Stats {
-    const { stored = 0, explored = 0 } = this.run ?? {};
+    const [stored, explored] = [this.run?.total("stored") ?? 0, this.run?.total("explored") ?? 0];
     const stats = { stored, explored, seconds: this.seconds, backend: this.backend };
     if (this.gpuZones.length === 0) return stats;
     const totals = GPU_COUNTS.map((count) => [
@@ -68,6 +78,15 @@ export class Execution {
   }
 
   async answer(plan: Plan): Promise<Report> {
+    try {
+      return await this.answerOnSomeBackend(plan);
+    } finally {
+      if (plan.keepsRun) this.cpuRun?.helpers?.pause();
+      else this.cpuRun?.dismissHelpers();
+    }
+  }
+
+  private async answerOnSomeBackend(plan: Plan): Promise<Report> {
     const { backend = "auto" } = this.options;
     if (backend === "gpu" && plan.cpuOnly)
       this.notices.add(`The GPU path lacks ${plan.cpuOnly}, so the CPU did the work.`);
@@ -76,6 +95,7 @@ export class Execution {
       if (answer) return answer;
     }
     const run = plan.resumes ? this.resume(plan.resumes) : this.newRun("cpu", () => new CpuZones());
+    this.cpuRun = run;
     const task = plan.start(run);
     if (backend === "auto" && !plan.cpuOnly) {
       const answer = (await this.drive(task, run, GPU_TRIAL_MILLISECONDS)) ?? (await this.onGpuIfFaster(plan, run));
@@ -87,7 +107,7 @@ export class Execution {
   /** Runs any other work on the CPU, under the same limits. */
   async complete<Result>(start: (run: Run) => Task<Result>): Promise<Result> {
     const run = this.newRun("cpu", () => new CpuZones());
-    return (await this.drive(start(run), run)) as Result;
+    return (await this.drive(start(run), run).finally(() => run.dismissHelpers())) as Result;
   }
 
   private get seconds(): number {
@@ -163,9 +183,15 @@ export class Execution {
     return undefined;
   }
 
-  private reportProgress({ stored, explored, waiting, bytes }: Run): void {
+  private reportProgress(run: Run): void {
     if (performance.now() < this.lastProgress + PROGRESS_MILLISECONDS) return;
     this.lastProgress = performance.now();
-    this.options.onProgress?.({ stored, explored, waiting, bytes, seconds: this.seconds });
+    this.options.onProgress?.({
+      stored: run.total("stored"),
+      explored: run.total("explored"),
+      waiting: run.total("waiting"),
+      bytes: run.total("bytes"),
+      seconds: this.seconds,
+    });
   }
 }

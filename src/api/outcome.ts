@@ -1,8 +1,7 @@
-import { Stopped } from "../explore/run.ts";
+import { isOutOfMemory, Stopped } from "../explore/run.ts";
 import type { Diagnostic } from "../language/source.ts";
 import { Fault } from "../network/faults.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
-import { PoolExhausted } from "../zones/zones.ts";
 import type { Report } from "./plan.ts";
 import { toProblem } from "./problems.ts";
 import type { Result } from "./types.ts";
@@ -32,9 +31,7 @@ export function outcomeOfError(error: unknown): Outcome {
     return span ? outcomeOfDiagnostics([{ severity, message, span }]) : { verdict: severity, reason: message };
   }
   if (error instanceof Stopped) return { verdict: "unknown", reason: error.message };
-  if (error instanceof PoolExhausted || (error instanceof RangeError && /allocation failed/i.test(error.message))) {
-    return { verdict: "unknown", reason: "out of memory" };
-  }
+  if (isOutOfMemory(error)) return { verdict: "unknown", reason: "out of memory" };
   if (error instanceof DeviceFailure) return { verdict: "error", reason: error.message };
   return { verdict: "error", reason: `internal error: ${error instanceof Error ? error.message : String(error)}` };
 }

@@ -22,6 +22,7 @@ export function planVerification({ model, query: { property }, options, sharing 
       return {
         start: (run) => checkReachability(model, kind, predicate, run, sharing),
         resumes: sharing?.earlier?.run,
+        keepsRun: sharing !== undefined && sharing.others.length > 0,
       };
     }
     case "A<>":

@@ -15,6 +15,8 @@ export interface Plan {
   readonly cpuOnly?: string;
   /** An earlier run on the CPU that the plan would rather carry on. */
   readonly resumes?: Run;
+  /** Set if a later plan may carry on this one's run. Whoever holds that then dismisses its helpers. */
+  readonly keepsRun?: boolean;
 }
 
 export interface Request {

@@ -26,23 +26,29 @@ export class Shelf {
   async lend<Result>(
     query: CheckedQuery,
     upcoming: readonly (CheckedQuery | undefined)[],
-    { reductions, search, seed, trace, backend }: VerifyOptions,
+    { reductions, search, seed, trace, backend, threads }: VerifyOptions,
     use: (sharing?: Sharing) => Promise<Result>,
   ): Promise<Result> {
-    const settings = JSON.stringify([reductions, search, seed, trace]);
+    const settings = JSON.stringify([reductions, search, seed, trace, threads]);
     const predicate = reductions?.sharedExploration === false || backend === "gpu" ? undefined : sharedPredicate(query);
     const others = present(...upcoming.map(sharedPredicate));
     let held = this.shelved;
     this.shelved = undefined;
     const earlier =
       predicate && held?.settings === settings && held.observed.has(predicate) ? held.exploration : undefined;
+    const runs = new Set(present(held?.exploration.run));
     const keep = (exploration: Exploration | undefined): void => {
+      if (exploration) runs.add(exploration.run);
       held = exploration && { exploration, settings, observed: new Set(others) };
     };
     try {
       return await use(predicate && { earlier, others, keep });
     } finally {
-      if (held?.exploration.isResumable && others.some((other) => held?.observed.has(other))) this.shelved = held;
+      if (held?.exploration.isResumable && others.some((other) => held?.observed.has(other))) {
+        this.shelved = held;
+        runs.delete(held.exploration.run);
+      }
+      for (const run of runs) run.dismissHelpers();
     }
   }
 }

@@ -88,6 +88,12 @@ export interface Reductions {
   readonly zoneMerging?: boolean;
   /** Unless a search order is given, spend a few percent of a long search on depth-first tries for a deep witness. */
   readonly deepProbes?: boolean;
+  /** Remember the successors of zones, which like processes share. */
+  readonly stepCache?: boolean;
+  /** In reachability, drop a zone that another simulates, although it does not contain it. */
+  readonly aluSubsumption?: boolean;
+  /** In reachability without a trace, pass through committed states without storing them. */
+  readonly committedPassing?: boolean;
   /** Let the reachability queries announced as `upcoming` carry on this query's search. */
   readonly sharedExploration?: boolean;
 }
@@ -99,6 +105,8 @@ export interface VerifyOptions extends TraceOptions, StrategyOptions {
   /** For liveness: count only the runs in which time diverges. */
   readonly ignoreZeno?: boolean;
   readonly backend?: "cpu" | "gpu" | "auto";
+  /** For `E<>`, `A[]` and `control:` without a trace or a strategy. By default one for each core, up to 8. */
+  readonly threads?: number;
   /** In seconds. */
   readonly timeLimit?: number;
   /** In bytes of states and zones. The default is most of the memory that is free. */

@@ -1,5 +1,6 @@
 /** The flags that several commands share, and their meaning in the library's terms. */
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { MOST_THREADS } from "../api/execution.ts";
 import type { LoadOptions, Reductions, VerifyOptions } from "../index.ts";
 
 type Constants = NonNullable<LoadOptions["constants"]>;
@@ -15,7 +16,7 @@ export interface QueryFlags {
 
 export type SearchFlags = Pick<
   VerifyOptions,
-  "search" | "seed" | "backend" | "timeLimit" | "memoryLimit" | "ignoreZeno" | "approximation" | "hashBits"
+  "search" | "seed" | "backend" | "threads" | "timeLimit" | "memoryLimit" | "ignoreZeno" | "approximation" | "hashBits"
 > &
   Reductions;
 
@@ -27,6 +28,9 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   symmetry: "tell apart states that differ by a permutation of a scalar set",
   zoneMerging: "keep apart zones whose union is convex",
   deepProbes: "never try depth-first for a deep witness during a long search",
+  stepCache: "compute the successor of a zone anew each time",
+  aluSubsumption: "drop a zone only if another contains it",
+  committedPassing: "store every committed state",
   sharedExploration: "start each reachability query afresh",
 };
 
@@ -35,6 +39,13 @@ const REDUCTION_NAMES = Object.keys(REDUCTIONS) as (keyof Reductions)[];
 export function parseWholeNumber(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) >= 2 ** 32) {
     throw new InvalidArgumentError(`Expected a whole number from 0 to ${2 ** 32 - 1}.`);
+  }
+  return Number(text);
+}
+
+function parseThreads(text: string): number {
+  if (!/^[1-9]\d*$/.test(text) || Number(text) > MOST_THREADS) {
+    throw new InvalidArgumentError(`Expected a whole number from 1 to ${MOST_THREADS}.`);
   }
   return Number(text);
 }
@@ -95,6 +106,7 @@ export function addSearchOptions(command: Command): Command {
     .addOption(
       new Option("--backend <NAME>", "where zones are computed; auto by default").choices(["cpu", "gpu", "auto"]),
     );
+  command.option("--threads <N>", "threads for a long search; by default one for each core, up to 8", parseThreads);
   addLimitOptions(command)
     .option("--ignore-zeno", "for liveness, count only the runs in which time diverges")
     .addOption(
@@ -112,8 +124,8 @@ export function addSearchOptions(command: Command): Command {
 }
 
 export function verifyOptionsOf(flags: SearchFlags): VerifyOptions {
-  const { search, seed, backend, timeLimit, memoryLimit, ignoreZeno, approximation, hashBits } = flags;
+  const { search, seed, backend, threads, timeLimit, memoryLimit, ignoreZeno, approximation, hashBits } = flags;
   const switchedOff = REDUCTION_NAMES.filter((name) => flags[name] === false);
   const reductions = Object.fromEntries(switchedOff.map((name) => [name, false]));
-  return { search, seed, backend, timeLimit, memoryLimit, ignoreZeno, approximation, hashBits, reductions };
+  return { search, seed, backend, threads, timeLimit, memoryLimit, ignoreZeno, approximation, hashBits, reductions };
 }

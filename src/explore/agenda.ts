@@ -1,8 +1,11 @@
-import type { Stored, ZoneTable } from "../zones/zones.ts";
+import type { ZoneTable } from "../zones/zones.ts";
 import { PagedInts } from "./paged-ints.ts";
 import type { Run } from "./run.ts";
 import type { StateId } from "./state-store.ts";
 import { Waiting } from "./waiting.ts";
+
+/** Holds the place of a state that waits outside the passed list. */
+export const UNSTORED = -1;
 
 /** A back end that wants larger batches than this gets them full, in the plain search order. */
 const SMALL_BATCH = 256;
@@ -23,8 +26,6 @@ export class Agenda {
   /** How many expanded entries were covered later. While these are few, the plain order is best left alone. */
   private mistakes = 0;
   private isErratic = false;
-  /** By dimension. */
-  private readonly universes: Stored[] = [];
   private readonly passed: ZoneTable;
   private readonly run: Run;
 
@@ -42,29 +43,39 @@ export class Agenda {
     return this.unconstrained.size + this.overtaking.size + this.ordinary.size;
   }
 
-  add(entry: number, state: StateId, dimension: number): void {
+  add(entry: number, state: StateId): void {
     const { lastExpanded, passed } = this;
     let list = this.ordinary;
     if (lastExpanded) {
       const expanded = lastExpanded.get(state);
       const overtakes = expanded > 0 && !passed.isLive(expanded - 1);
       if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.run.explored) this.isErratic = true;
-      if (this.isErratic && dimension > 1 && passed.zoneOf(entry) === this.universe(dimension))
-        list = this.unconstrained;
+      if (this.isErratic && passed.isUnconstrained(entry)) list = this.unconstrained;
       else if (overtakes) list = this.overtaking;
     }
     list.push(entry);
   }
 
-  /** The next live entry. */
+  addUnstored(): void {
+    this.ordinary.push(UNSTORED);
+  }
+
+  /** The next live entry, or UNSTORED. */
   take(): number | undefined {
     const { unconstrained, overtaking, ordinary } = this;
     while (true) {
       const list = unconstrained.size > 0 ? unconstrained : overtaking.size > 0 ? overtaking : ordinary;
       if (list.size === 0) return undefined;
       const entry = list.take();
-      if (this.passed.isLive(entry)) return entry;
+      if (entry === UNSTORED || this.passed.isLive(entry)) return entry;
     }
+  }
+
+  /** Takes all, in order. */
+  drain(): number[] {
+    const entries: number[] = [];
+    for (let entry = this.take(); entry !== undefined; entry = this.take()) entries.push(entry);
+    return entries;
   }
 
   noteExpansion(entry: number, state: StateId): void {
@@ -78,15 +89,5 @@ export class Agenda {
     if (settings.order !== "bfs") return Math.min(zones.batchSize, 1 + (explored >> 14));
     if (!this.lastExpanded) return zones.batchSize;
     return Math.min(zones.batchSize, this.unconstrained.size || this.overtaking.size || 1 + (this.ordinary.size >> 4));
-  }
-
-  roots(): Stored[] {
-    return Object.values(this.universes);
-  }
-
-  private universe(dimension: number): Stored {
-    const { zones } = this.run;
-    this.universes[dimension] ??= zones.answer(zones.keep(zones.universe(dimension)));
-    return this.universes[dimension];
   }
 }

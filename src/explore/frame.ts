@@ -17,8 +17,8 @@ export class Frame implements Extrapolation {
   readonly upper: Int32Array;
   /** By clock; FREE for an inactive one. */
   readonly slots: Int32Array;
+  readonly everywhere: Int32Array;
   private readonly network: Network;
-  private readonly everywhere: Int32Array;
 
   /** `everywhere` has triples (clock, lower, upper) that count in every state. Those clocks get the first slots. */
   constructor(network: Network, kind: Extrapolation["kind"], everywhere: Int32Array) {
@@ -32,9 +32,9 @@ export class Frame implements Extrapolation {
     this.slots = new Int32Array(length).fill(FREE, 1);
   }
 
-  /** Becomes the frame of the network's current state. */
-  fit(): void {
-    const { locations, bounds } = this.network;
+  /** Becomes the frame of these locations, by default the network's current ones. */
+  fit(locations: Int32Array = this.network.locations): void {
+    const { bounds } = this.network;
     const { lower, upper } = this;
     for (let slot = 1; slot < this.dimension; slot++) this.slots[this.clocks[slot]] = FREE;
     this.dimension = 1;

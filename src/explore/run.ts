@@ -1,11 +1,15 @@
 import type { Restriction } from "../network/restriction.ts";
-import type { Zones } from "../zones/zones.ts";
+import { PoolExhausted, type Zones } from "../zones/zones.ts";
 
 /** An algorithm in progress. It yields between batches, with a promise if the back end is still at work. */
 export type Task<Result> = Generator<Promise<void> | undefined, Result, void>;
 
 /** A limit or an interruption, which ends a query as "unknown". */
 export class Stopped extends Error {}
+
+export function isOutOfMemory(error: unknown): boolean {
+  return error instanceof PoolExhausted || (error instanceof RangeError && /allocation failed/i.test(error.message));
+}
 
 export type SearchOrder = "bfs" | "dfs" | "random";
 
@@ -19,9 +23,29 @@ export interface Settings {
   readonly lowerUpperBounds: boolean;
   /** Only for the CPU back end, whose answers can be read at once. */
   readonly largeZonesFirst: boolean;
+  readonly stepCache: boolean;
+  readonly aluSubsumption: boolean;
+  readonly committedPassing: boolean;
   readonly zoneMerging: boolean;
   readonly symmetry: boolean;
   readonly deepProbes: boolean;
+  readonly threads: number;
+  /** The effort after which a search starts its other threads. */
+  readonly soloEffort: number;
+}
+
+export interface Tally {
+  readonly stored: number;
+  readonly explored: number;
+  readonly waiting: number;
+  readonly bytes: number;
+}
+
+/** The other threads of a run. */
+export interface Helpers {
+  total(name: keyof Tally): number;
+  pause(): void;
+  dismiss(): void;
 }
 
 export interface Limits {
@@ -35,12 +59,15 @@ const GRACE_MILLISECONDS = 200;
 /** What the algorithms share while one query runs: the back end, the counts and the limits. */
 export class Run {
   zones: Zones;
-  readonly settings: Settings;
+  settings: Settings;
+  helpers: Helpers | undefined;
   /** The strategy that the query runs under. It needs the CPU back end. */
   restriction: Restriction | undefined;
   stored = 0;
   explored = 0;
   waiting = 0;
+  /** A measure of the work done that, unlike time, is the same in every run. A remembered step counts one. */
+  effort = 0;
   /** The largest dimension met so far. */
   dimension = 1;
   readonly notices = new Set<string>();
@@ -59,8 +86,22 @@ export class Run {
     return this.hostBytes + this.zones.bytes;
   }
 
+  /** Over all threads. */
+  total(name: keyof Tally): number {
+    return this[name] + (this.helpers?.total(name) ?? 0);
+  }
+
+  dismissHelpers(): void {
+    this.explored = this.total("explored");
+    this.stored = this.total("stored");
+    this.helpers?.dismiss();
+    this.helpers = undefined;
+  }
+
   /** Lets go of all states and zones, for another pass. */
   restart(): void {
+    this.dismissHelpers();
+    this.effort = 0;
     this.zones = this.newZones();
     this.hostBytes = 0;
   }
@@ -68,12 +109,12 @@ export class Run {
   /** Accounts for memory before it is allocated, or, if negative, after it is released. */
   reserve(bytes: number): void {
     this.hostBytes += bytes;
-    if (this.bytes > this.limits.bytes) throw new Stopped("the memory limit was reached");
+    if (this.total("bytes") > this.limits.bytes) throw new Stopped("the memory limit was reached");
   }
 
-  /** A separate run under the same limits, with its own zones and counts. */
+  /** A separate run under the same limits, with its own zones and counts and one thread. */
   fork(settings: Partial<Settings>, newZones: () => Zones = this.newZones): Run {
-    const run = new Run({ ...this.settings, ...settings }, this.limits, newZones);
+    const run = new Run({ ...this.settings, ...settings, threads: 1 }, this.limits, newZones);
     run.restriction = this.restriction;
     return run;
   }

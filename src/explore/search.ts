@@ -1,10 +1,12 @@
 import type { Fault } from "../network/faults.ts";
 import type { Move } from "../network/network.ts";
-import { EMPTY, type Federation, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
-import { Agenda } from "./agenda.ts";
-import { PagedInts } from "./paged-ints.ts";
+import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
+import { UNSTORED } from "./agenda.ts";
+import type { Courier, Recipient } from "./courier.ts";
+import { Passage } from "./passage.ts";
+import { COMMITTED, PLAIN, Reached, type Storage } from "./reached.ts";
 import type { Run, Task } from "./run.ts";
-import { type StateId, StateStore } from "./state-store.ts";
+import { StepCache } from "./step-cache.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
 /**
@@ -19,78 +21,54 @@ export interface Finding {
   readonly fault?: Fault;
 }
 
+export interface SearchOptions extends Storage {
+  /** Only breadth first, without paths, and if there will be no second inspector. */
+  readonly passesCommitted?: boolean;
+}
+
 type Candidate = Finding & { readonly isImpossible: Ticket<boolean> };
 
 const BATCHES_BETWEEN_YIELDS = 4;
-/** A state's zones are merged when it has had this many, and again at each doubling. */
-const CROWD = 16;
 
-/** The forward search over a unified passed and waiting list. Symbolic states are the entries of `passed`. */
+/** The forward search, over a unified passed and waiting list. */
 export class Search {
-  readonly states: StateStore;
-  readonly passed: ZoneTable;
+  readonly reached: Reached;
+  /** In a shared search, this only says that the thread has nothing to do for now. */
   isExhausted = false;
   /** False while a batch is half done, as it stays if a limit or an error cuts the batch short. */
   isResumable = true;
-  private inspect: Inspector | undefined;
+  private isStarted = false;
+  private inspect: Inspector = () => EMPTY;
   private inspected = 0;
   private batches = 0;
   private fault: Finding | undefined;
-  private readonly stateOfEntry: PagedInts;
-  private readonly agenda: Agenda;
-  /** By entry: the entry that it is a successor of, and the position of the move. */
-  private readonly origins: PagedInts | undefined;
-  /** By state: how many entries it has had. Undefined unless zones are merged, which loses the paths to them. */
-  private readonly arrivals: PagedInts | undefined;
-  private readonly crowded: StateId[] = [];
+  private readonly faults: Candidate[] = [];
+  private courier: Courier | undefined;
+  private readonly passage: Passage | undefined;
+  private readonly steps: StepCache;
   private readonly graph: ZoneGraph;
   private readonly run: Run;
-
-  /** The successors of the current batch. */
-  private successorCount = 0;
-  private readonly successorZones: Federation[] = [];
-  private readonly successorTickets: Ticket<boolean | number>[] = [];
-  private readonly successorStates: StateId[] = [];
-  private readonly successorDimensions: number[] = [];
-  private readonly successorOrigins: number[] = [];
-  private successorWords: Int32Array;
-  private readonly faults: Candidate[] = [];
+  /** The entry being expanded, and the position of the move being visited. */
   private entry = 0;
   private position = -1;
-  private zone: Stored = EMPTY;
 
-  constructor(graph: ZoneGraph, run: Run, keepsPaths = false) {
+  constructor(graph: ZoneGraph, run: Run, options: SearchOptions = {}) {
     this.graph = graph;
     this.run = run;
-    this.states = new StateStore(graph.network.layout.stateWords, run);
-    this.passed = run.zones.newTable();
-    this.stateOfEntry = new PagedInts(run);
-    this.origins = keepsPaths ? new PagedInts(run) : undefined;
-    this.arrivals = run.settings.zoneMerging && !keepsPaths ? new PagedInts(run) : undefined;
-    this.agenda = new Agenda(this.passed, run);
-    this.successorWords = new Int32Array(16 * this.states.width);
+    this.passage = options.passesCommitted ? new Passage(graph.network, run.zones) : undefined;
+    this.reached = new Reached(graph, run, options, this.passage);
+    this.steps = new StepCache(graph, run);
   }
 
-  stateOf(entry: number): StateId {
-    return this.stateOfEntry.get(entry) as StateId;
+  get isShared(): boolean {
+    return this.courier !== undefined;
   }
 
-  get entryCount(): number {
-    return this.stateOfEntry.length;
-  }
-
-  /** The zones that a collection must spare, besides those in tables. */
-  roots(): Stored[] {
-    return this.agenda.roots();
-  }
-
-  /** The moves that lead to an entry, if paths are kept. */
-  pathTo(entry: number): number[] | undefined {
-    const { origins } = this;
-    if (!origins) return undefined;
-    const moves: number[] = [];
-    for (let at = entry; origins.get(2 * at + 1) >= 0; at = origins.get(2 * at)) moves.push(origins.get(2 * at + 1));
-    return moves.reverse();
+  /** From here on, this is one thread's part of a search without paths. What it has of other parts is handed over. */
+  share(courier: Courier): void {
+    this.courier = courier;
+    this.isStarted ||= courier.self > 0;
+    this.reached.handOver((words, zone, note) => this.forwards(words, zone, note));
   }
 
   /**
@@ -98,167 +76,133 @@ export class Search {
    * also with another inspector, which is first shown all that is already stored.
    */
   *explore(inspect: Inspector, quota = Infinity): Task<Finding | undefined> {
+    const { reached } = this;
     const { zones } = this.run;
     if (inspect !== this.inspect) this.inspected = 0;
     this.inspect = inspect;
+    if (this.courier) this.isExhausted = false;
     while (true) {
-      while (this.inspected < this.stateOfEntry.length) {
+      while (this.inspected < reached.entryCount) {
         this.isResumable = false;
-        const candidates = this.inspectEntries(inspect);
+        const candidates = this.inspectEntries();
         const pending = candidates.length > 0 && zones.run();
         if (pending) yield pending;
         const finding = candidates.find(({ isImpossible }) => !zones.answer(isImpossible));
         zones.discard();
         this.isResumable = true;
         if (finding) return finding;
-        if (this.inspected < this.stateOfEntry.length) yield;
+        if (this.inspected < reached.entryCount) yield;
       }
       if (this.fault || this.isExhausted || this.run.explored >= quota) return this.fault;
       if (++this.batches % BATCHES_BETWEEN_YIELDS === 0) yield;
       this.isResumable = false;
-      if (zones.wantsCollection) zones.collect(this.agenda.roots());
-      if (this.stateOfEntry.length === 0) this.addSuccessor(this.graph.initial());
-      else this.isExhausted = !this.expandBatch();
+      if (zones.wantsCollection) zones.collect(this.passage?.roots() ?? []);
+      this.isExhausted = !this.gatherArrivals();
       let pending = zones.run();
       if (pending) yield pending;
-      this.insertSuccessors();
+      reached.insertArrivals();
       pending = zones.run();
       if (pending) yield pending;
-      this.admitSuccessors();
-      if (this.crowded.length > 0) this.mergeCrowded();
-      this.fault = this.faults.find(({ isImpossible }) => !zones.answer(isImpossible));
-      this.isExhausted ||= this.stateOfEntry.length === 0;
+      reached.admitArrivals();
+      if (this.faults.length > 0) this.fault = this.faults.splice(0).find((each) => !zones.answer(each.isImpossible));
       zones.discard();
       this.isResumable = true;
     }
   }
 
-  /** False if nothing was left to expand. */
+  /** False if there was nothing to do. */
+  private gatherArrivals(): boolean {
+    const { courier, graph } = this;
+    if (!this.isStarted) {
+      this.isStarted = true;
+      this.arrive(graph.initial(), PLAIN);
+      return true;
+    }
+    const isBusy = courier?.isCongested || this.expandBatch();
+    return courier?.exchange(this.receive) || isBusy;
+  }
+
   private expandBatch(): boolean {
-    const { agenda, run } = this;
-    const mostSuccessors = 64 * run.zones.batchSize;
+    const { reached, run } = this;
+    const { agenda, arrivals } = reached;
+    const mostArrivals = 64 * run.zones.batchSize;
     let expanded = 0;
-    this.successorCount = 0;
-    this.faults.length = 0;
-    for (const count = agenda.batchSize(); expanded < count && this.successorCount < mostSuccessors; ) {
+    for (const count = agenda.batchSize(); expanded < count && arrivals.length < mostArrivals; expanded++) {
       const entry = agenda.take();
       if (entry === undefined) break;
-      this.expand(entry);
-      expanded++;
+      if (entry === UNSTORED) this.passThrough(this.passage as Passage);
+      else this.expand(entry);
     }
-    run.explored += expanded;
     run.waiting = agenda.size;
     return expanded > 0;
   }
 
   private expand(entry: number): void {
-    const { network, source } = this.graph;
-    const state = this.stateOf(entry);
+    const { reached } = this;
     this.entry = entry;
+    reached.agenda.noteExpansion(entry, reached.stateOf(entry));
+    this.passage?.beginChain();
+    this.visitMoves(reached.enter(entry));
+  }
+
+  /** A state that is of interest is stored after all, and so gets inspected again like any other. */
+  private passThrough(passage: Passage): void {
+    const zone = passage.enterNext();
+    if (this.inspect(zone) === EMPTY) this.visitMoves(zone);
+    else this.arrive(zone, PLAIN);
+  }
+
+  private visitMoves(zone: Stored): void {
+    this.run.explored++;
     this.position = -1;
-    this.zone = this.passed.zoneOf(entry);
-    this.agenda.noteExpansion(entry, state);
-    this.states.load(state, network);
-    source.fit();
-    network.forEachMove(this.follow);
+    this.steps.enter(zone);
+    this.graph.network.forEachMove(this.follow);
   }
 
   private readonly follow = ({ guard, fault }: Move): void => {
-    const { graph, zone } = this;
-    const { zones } = this.run;
+    const { steps, passage } = this;
     this.position++;
-    if (fault) this.faults.push({ entry: this.entry, fault, isImpossible: zones.isEmpty(graph.where(zone, guard)) });
-    else for (let piece = 0; piece < guard.length; piece++) this.addSuccessor(graph.successor(zone, guard[piece]));
+    if (fault) {
+      this.faults.push({ entry: this.entry, fault, isImpossible: this.run.zones.isEmpty(steps.where(guard)) });
+      return;
+    }
+    for (let piece = 0; piece < guard.length; piece++) {
+      const zone = steps.successor(guard[piece]);
+      if (zone === EMPTY) continue;
+      if (!passage || !this.graph.network.stance.isCommitted) this.arrive(zone, PLAIN);
+      else if (passage.takes(zone)) this.reached.agenda.addUnstored();
+      else this.arrive(zone, COMMITTED);
+    }
   };
 
-  /** The discrete state is only copied for now, as it may turn out to be unreachable. */
-  private addSuccessor(zone: Federation): void {
-    if (zone === EMPTY) return;
-    const { width } = this.states;
+  /** In the network's current state. */
+  private arrive(zone: Federation, note: number): void {
     const { words } = this.graph.network;
-    const at = this.successorCount++;
-    if (this.successorWords.length < (at + 1) * width) {
-      const grown = new Int32Array(2 * this.successorWords.length);
-      grown.set(this.successorWords);
-      this.successorWords = grown;
-    }
-    for (let word = 0; word < width; word++) this.successorWords[at * width + word] = words[word];
-    this.successorZones[at] = zone;
-    this.successorDimensions[at] = this.graph.target.dimension;
-    if (this.origins) {
-      this.successorOrigins[2 * at] = this.entry;
-      this.successorOrigins[2 * at + 1] = this.position;
-    }
-    this.successorTickets[at] = this.run.zones.isEmpty(zone);
+    if (zone === EMPTY || this.forwards(words, zone, note)) return;
+    this.reached.arrive(words, 0, zone, note);
+    this.reached.noteOrigin(this.entry, this.position);
   }
 
-  private insertSuccessors(): void {
-    const { states, successorZones, successorTickets, successorStates } = this;
-    const { zones } = this.run;
-    let kept = 0;
-    for (let at = 0; at < this.successorCount; at++) {
-      if (zones.answer(successorTickets[at])) continue;
-      successorStates[kept] = states.intern(this.successorWords, at * states.width);
-      if (this.origins) this.successorOrigins.copyWithin(2 * kept, 2 * at, 2 * at + 2);
-      this.successorDimensions[kept] = this.successorDimensions[at];
-      successorZones[kept++] = successorZones[at];
-    }
-    this.successorCount = kept;
-    for (let at = 0; at < kept; at++)
-      successorTickets[at] = this.passed.insert(successorStates[at], successorZones[at]);
+  /** Sends a symbolic state to its owner, unless that is this thread. */
+  private forwards(words: Int32Array, zone: Federation, note: number): boolean {
+    const { courier } = this;
+    if (!courier) return false;
+    const owner = courier.ownerOf(words, 0);
+    if (owner !== courier.self) courier.send(owner, words, 0, zone, note);
+    return owner !== courier.self;
   }
 
-  private admitSuccessors(): void {
-    const { passed, stateOfEntry, run } = this;
-    for (let at = 0; at < this.successorCount; at++) {
-      const state = this.successorStates[at];
-      for (let added = run.zones.answer(this.successorTickets[at]) as number; added > 0; added--) {
-        const entry = stateOfEntry.length;
-        stateOfEntry.push(state);
-        if (this.arrivals) this.countArrival(this.arrivals, state);
-        this.origins?.push(this.successorOrigins[2 * at]);
-        this.origins?.push(this.successorOrigins[2 * at + 1]);
-        if (passed.isLive(entry)) this.agenda.add(entry, state, this.successorDimensions[at]);
-      }
-    }
-    run.stored = passed.liveCount;
-  }
-
-  private countArrival(arrivals: PagedInts, state: StateId): void {
-    const count = arrivals.get(state) + 1;
-    arrivals.set(state, count);
-    if (count >= CROWD && (count & (count - 1)) === 0) this.crowded.push(state);
-  }
-
-  /** Replaces zones of a state by their union where that is convex. The new zones evict their parts. */
-  private mergeCrowded(): void {
-    const { passed, graph } = this;
-    const { zones } = this.run;
-    this.successorCount = 0;
-    for (const state of this.crowded.splice(0)) {
-      const at = this.successorCount++;
-      this.states.load(state, graph.network);
-      graph.source.fit();
-      this.successorStates[at] = state;
-      this.successorDimensions[at] = graph.source.dimension;
-      this.successorTickets[at] = passed.insert(state, zones.merge(passed.union(state)));
-    }
-    this.admitSuccessors();
-  }
+  private readonly receive: Recipient = (words, offset, zone, note) => this.reached.arrive(words, offset, zone, note);
 
   /** Shows the inspector the next entries, and returns those that may hold what the search is for. */
-  private inspectEntries(inspect: Inspector): Candidate[] {
-    const { passed } = this;
+  private inspectEntries(): Candidate[] {
+    const { reached, inspect } = this;
     const { zones } = this.run;
     const candidates: Candidate[] = [];
-    for (
-      const end = Math.min(this.stateOfEntry.length, this.inspected + 64 * zones.batchSize);
-      this.inspected < end;
-    ) {
+    for (const end = Math.min(reached.entryCount, this.inspected + 64 * zones.batchSize); this.inspected < end; ) {
       const entry = this.inspected++;
-      if (!passed.isLive(entry)) continue;
-      this.states.load(this.stateOf(entry), this.graph.network);
-      const part = inspect(passed.zoneOf(entry));
+      if (!reached.passed.isLive(entry)) continue;
+      const part = inspect(reached.enter(entry));
       if (part !== EMPTY) candidates.push({ entry, isImpossible: zones.isEmpty(part) });
     }
     return candidates;

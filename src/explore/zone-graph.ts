@@ -9,6 +9,7 @@ import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Ste
 import { delayWithin } from "./delay.ts";
 import { Frame } from "./frame.ts";
 import type { Run } from "./run.ts";
+import { StepKey } from "./step-key.ts";
 
 export interface Abstraction {
   /** "lu+" preserves reachability alone; "max+" adds only valuations that behave like a real one. */
@@ -123,6 +124,12 @@ export class ZoneGraph {
     if (this.diagonals.length > 0) this.setDiagonals();
     if (target.dimension > this.run.dimension) this.run.dimension = target.dimension;
     return step;
+  }
+
+  /** Undefined where a step depends on more than a key tells: on which clocks are compared, or on a strategy. */
+  newStepKey(): StepKey | undefined {
+    if (this.diagonals.length > 0 || this.run.restriction) return undefined;
+    return new StepKey(this.network, this.source.everywhere, this.run);
   }
 
   /** The valuations of `set` that satisfy a formula. The set is in the source frame, unless another is given. */

@@ -45,9 +45,8 @@ export class Frontier {
     return this.waiting.size === 0;
   }
 
-  *roots(): Iterable<Stored> {
-    yield* this.domains.roots();
-    yield* this.waiting.roots();
+  roots(): Iterable<Stored> {
+    return this.domains.roots();
   }
 
   *start(): Task<void> {
@@ -105,11 +104,11 @@ export class Frontier {
     const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
     yield zones.run();
     const widened = new Map<StateId, Federation>();
-    successors.forEach(({ state, zone, step: { invariant, map } }, at) => {
+    successors.forEach(({ state, zone, step: { invariant } }, at) => {
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
       for (let piece = 0; piece < added; piece++) {
-        this.waiting.add(this.stateOfEntry.length, state, map.dimension);
+        this.waiting.add(this.stateOfEntry.length, state);
         this.stateOfEntry.push(state);
       }
       // Extrapolation may have lifted the invariant.

@@ -1,6 +1,6 @@
 import type { CheckedModel, Edge, Expression, Location } from "../language/checked.ts";
 import { type Departure, departuresOf } from "./branch-points.ts";
-import { ALWAYS, and, type ClockFormula, type Conjunction } from "./clock-formula.ts";
+import { ALWAYS, and, type ClockFormula, type Conjunction, NEVER } from "./clock-formula.ts";
 import { type Compiled, type Compiler, selectionCount } from "./compiler.ts";
 import { fixedFormula } from "./emit-formula.ts";
 import { declaredRange } from "./ranges.ts";
@@ -35,6 +35,7 @@ export class CompiledEdge {
   readonly entersBranch: boolean;
   /** The edge into the branch point that this one leaves, if the two act as one. The guard is then that edge's. */
   readonly via: CompiledEdge | undefined;
+  private last = { sent: ALWAYS, own: ALWAYS, both: ALWAYS };
   private effect: Compiled<void> | undefined;
   private readonly compiler: Compiler;
 
@@ -65,6 +66,13 @@ export class CompiledEdge {
     this.effect(selection);
   }
 
+  /** `and`, which remembers its last result: a receiver tends to meet the same sender's guard every time. */
+  conjoin(sent: ClockFormula, own: ClockFormula): ClockFormula {
+    if (sent === ALWAYS || own === NEVER) return own;
+    if (sent !== this.last.sent || own !== this.last.own) this.last = { sent, own, both: and(sent, own) };
+    return this.last.both;
+  }
+
   /** The part of the guard that cannot fail to evaluate: where it is false, an invalid rest does not matter. */
   safeGuard(): ClockFormula {
     const { guard } = (this.via ?? this).edge;
@@ -92,12 +100,19 @@ export interface Listener {
   readonly edges: readonly (readonly CompiledEdge[] | undefined)[];
 }
 
+/** What some location of a state is like, as bits. */
+export const COMMITTED = 1;
+export const STOPS_TIME = 2;
+export const VARYING_INVARIANT = 4;
+const UNCOMPILED = 8;
+
 /** The processes, indexed by location and by channel. Each part is compiled when a run first reaches it. */
 export class Automata {
   private readonly model: CheckedModel;
   private readonly compiler: Compiler;
   private readonly firstLocation: Int32Array;
   private readonly locations: (CompiledLocation | undefined)[] = [];
+  private readonly traits: Uint8Array;
   private readonly edges: (CompiledEdge | undefined)[][];
   private readonly listeners: (readonly Listener[] | undefined)[];
   private readonly departures: readonly (readonly Departure[])[];
@@ -124,6 +139,18 @@ export class Automata {
         }
       }
     });
+    this.traits = new Uint8Array(this.locations.length).fill(UNCOMPILED);
+  }
+
+  /** The bits that any of these locations has. */
+  traitsOf(locations: Int32Array): number {
+    const { traits, firstLocation } = this;
+    let all = 0;
+    for (let process = 0; process < locations.length; process++)
+      all |= traits[firstLocation[process] + locations[process]];
+    if (all < UNCOMPILED) return all;
+    for (let process = 0; process < locations.length; process++) this.location(process, locations[process]);
+    return this.traitsOf(locations);
   }
 
   location(process: number, index: number): CompiledLocation {
@@ -160,6 +187,10 @@ export class Automata {
       urgentLeading: leading.filter(({ isUrgent }) => isUrgent),
     };
     this.locations[this.firstLocation[process] + index] = compiled;
+    this.traits[this.firstLocation[process] + index] =
+      (compiled.isCommitted ? COMMITTED : 0) |
+      (compiled.stopsTime ? STOPS_TIME : 0) |
+      (compiled.invariant ? VARYING_INVARIANT : 0);
     return compiled;
   }
 

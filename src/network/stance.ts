@@ -1,7 +1,7 @@
 import type { CheckedModel } from "../language/checked.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
-import type { Automata, CompiledEdge } from "./automata.ts";
+import { type Automata, COMMITTED, type CompiledEdge, STOPS_TIME, VARYING_INVARIANT } from "./automata.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER } from "./clock-formula.ts";
 import { asFault, Fault } from "./faults.ts";
 import type { Machine } from "./machine.ts";
@@ -9,9 +9,14 @@ import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
 
 /** What the current discrete state says about the passing of time. Its fields are as of the last `evaluate`. */
 export class Stance implements PartySink {
-  /** Over the network's clock numbers. */
-  readonly invariant = new Constraints();
   delays = true;
+  /** Whether the invariant depends on more than the locations. */
+  varies = false;
+  isCommitted = false;
+  private readonly constraints = new Constraints();
+  private isGathered = true;
+  /** The locations as of the last `evaluate`. */
+  private readonly evaluated: Int32Array;
   private readonly model: CheckedModel;
   private readonly automata: Automata;
   private readonly machine: Machine;
@@ -25,6 +30,7 @@ export class Stance implements PartySink {
     this.automata = automata;
     this.machine = machine;
     this.locations = locations;
+    this.evaluated = locations.slice();
     this.urgent = new Synchroniser(automata, locations, this);
     this.hasUrgentChannels = model.processes.some(({ edges }) =>
       edges.some(({ sync }) => sync?.channel.type.kind === "channel" && sync.channel.type.urgent),
@@ -41,22 +47,26 @@ export class Stance implements PartySink {
     return this.machine.drifting;
   }
 
+  /** Over the network's clock numbers. */
+  get invariant(): Constraints {
+    if (!this.isGathered) this.gather();
+    return this.constraints;
+  }
+
   /** False if an invariant fails whatever the clocks are. */
   evaluate(): boolean {
-    const { automata, locations, invariant, machine } = this;
+    const { locations, evaluated, machine } = this;
     if (machine.stopped.length > 0) machine.stopped.length = 0;
     if (machine.drifting.length > 0) machine.drifting.length = 0;
-    invariant.clear();
-    let delays = true;
-    for (let process = 0; process < locations.length; process++) {
-      const location = automata.location(process, locations[process]);
-      const own = location.fixedInvariant ?? this.invariantOf(process);
-      if (!own) return false;
-      for (let at = 0; at < own.length; at += 3) invariant.add(own[at], own[at + 1], own[at + 2] as Bound);
-      if (location.stopsTime) delays = false;
-    }
-    this.delays = delays;
-    if (delays && this.hasUrgentChannels) this.urgent.enumerate(true);
+    for (let process = 0; process < locations.length; process++) evaluated[process] = locations[process];
+    const traits = this.automata.traitsOf(locations);
+    this.isCommitted = (traits & COMMITTED) !== 0;
+    this.varies = (traits & VARYING_INVARIANT) !== 0;
+    // A fixed invariant can wait until it is asked for, which is seldom.
+    this.isGathered = false;
+    if (this.varies && !this.gather()) return false;
+    this.delays = (traits & STOPS_TIME) === 0;
+    if (this.delays && this.hasUrgentChannels) this.urgent.enumerate(true);
     return true;
   }
 
@@ -110,5 +120,17 @@ export class Stance implements PartySink {
     this.delays = false;
     if (!this.urgentProcesses) this.urgent.isDone = true;
     for (let at = 0; at < party.count; at++) this.urgentProcesses?.add(party.edges[at].process);
+  }
+
+  private gather(): boolean {
+    const { automata, evaluated, constraints } = this;
+    this.isGathered = true;
+    constraints.clear();
+    for (let process = 0; process < evaluated.length; process++) {
+      const own = automata.location(process, evaluated[process]).fixedInvariant ?? this.invariantOf(process);
+      if (!own) return false;
+      for (let at = 0; at < own.length; at += 3) constraints.add(own[at], own[at + 1], own[at + 2] as Bound);
+    }
+    return true;
   }
 }

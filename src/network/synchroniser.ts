@@ -1,4 +1,4 @@
-import type { Automata, CompiledEdge, Listener } from "./automata.ts";
+import { type Automata, COMMITTED, type CompiledEdge, type Listener } from "./automata.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
 import { asFault, type Fault } from "./faults.ts";
 
@@ -47,10 +47,7 @@ export class Synchroniser {
   enumerate(onlyUrgent: boolean): void {
     const { automata, locations } = this;
     this.isDone = false;
-    this.needsCommitted = false;
-    for (let process = 0; process < locations.length && !onlyUrgent; process++) {
-      if (automata.location(process, locations[process]).isCommitted) this.needsCommitted = true;
-    }
+    this.needsCommitted = !onlyUrgent && (automata.traitsOf(locations) & COMMITTED) !== 0;
     for (let process = 0; process < locations.length; process++) {
       const location = automata.location(process, locations[process]);
       const isAllowed = location.isCommitted || !this.needsCommitted;
@@ -123,7 +120,7 @@ export class Synchroniser {
       if (!candidates || process === party.edges[0].process || !(isAllowed || this.isCommitted(process))) continue;
       for (const edge of candidates) {
         for (let selection = 0; selection < edge.selections; selection++) {
-          const guard = and(sent, this.receives(edge, selection, channel));
+          const guard = edge.conjoin(sent, this.receives(edge, selection, channel));
           if (guard === NEVER) continue;
           party.count = 1;
           party.add(edge, selection);

@@ -83,9 +83,9 @@ export class CycleSearch {
 
   /**
    * Whether a cycle or an end can be reached from one of these zones. If not, it can be called again, and builds on what
-   * it has learnt. It discards temporaries, and its collections spare `roots`.
+   * it has learnt. It discards temporaries.
    */
-  *from(state: StateId, start: Federation, roots: readonly Stored[] = []): Task<boolean> {
+  *from(state: StateId, start: Federation): Task<boolean> {
     const { pending, run } = this;
     const { zones } = run;
     this.addPending(state, start, 0, false);
@@ -94,7 +94,7 @@ export class CycleSearch {
       if (isDone ? this.retreat() : this.advance()) return true;
       if (steps % (4 * zones.batchSize) !== 0) continue;
       zones.discard();
-      if (zones.wantsCollection) zones.collect(this.pendingZones(roots));
+      if (zones.wantsCollection) zones.collect(this.pendingZones());
       run.waiting = pending.length / 3;
       yield;
     }
@@ -220,8 +220,7 @@ export class CycleSearch {
     return (all & this.wanted) === this.wanted;
   }
 
-  private *pendingZones(others: readonly Stored[]): Iterable<Stored> {
-    yield* others;
+  private *pendingZones(): Iterable<Stored> {
     for (let at = 1; at < this.pending.length; at += 3) yield this.pending.get(at) as Stored;
   }
 

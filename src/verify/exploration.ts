@@ -1,10 +1,13 @@
+import type { Courier } from "../explore/courier.ts";
 import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
-import { type Finding, Search } from "../explore/search.ts";
-import { type Abstraction, ZoneGraph } from "../explore/zone-graph.ts";
+import { type Finding, type Inspector, Search } from "../explore/search.ts";
+import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression, Location } from "../language/checked.ts";
 import type { Network } from "../network/network.ts";
 import { mentions } from "../network/walk.ts";
+import type { Part } from "../threads/helper.ts";
+import { Team } from "../threads/team.ts";
 import { qualified } from "./abstractions.ts";
 import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";
 
@@ -18,58 +21,125 @@ export interface Sharing {
   keep(exploration: Exploration | undefined): void;
 }
 
-/** The first probe starts after this many states, the next after twice as many, and so on. */
-const FIRST_PROBE = 1 << 15;
+export interface SearchJob {
+  readonly model: CheckedModel;
+  /** The first condition to look for. Only its predicate may constrain clocks. */
+  readonly first: Condition;
+  /** The predicates of later conditions. */
+  readonly others: readonly Expression[];
+  readonly abstraction: Abstraction;
+}
+
+/** The first probe starts after this much effort, the next after twice as much, and so on. */
+const FIRST_PROBE = 1 << 18;
 const PROBE_SHARE = 1 / 64;
+const STATES_IN_A_STINT = 256;
 
 /** With stopwatches, a path that replays turns a "may be" into a verdict. */
-export function needsPaths({ processes }: CheckedModel, run: Run): boolean {
+function needsPaths({ processes }: CheckedModel, run: Run): boolean {
   const hasRate = ({ invariant }: Location): boolean => invariant !== undefined && mentions(invariant, "rate");
   return run.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
 }
 
+function networkOf({ model, first, others }: SearchJob, run: Run): Network {
+  const polarity = first.holds ? "holds" : "fails";
+  const observations = [first.predicate, ...others].map((predicate) => ({ predicate, polarity }) as const);
+  return networkFor(model, observations, run, run.settings.symmetry && !run.restriction && !needsPaths(model, run));
+}
+
 /** A search of one zone graph, which can look for one condition after another. */
-export class Exploration {
+export class Exploration implements Part {
   readonly run: Run;
   readonly network: Network;
-  private readonly abstraction: Abstraction;
+  readonly width: number;
+  private readonly job: SearchJob;
+  private readonly predicates: readonly Expression[];
   private readonly graph: ZoneGraph;
   private readonly search: Search;
+  private readonly team: Team<SearchJob> | undefined;
+  private finding: Finding | undefined;
+  private nextProbe = FIRST_PROBE;
 
-  constructor(network: Network, abstraction: Abstraction, run: Run) {
+  constructor(job: SearchJob, run: Run, network = networkOf(job, run)) {
+    const { settings } = run;
+    const keepsPaths = needsPaths(job.model, run);
     this.run = run;
+    this.job = job;
     this.network = network;
-    this.abstraction = abstraction;
-    this.graph = new ZoneGraph(network, abstraction, run);
-    this.search = new Search(this.graph, run, needsPaths(network.model, run));
+    this.width = network.layout.stateWords;
+    this.predicates = [job.first.predicate, ...job.others];
+    this.graph = new ZoneGraph(network, job.abstraction, run);
+    // A valuation can be deadlocked, or on the other side of a clock difference, although one that simulates it is not.
+    const ignoresSimulated =
+      job.abstraction.extrapolation === "lu+" &&
+      !network.bounds.hasDifferences &&
+      !this.predicates.some((predicate) => mentions(predicate, "deadlock"));
+    this.search = new Search(this.graph, run, {
+      keepsPaths,
+      subsumesBySimulation: settings.aluSubsumption && ignoresSimulated && !keepsPaths,
+      passesCommitted: settings.committedPassing && settings.order === "bfs" && !keepsPaths && job.others.length === 0,
+    });
+    this.team = keepsPaths || run.restriction ? undefined : new Team(job, this, run);
   }
 
   get isResumable(): boolean {
     return this.search.isResumable;
   }
 
-  /** `holds` says whether a state that meets the condition was found, or an invalid evaluation, within the quota. */
-  *find(condition: Condition, quota = Infinity): Task<Answer> {
-    const { search, run } = this;
-    const target = new Predicate(condition.predicate, condition.holds, this.graph, run);
-    const inspect = target.within.bind(target);
-    for (let round = 0; ; round++) {
-      const pause = run.settings.deepProbes ? Math.max(FIRST_PROBE, round === 0 ? 0 : 2 * run.explored) : quota;
-      const finding = yield* search.explore(inspect, pause);
-      if (finding) return this.answerFor(finding, condition);
-      if (search.isExhausted || run.explored >= quota) return { holds: false };
-      const fork = run.fork({ order: "random", seed: run.settings.seed + round, deepProbes: false });
-      const answer = yield* new Exploration(this.network, this.abstraction, fork).find(
-        condition,
-        PROBE_SHARE * run.explored,
-      );
+  /** `holds` says whether a state that meets the condition was found, or an invalid evaluation, within the effort. */
+  *find(condition: Condition, effort = Infinity): Task<Answer> {
+    const { run, team } = this;
+    const order = 2 * this.predicates.indexOf(condition.predicate) + (condition.holds ? 1 : 0);
+    const inspect = this.inspectorFor(order);
+    this.finding = undefined;
+    team?.begin(order);
+    while (run.effort < effort) {
+      const stint = this.stint(inspect, Math.min(STATES_IN_A_STINT, effort / STATES_IN_A_STINT));
+      const isFound = yield* team ? team.advance(stint) : stint;
+      if (isFound !== undefined) return isFound ? this.answerFor(condition) : { holds: false };
+      if (!run.settings.deepProbes || run.effort < this.nextProbe) continue;
+      const answer = yield* this.probe(condition);
       if (answer.holds) return answer;
     }
+    return { holds: false };
   }
 
-  private answerFor({ entry, fault }: Finding, condition: Condition): Answer {
+  share(courier: Courier): void {
+    this.search.share(courier);
+  }
+
+  obey(order: number): () => Task<boolean> {
+    const inspect = this.inspectorFor(order);
+    return () => this.stint(inspect, Infinity) as Task<boolean>;
+  }
+
+  private inspectorFor(order: number): Inspector {
+    const target = new Predicate(this.predicates[order >> 1], order % 2 === 1, this.graph, this.run);
+    return target.within.bind(target);
+  }
+
+  /** True for a find, and false if nothing is left to do. */
+  private *stint(inspect: Inspector, states: number): Task<boolean | undefined> {
+    const { search } = this;
+    this.finding = yield* search.explore(inspect, this.run.explored + states);
+    if (this.finding?.fault && search.isShared) throw this.finding.fault;
+    return this.finding ? true : search.isExhausted ? false : undefined;
+  }
+
+  /** A random depth-first try for a deep witness. */
+  private probe(condition: Condition): Task<Answer> {
+    const { run } = this;
+    const seed = run.settings.seed + Math.floor(Math.log2(this.nextProbe / FIRST_PROBE));
+    const fork = run.fork({ order: "random", seed, deepProbes: false });
+    this.nextProbe = 2 * run.effort;
+    return new Exploration(this.job, fork, this.network).find(condition, PROBE_SHARE * run.effort);
+  }
+
+  private answerFor(condition: Condition): Answer {
+    if (!this.finding) return { holds: true };
+    const { entry, fault } = this.finding;
     const { usedStopwatch } = this.graph;
-    const moves = this.search.pathTo(entry);
+    const moves = this.search.reached.pathTo(entry);
     return {
       holds: true,
       fault: fault && qualified(fault, usedStopwatch),

@@ -11,7 +11,7 @@ import { atMost } from "../zones/bound.ts";
 import { EMPTY, type Federation, NO_CONSTANT } from "../zones/zones.ts";
 import { qualified } from "./abstractions.ts";
 import { CycleSearch, type EdgeSink, type Expander } from "./cycle-search.ts";
-import { findEntry } from "./reached.ts";
+import { findEntry } from "./find-entry.ts";
 import { clockReader, largestConstant } from "./subject.ts";
 
 export interface Growth {
@@ -87,11 +87,11 @@ export function* decideGrowth(
   const carriers = ancestorsOf(subject, network);
   function* startsGrowth(entry: number): Task<boolean> {
     for (const carrier of carriers) {
-      search.states.load(search.stateOf(entry), network);
+      const zone = search.reached.enter(entry);
       graph.source.fit();
       stance.evaluate();
-      const start = successor(search.passed.zoneOf(entry), ALWAYS[0], carrier);
-      if (yield* cycles.from(stateWith(carrier), start, search.roots())) return true;
+      const start = successor(zone, ALWAYS[0], carrier);
+      if (yield* cycles.from(stateWith(carrier), start)) return true;
     }
     return false;
   }

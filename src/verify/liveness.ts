@@ -11,8 +11,8 @@ import { COARSE, EXACT, qualified } from "./abstractions.ts";
 import { type Answer, type Condition, STOPWATCH_DOUBT, type Witness } from "./answer.ts";
 import { confinementTo } from "./confinement.ts";
 import { CycleSearch } from "./cycle-search.ts";
+import { findEntry } from "./find-entry.ts";
 import { ConfinedGraph, TICK } from "./maximal-runs.ts";
-import { findEntry } from "./reached.ts";
 
 /** A maximal run that keeps `condition`: from the start, or from some reachable state that satisfies `trigger`. */
 interface Sought {
@@ -98,19 +98,18 @@ function* findRun(
 
   // Both graphs have the same frames, but this one leaves the ticking clock free.
   const whole = graphOf(network, NO_CONSTANT);
-  const search = new Search(whole, run, run.settings.wantsWitness);
+  const search = new Search(whole, run, { keepsPaths: run.settings.wantsWitness });
   const premise = new Predicate(trigger.predicate, trigger.holds, whole, run);
   const startsRun = (entry: number): Task<boolean> | undefined => {
-    search.states.load(search.stateOf(entry), network);
-    const triggered = premise.within(search.passed.zoneOf(entry));
+    const triggered = premise.within(search.reached.enter(entry));
     if (triggered === EMPTY) return undefined;
     graph.source.fit();
     const start = confined.delay(triggered);
-    return start === EMPTY ? undefined : cycles.from(confined.current(), start, search.roots());
+    return start === EMPTY ? undefined : cycles.from(confined.current(), start);
   };
   const finding = yield* findEntry(search, startsRun, run);
   if (!finding) return undefined;
-  const moves = search.pathTo(finding.entry) ?? [];
+  const moves = search.reached.pathTo(finding.entry) ?? [];
   const { usedStopwatch } = whole;
   if (!finding.fault) return foundAfter(moves, usedStopwatch);
   return { witness: { network, moves, ending: { kind: "fault" } }, fault: finding.fault, usedStopwatch };

@@ -1,10 +1,10 @@
 import type { Run, Task } from "../explore/run.ts";
-import { networkFor } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { mentions } from "../network/walk.ts";
+import { withOneThreadIfNeeded } from "../threads/team.ts";
 import { COARSE, EXACT } from "./abstractions.ts";
 import type { Answer } from "./answer.ts";
-import { Exploration, needsPaths, type Sharing } from "./exploration.ts";
+import { Exploration, type Sharing } from "./exploration.ts";
 
 /** Decides `E<> predicate`, or `A[] predicate` by looking for a state that violates it. */
 export function* checkReachability(
@@ -14,23 +14,20 @@ export function* checkReachability(
   run: Run,
   sharing?: Sharing,
 ): Task<Answer> {
-  const condition = { predicate, holds: kind === "E<>" };
+  const first = { predicate, holds: kind === "E<>" };
   const isCoarse = run.settings.lowerUpperBounds && !run.restriction;
-  let exploration = sharing?.earlier?.run === run ? sharing.earlier : undefined;
-  if (!exploration) {
-    const polarity = condition.holds ? "holds" : "fails";
-    const observations = [predicate, ...(sharing?.others ?? [])].map((predicate) => ({ predicate, polarity }) as const);
-    const usesSymmetry = run.settings.symmetry && !run.restriction && !needsPaths(model, run);
-    exploration = new Exploration(networkFor(model, observations, run, usesSymmetry), isCoarse ? COARSE : EXACT, run);
-    sharing?.keep(exploration);
-  }
-  let answer = yield* exploration.find(condition);
-  const { network } = exploration;
-  if (answer.holds && isCoarse && (network.bounds.hasDifferences || mentions(predicate, "deadlock"))) {
+  let earlier = sharing?.earlier?.run === run ? sharing.earlier : undefined;
+  const answer = yield* withOneThreadIfNeeded(run, function* () {
+    const job = { model, first, others: sharing?.others ?? [], abstraction: isCoarse ? COARSE : EXACT };
+    const exploration = earlier ?? new Exploration(job, run);
+    if (!earlier) sharing?.keep(exploration);
+    earlier = undefined;
+    const found = yield* exploration.find(first);
+    const mayBeFalse = isCoarse && (exploration.network.bounds.hasDifferences || mentions(predicate, "deadlock"));
+    if (!found.holds || !mayBeFalse) return found;
     sharing?.keep(undefined);
     run.restart();
-    exploration = new Exploration(network, EXACT, run);
-    answer = yield* exploration.find(condition);
-  }
-  return { ...answer, holds: answer.holds === condition.holds };
+    return yield* new Exploration({ model, first, others: [], abstraction: EXACT }, run).find(first);
+  });
+  return { ...answer, holds: answer.holds === first.holds };
 }

@@ -80,10 +80,10 @@ export class Survey {
       }
       return this.overflowed ? matching : EMPTY;
     };
-    const search = new Search(graph, run, run.settings.wantsWitness);
+    const search = new Search(graph, run, { keepsPaths: run.settings.wantsWitness });
     const finding = yield* search.explore(inspect);
     if (!finding?.fault) return;
-    const moves = search.pathTo(finding.entry);
+    const moves = search.reached.pathTo(finding.entry);
     this.fault = finding.fault;
     this.witness = moves && { network: graph.network, moves, ending: { kind: "fault" } };
   }

@@ -69,6 +69,8 @@ export interface ZoneTable {
   isLive(entry: number): boolean;
   /** The zone of a live entry. */
   zoneOf(entry: number): Stored;
+  /** Whether the zone of a live entry is known to have clocks, and no constraint on them. */
+  isUnconstrained(entry: number): boolean;
   readonly liveCount: number;
 }
 
@@ -123,7 +125,8 @@ export interface Zones {
   /** Like `matrices`, after shortest-path reduction: each redundant bound, the diagonal too, is `UNBOUNDED`. */
   reduced(set: Federation): Ticket<Int32Array[]>;
 
-  newTable(): ZoneTable;
+  /** Given the bounds of each key, a table may also treat a zone as inside one that simulates it. */
+  newTable(boundsOf?: (key: number) => Extrapolation): ZoneTable;
 
   /** Finishes the queued jobs. A back end that has nothing to wait for returns no promise. */
   run(): Promise<void> | undefined;
@@ -135,6 +138,8 @@ export interface Zones {
   readonly wantsCollection: boolean;
   /** Frees every stored federation that is not a root. Call it right after `discard`. Roots keep their handles. */
   collect(roots: Iterable<Stored>): void;
+  /** How many times `collect` has run. A handle that was no root means nothing once this has changed. */
+  readonly collections: number;
   /** The memory in use, in bytes. */
   readonly bytes: number;
 }

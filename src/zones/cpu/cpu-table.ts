@@ -1,10 +1,23 @@
-import { EMPTY, type Federation, PoolExhausted, type Stored, type Ticket, type ZoneTable } from "../zones.ts";
+import {
+  EMPTY,
+  type Extrapolation,
+  type Federation,
+  PoolExhausted,
+  type Stored,
+  type Ticket,
+  type ZoneTable,
+} from "../zones.ts";
 import type { Arguments } from "./arguments.ts";
 import type { Pool } from "./kernels.ts";
 import { PagedWords } from "./paged-words.ts";
 
 const MAX_ENTRIES = 2 ** 31 - 2;
 const LONGEST_LIST = 12;
+const COVERED = -1;
+// Simulation often finds nothing that inclusion missed. Once its credit is spent, it is tried only now and then.
+const CREDIT = 1024;
+const WORTH_OF_SIMULATION = 16;
+const SAMPLE = 64;
 
 /**
  * Each key heads a linked list of its live entries, newest first. A link is an entry's number plus one, or 0.
@@ -18,8 +31,11 @@ export class CpuTable implements ZoneTable {
   /** For each entry its zone, which is `EMPTY` once evicted, and its link to the next. */
   private readonly entries = new PagedWords();
   private entryCount = 0;
+  private credit = CREDIT;
+  private readonly boundsOf: ((key: number) => Extrapolation) | undefined;
 
-  constructor(pool: Pool, jobArguments: Arguments) {
+  constructor(pool: Pool, jobArguments: Arguments, boundsOf?: (key: number) => Extrapolation) {
+    this.boundsOf = boundsOf;
     this.pool = pool;
     this.arguments = jobArguments;
   }
@@ -29,6 +45,9 @@ export class CpuTable implements ZoneTable {
   }
 
   insert(key: number, zones: Federation): Ticket<number> {
+    const head = this.heads.get(key);
+    // Most arrivals are the very zone that is there, which need not even be read.
+    if (head > 0 && this.zoneOf(head - 1) === zones) return 0 as Ticket<number>;
     let added = 0;
     if (zones !== EMPTY && this.pool.shapeOf(zones) > 0) added = this.insertZone(key, zones);
     else for (const zone of this.pool.zonesOf(zones)) added += this.insertZone(key, zone);
@@ -56,6 +75,10 @@ export class CpuTable implements ZoneTable {
     return this.entries.get(2 * entry) as Stored;
   }
 
+  isUnconstrained(entry: number): boolean {
+    return this.pool.kernels.isUniverse(this.zoneOf(entry)) !== 0;
+  }
+
   markZones(): void {
     let previous = EMPTY;
     for (let entry = 0; entry < this.entryCount; entry++) {
@@ -67,16 +90,33 @@ export class CpuTable implements ZoneTable {
   }
 
   private insertZone(key: number, zone: number): number {
-    const { entries, heads } = this;
-    const { kernels } = this.pool;
+    const { heads, boundsOf, pool } = this;
     const head = heads.get(key);
     if (head < 0) return this.insertInBucket(-head, zone);
+    let length = this.sift(key, zone, false);
+    if (length > 0 && boundsOf && (--this.credit >= 0 || this.credit % SAMPLE === 0)) {
+      const before = length;
+      this.arguments.setExtrapolation(boundsOf(key), pool.shapeOf(zone));
+      length = this.sift(key, zone, true);
+      if (length < before) this.credit = Math.min(CREDIT, Math.max(0, this.credit) + WORTH_OF_SIMULATION);
+    }
+    if (length === COVERED) return 0;
+    heads.set(key, this.addEntry(pool.isStored(zone) ? zone : pool.kernels.keep(zone), heads.get(key)) + 1);
+    if (length >= LONGEST_LIST) this.moveToBucket(key);
+    return 1;
+  }
+
+  /** Evicts the entries of a list that are inside the zone and counts the rest, unless the zone is COVERED. */
+  private sift(key: number, zone: number, bySimulation: boolean): number {
+    const { entries, heads } = this;
+    const { kernels } = this.pool;
     let previous = 0;
-    let length = 1;
-    for (let link = head; link !== 0; ) {
-      const relation = kernels.relation(zone, entries.get(2 * link - 2));
-      // No entry is inside another, so nothing was evicted on the way to one that contains the zone.
-      if (relation & 1) return 0;
+    let length = 0;
+    for (let link = heads.get(key); link !== 0; ) {
+      const other = entries.get(2 * link - 2);
+      const relation = bySimulation ? kernels.simulation(zone, other) : kernels.relation(zone, other);
+      // What was evicted on the way here is inside the zone, and so inside this entry too.
+      if (relation & 1) return COVERED;
       const next = entries.get(2 * link - 1);
       if (relation === 0) {
         previous = link;
@@ -88,9 +128,7 @@ export class CpuTable implements ZoneTable {
       }
       link = next;
     }
-    heads.set(key, this.addEntry(kernels.keep(zone), heads.get(key)) + 1);
-    if (length > LONGEST_LIST) this.moveToBucket(key);
-    return 1;
+    return length;
   }
 
   private moveToBucket(key: number): void {

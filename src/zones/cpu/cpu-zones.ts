@@ -14,6 +14,7 @@ import {
 import { Arguments } from "./arguments.ts";
 import { CpuTable } from "./cpu-table.ts";
 import { type Kernels, MAX_POOL_BYTES, Pool } from "./kernels.ts";
+import { Wire } from "./wire.ts";
 
 export interface CpuZonesOptions {
   /** The size of the pool before it first grows. Pages that are never touched cost nothing. */
@@ -33,11 +34,13 @@ const FIRST_MATRICES = -3;
 export class CpuZones implements Zones {
   /** Small enough for the temporaries of a batch to stay in the cache. */
   readonly batchSize: number = 16;
+  collections = 0;
   private readonly pool: Pool;
   private readonly kernels: Kernels;
   private readonly arguments: Arguments;
   private readonly maxBytes: number;
   private readonly tables: CpuTable[] = [];
+  private readonly wires: Wire[] = [];
   private readonly matrixAnswers: Int32Array[][] = [];
   /** The least growth of the stored sets that is worth a collection, and the size at which the next one is. */
   private readonly collectionStep: number;
@@ -162,10 +165,16 @@ export class CpuZones implements Zones {
     return this.matricesOf(this.pool.zonesOf(set).map((zone: number): number => this.kernels.reduced(zone)));
   }
 
-  newTable(): ZoneTable {
-    const table = new CpuTable(this.pool, this.arguments);
+  newTable(boundsOf?: (key: number) => Extrapolation): ZoneTable {
+    const table = new CpuTable(this.pool, this.arguments, boundsOf);
     this.tables.push(table);
     return table;
+  }
+
+  newWire(): Wire {
+    const wire = new Wire(this.pool, this.arguments);
+    this.wires.push(wire);
+    return wire;
   }
 
   run(): undefined {
@@ -189,8 +198,9 @@ export class CpuZones implements Zones {
 
   collect(roots: Iterable<Stored>): void {
     for (const root of roots) if (root !== EMPTY) this.kernels.mark(root);
-    for (const table of this.tables) table.markZones();
+    for (const holder of [...this.tables, ...this.wires]) holder.markZones();
     this.kernels.sweep();
+    this.collections++;
     // A collection reads all that is live, so the next waits for growth in proportion, unless the pool is nearly full.
     const live = this.kernels.bytesStored();
     const room = this.maxBytes - this.kernels.bytesAllocated();

@@ -23,6 +23,9 @@ export interface Kernels {
   merge(set: number): number;
   hull(set: number): number;
   relation(first: number, second: number): number;
+  simulation(first: number, second: number): number;
+  isUniverse(zone: number): number;
+  blank(dimension: number): number;
   reduced(zone: number): number;
   keep(set: number): number;
   discard(): void;
@@ -96,9 +99,17 @@ export class Pool {
     return this.words[4 * set - 4];
   }
 
+  isStored(set: number): boolean {
+    return this.words[4 * set - 1] === 0;
+  }
+
   dimensionOf(set: number): number {
     const shape = this.shapeOf(set);
     return shape > 0 ? shape : this.shapeOf(this.words[4 * set] >>> 4);
+  }
+
+  wordsOfZone(dimension: number): number {
+    return dimension * ((dimension + 3) & ~3);
   }
 
   zonesOf(set: number): number[] {

@@ -51,6 +51,7 @@ const asNumber: Decoder = (word) => word;
 
 /** The batch interface on a WebGPU device. Zones stay there: the host holds only handles and dimensions. */
 export class GpuZones implements Zones {
+  collections = 0;
   readonly stats: GpuStats;
   private readonly tuning: GpuTuning;
   private readonly runner: Runner;
@@ -232,6 +233,7 @@ export class GpuZones implements Zones {
 
   collect(roots: Iterable<Stored>): void {
     if (!this.batch.isIdle) return;
+    this.collections++;
     this.runner.collect(this.handles.retain(roots, ...this.tables.map((table) => table.roots())));
   }
 

@@ -47,6 +47,10 @@ export class GpuTable implements ZoneTable {
     return this.queuedRows.get(key) ?? this.rows[key] ?? EMPTY;
   }
 
+  isUnconstrained(): boolean {
+    return false;
+  }
+
   isLive(entry: number): boolean {
     return (this.zones[entry] ?? EMPTY) !== EMPTY;
   }

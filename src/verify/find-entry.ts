@@ -19,14 +19,15 @@ export function* findEntry(
   passes: (entry: number) => Task<boolean> | undefined,
   run: Run,
 ): Task<Finding | undefined> {
+  const { reached } = search;
   let entry = 0;
   for (let round = FIRST_ROUND; !search.isExhausted; round *= GROWTH) {
-    const storedByTests = run.stored - search.passed.liveCount;
+    const storedByTests = run.stored - reached.passed.liveCount;
     const fault = yield* search.explore(nothing, run.explored + round);
-    run.stored = storedByTests + search.passed.liveCount;
+    run.stored = storedByTests + reached.passed.liveCount;
     if (fault) return fault;
-    for (; entry < search.entryCount; entry++) {
-      const test = search.passed.isLive(entry) && passes(entry);
+    for (; entry < reached.entryCount; entry++) {
+      const test = reached.passed.isLive(entry) && passes(entry);
       if (test && (yield* test)) return { entry };
       if (entry % ENTRIES_BETWEEN_YIELDS !== 0) continue;
       run.zones.discard();

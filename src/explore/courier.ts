@@ -1,0 +1,16 @@
+import type { Federation } from "../zones/zones.ts";
+
+/** `words` is valid only during the call. */
+export type Recipient = (words: Int32Array, offset: number, set: Federation, note: number, sender: number) => void;
+
+/** One thread's link to the others that share a search. Each discrete state belongs to one of them. */
+export interface Courier {
+  /** This thread's number. The one that started the search is 0. */
+  readonly self: number;
+  ownerOf(words: Int32Array, offset: number): number;
+  send(recipient: number, words: Int32Array, offset: number, set: Federation, note: number): void;
+  /** Posts what has been sent, and hands over some of what has arrived. False if that was nothing. */
+  exchange(recipient: Recipient): boolean;
+  /** Whether so much is waiting to be posted that no more should be sent. */
+  readonly isCongested: boolean;
+}

@@ -1,0 +1,168 @@
+import type { Extrapolation, Federation, Stored, Ticket, ZoneTable } from "../zones/zones.ts";
+import { Agenda, UNSTORED } from "./agenda.ts";
+import { Crowds } from "./crowds.ts";
+import { PagedInts } from "./paged-ints.ts";
+import type { Passage } from "./passage.ts";
+import type { Run } from "./run.ts";
+import { StateList } from "./state-list.ts";
+import { type StateId, StateStore } from "./state-store.ts";
+import type { ZoneGraph } from "./zone-graph.ts";
+
+export interface Storage {
+  readonly keepsPaths?: boolean;
+  /** Drops a zone if another simulates it, which preserves only what can be reached. */
+  readonly subsumesBySimulation?: boolean;
+}
+
+// What is noted about an arrival.
+export const PLAIN = 0;
+export const COMMITTED = 1;
+/** Another thread has already followed its moves. */
+const EXPANDED = 2;
+
+const NOWHERE = -1 as StateId;
+
+/** The symbolic states that a search has reached: the entries of `passed`. New ones arrive in batches. */
+export class Reached {
+  readonly states: StateStore;
+  readonly passed: ZoneTable;
+  readonly agenda: Agenda;
+  readonly arrivals: StateList;
+  private readonly stateOfEntry: PagedInts;
+  /** By entry: the entry that it is a successor of, and the position of the move. */
+  private readonly origins: PagedInts | undefined;
+  /** Undefined unless zones are merged, which loses the paths to them. */
+  private readonly crowds: Crowds | undefined;
+  private readonly crowded: StateId[] = [];
+  /** By arrival. */
+  private readonly arrivalOrigins: number[] = [];
+  private readonly emptiness: Ticket<boolean>[] = [];
+  private readonly insertions: Ticket<number>[] = [];
+  private readonly arrivalStates: StateId[] = [];
+  /** The entries that are now counted by other threads. */
+  private handedOver = 0;
+  private readonly passage: Passage | undefined;
+  private readonly graph: ZoneGraph;
+  private readonly run: Run;
+
+  constructor(graph: ZoneGraph, run: Run, { keepsPaths, subsumesBySimulation }: Storage, passage?: Passage) {
+    this.graph = graph;
+    this.run = run;
+    this.passage = passage;
+    this.states = new StateStore(graph.network.layout.stateWords, run);
+    this.passed = run.zones.newTable(subsumesBySimulation ? this.frameOf : undefined);
+    this.agenda = new Agenda(this.passed, run);
+    this.arrivals = new StateList(this.states.width);
+    this.stateOfEntry = new PagedInts(run);
+    this.origins = keepsPaths ? new PagedInts(run) : undefined;
+    this.crowds = run.settings.zoneMerging && !keepsPaths ? new Crowds() : undefined;
+  }
+
+  get entryCount(): number {
+    return this.stateOfEntry.length;
+  }
+
+  stateOf(entry: number): StateId {
+    return this.stateOfEntry.get(entry) as StateId;
+  }
+
+  /** Puts the network in the discrete state of a live entry, and gives its zone. */
+  enter(entry: number): Stored {
+    this.states.load(this.stateOf(entry), this.graph.network);
+    return this.passed.zoneOf(entry);
+  }
+
+  /** The moves that lead to an entry, if paths are kept. */
+  pathTo(entry: number): number[] | undefined {
+    const { origins } = this;
+    if (!origins) return undefined;
+    const moves: number[] = [];
+    for (let at = entry; origins.get(2 * at + 1) >= 0; at = origins.get(2 * at)) moves.push(origins.get(2 * at + 1));
+    return moves.reverse();
+  }
+
+  arrive(words: Int32Array, offset: number, zone: Federation, note: number): void {
+    this.emptiness[this.arrivals.length] = this.run.zones.isEmpty(zone);
+    this.arrivals.push(words, offset, zone, note);
+  }
+
+  /** Of the last arrival. The initial state has position -1. */
+  noteOrigin(entry: number, position: number): void {
+    if (this.origins) this.arrivalOrigins.push(entry, position);
+  }
+
+  /** Needs a run of the back end before it, and another before `admitArrivals`. */
+  insertArrivals(): void {
+    const { states, arrivals, arrivalStates, emptiness, insertions } = this;
+    const { zones } = this.run;
+    // Two loops let the processor overlap the cache misses of each.
+    for (let at = 0; at < arrivals.length; at++) {
+      arrivalStates[at] = zones.answer(emptiness[at]) ? NOWHERE : states.intern(arrivals.words, at * states.width);
+    }
+    for (let at = 0; at < arrivals.length; at++) {
+      if (arrivalStates[at] !== NOWHERE) insertions[at] = this.passed.insert(arrivalStates[at], arrivals.zones[at]);
+    }
+  }
+
+  admitArrivals(): void {
+    const { arrivals, arrivalStates, arrivalOrigins, origins, run } = this;
+    for (let at = 0; at < arrivals.length; at++) {
+      if (arrivalStates[at] === NOWHERE) continue;
+      const added = run.zones.answer(this.insertions[at]);
+      if (arrivals.notes[at] === COMMITTED) this.passage?.noteArrival(added === 0);
+      for (let piece = 0; piece < added; piece++) {
+        this.admit(arrivalStates[at], arrivals.notes[at] === EXPANDED);
+        origins?.push(arrivalOrigins[2 * at]);
+        origins?.push(arrivalOrigins[2 * at + 1]);
+      }
+    }
+    arrivals.length = 0;
+    if (origins) arrivalOrigins.length = 0;
+    if (this.crowded.length > 0) this.mergeCrowded();
+    run.stored = this.passed.liveCount - this.handedOver;
+  }
+
+  /** Offers each live entry, with its note. Those that are taken stay in the table, but no longer wait or count. */
+  handOver(takes: (words: Int32Array, zone: Stored, note: number) => boolean): void {
+    const { agenda, passed } = this;
+    const offer = (entry: number, note: number): boolean => {
+      const isTaken = takes(this.states.wordsOf(this.stateOf(entry)), passed.zoneOf(entry), note);
+      if (isTaken) this.handedOver++;
+      return isTaken;
+    };
+    const waiting = agenda.drain();
+    const isWaiting = new Uint8Array(this.entryCount);
+    for (const entry of waiting) if (entry !== UNSTORED) isWaiting[entry] = 1;
+    for (let entry = 0; entry < this.entryCount; entry++) {
+      if (passed.isLive(entry) && !isWaiting[entry]) offer(entry, EXPANDED);
+    }
+    for (const entry of waiting) {
+      if (entry === UNSTORED) agenda.addUnstored();
+      else if (!offer(entry, PLAIN)) agenda.add(entry, this.stateOf(entry));
+    }
+  }
+
+  private admit(state: StateId, isExpanded: boolean): void {
+    const entry = this.entryCount;
+    this.stateOfEntry.push(state);
+    if (this.crowds?.add(state)) this.crowded.push(state);
+    if (!isExpanded && this.passed.isLive(entry)) this.agenda.add(entry, state);
+  }
+
+  /** Replaces zones of a state by their union where that is convex. The new zones evict their parts. */
+  private mergeCrowded(): void {
+    const { passed } = this;
+    const { zones } = this.run;
+    for (const state of this.crowded.splice(0)) {
+      const added = zones.answer(passed.insert(state, zones.merge(passed.union(state))));
+      for (let piece = 0; piece < added; piece++) this.admit(state, false);
+    }
+  }
+
+  private readonly frameOf = (state: number): Extrapolation => {
+    const { network, source } = this.graph;
+    this.states.load(state as StateId, network);
+    source.fit();
+    return source;
+  };
+}

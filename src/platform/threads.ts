@@ -1,0 +1,53 @@
+import type { Worker } from "node:worker_threads";
+
+export interface Hired {
+  /** Why a thread ended before it was dismissed, if one did. */
+  readonly death: string | undefined;
+  dismiss(): void;
+}
+
+class Threads implements Hired {
+  death: string | undefined;
+  private isDismissed = false;
+  private readonly workers: Worker[] = [];
+
+  /** Most searches need no thread, so nothing is loaded before this. */
+  async start(briefings: readonly unknown[]): Promise<void> {
+    const [{ Worker }, { HELPER_SCRIPT }] = await Promise.all([
+      import("node:worker_threads"),
+      import("./helper.generated.ts"),
+    ]);
+    for (const workerData of this.isDismissed ? [] : briefings) {
+      const worker = new Worker(HELPER_SCRIPT, { eval: true, workerData, execArgv: [] });
+      worker.on("error", (error) => this.noteDeath(error.message));
+      worker.on("exit", (code) => this.noteDeath(`it exited with code ${code}`));
+      worker.unref();
+      this.workers.push(worker);
+    }
+  }
+
+  dismiss(): void {
+    this.isDismissed = true;
+    for (const worker of this.workers.splice(0)) void worker.terminate();
+  }
+
+  private noteDeath(cause: string): void {
+    this.death ??= cause;
+  }
+}
+
+const abandoned = new FinalizationRegistry<Threads>((threads) => threads.dismiss());
+
+/** Starts a thread for each briefing. If the host allows none, they never report ready and the search goes on alone. */
+export function hire(briefings: readonly unknown[]): Hired {
+  const threads = new Threads();
+  const hired = {
+    get death(): string | undefined {
+      return threads.death;
+    },
+    dismiss: (): void => threads.dismiss(),
+  };
+  abandoned.register(hired, threads);
+  threads.start(briefings).catch(() => {});
+  return hired;
+}

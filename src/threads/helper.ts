@@ -1,0 +1,65 @@
+import type { Courier } from "../explore/courier.ts";
+import { isOutOfMemory, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
+import { Fault } from "../network/faults.ts";
+import { CpuZones } from "../zones/cpu/cpu-zones.ts";
+import { Control, FOUND, INVALID_EVALUATION, ORDER, OUT_OF_MEMORY, PAUSE, READY, TROUBLE } from "./control.ts";
+import { Station } from "./station.ts";
+
+export interface Briefing<Job> {
+  readonly job: Job;
+  readonly settings: Settings;
+  /** The memory limit. */
+  readonly bytes: number;
+  readonly memory: SharedArrayBuffer;
+  readonly self: number;
+}
+
+/** One thread's part of a search. */
+export interface Part {
+  /** Of a discrete state, in words. */
+  readonly width: number;
+  share(courier: Courier): void;
+  /** Gives what works on an order. That returns true for a find, and false when there is nothing to do for now. */
+  obey(order: number): () => Task<boolean>;
+}
+
+const PAUSE_MILLISECONDS = 1000;
+
+/** The life of a helper thread. It yields wherever it could be interrupted, and ends only in trouble. */
+export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run) => Part): Task<void> {
+  const { job, settings, bytes, memory, self } = briefing;
+  const control = new Control(settings.threads, memory);
+  try {
+    const zones = new CpuZones();
+    const run = new Run(settings, { deadline: Infinity, bytes }, () => zones);
+    const part = prepare(job, run);
+    const station = new Station(control, self, zones, part.width);
+    part.share(station);
+    Atomics.add(control.signals, READY, 1);
+    while (true) {
+      for (; !station.hasNewOrder; yield) control.sleep(self, PAUSE_MILLISECONDS, () => station.hasNewOrder);
+      station.hear();
+      const order = Atomics.load(control.signals, ORDER);
+      if (order === PAUSE || !(yield* follow(part.obey(order), station, () => control.publish(self, run)))) continue;
+      // The thread still counts as at work, so the search cannot seem to end without a find.
+      Atomics.store(control.signals, FOUND, station.heard);
+      control.wake(0);
+    }
+  } catch (error) {
+    if (!(error instanceof Fault || error instanceof Stopped || isOutOfMemory(error))) throw error;
+    Atomics.store(control.signals, TROUBLE, error instanceof Fault ? INVALID_EVALUATION : OUT_OF_MEMORY);
+  }
+}
+
+/** Works until a find, or until the next order. */
+function* follow(work: () => Task<boolean>, station: Station, publish: () => void): Task<boolean> {
+  for (let task = work(); !station.hasNewOrder; yield) {
+    const { done, value } = task.next();
+    publish();
+    if (!done) continue;
+    if (value) return true;
+    station.rest();
+    task = work();
+  }
+  return false;
+}

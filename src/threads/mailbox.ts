@@ -1,0 +1,97 @@
+import type { Recipient } from "../explore/courier.ts";
+import type { Wire } from "../zones/cpu/wire.ts";
+import { WordQueue } from "../zones/word-queue.ts";
+import type { Federation } from "../zones/zones.ts";
+import { type Control, RING_WORDS, type Ring, WORK } from "./control.ts";
+
+/** A letter is its length, a note, a discrete state and a set. A ring may cut it anywhere. */
+const NOTE = 1;
+const STATE = 2;
+/** Few enough for the temporaries to stay in the cache. */
+const LETTERS_AT_ONCE = 256;
+
+/** One thread's mail to and from another. */
+export class Mailbox {
+  readonly outbox = new WordQueue();
+  private readonly inbox = new WordQueue();
+  private readonly outgoing: Ring;
+  private readonly incoming: Ring;
+  private readonly control: Control;
+  private readonly peer: number;
+  private readonly wire: Wire;
+  private readonly width: number;
+
+  constructor(control: Control, self: number, peer: number, wire: Wire, width: number) {
+    this.control = control;
+    this.peer = peer;
+    this.wire = wire;
+    this.width = width;
+    this.outgoing = control.ring(self, peer);
+    this.incoming = control.ring(peer, self);
+  }
+
+  get hasMail(): boolean {
+    return this.hasLetter || this.lengthOf(this.incoming) > 0;
+  }
+
+  write(state: Int32Array, offset: number, set: Federation, note: number): void {
+    const { outbox, width } = this;
+    const before = outbox.length;
+    const at = outbox.extend(STATE + width);
+    const { words } = outbox;
+    words[at + NOTE] = note;
+    for (let word = 0; word < width; word++) words[at + STATE + word] = state[offset + word];
+    this.wire.write(set, outbox);
+    outbox.words[outbox.start + before] = outbox.length - before;
+  }
+
+  /** Moves as much of the outbox into the ring as fits. The thread must count as at work. */
+  post(): void {
+    const { outbox, outgoing } = this;
+    const { signals } = this.control;
+    const count = outbox.length > 0 ? Math.min(outbox.length, RING_WORDS - this.lengthOf(outgoing)) : 0;
+    if (count === 0) return;
+    const position = signals[outgoing.written];
+    const { words, start } = outbox;
+    for (let at = 0; at < count; at++) outgoing.words[(position + at) & (RING_WORDS - 1)] = words[start + at];
+    outbox.start += count;
+    Atomics.add(signals, WORK, count);
+    Atomics.add(signals, outgoing.written, count);
+    this.control.wake(this.peer);
+  }
+
+  /** Hands over some letters. The thread must count as at work. */
+  deliver(recipient: Recipient): void {
+    const { inbox, wire, width, peer } = this;
+    if (!this.hasLetter) this.fetch();
+    for (let left = LETTERS_AT_ONCE; left > 0 && this.hasLetter; left--) {
+      const { words, start } = inbox;
+      inbox.start += words[start];
+      recipient(words, start + STATE, wire.read(words, start + STATE + width), words[start + NOTE], peer);
+    }
+  }
+
+  private get hasLetter(): boolean {
+    const { words, start, length } = this.inbox;
+    return length > 0 && words[start] <= length;
+  }
+
+  private fetch(): void {
+    const { inbox, incoming } = this;
+    const { signals } = this.control;
+    const count = this.lengthOf(incoming);
+    if (count === 0) return;
+    const position = signals[incoming.read];
+    const start = inbox.extend(count);
+    const { words } = inbox;
+    for (let at = 0; at < count; at++) words[start + at] = incoming.words[(position + at) & (RING_WORDS - 1)];
+    Atomics.add(signals, incoming.read, count);
+    Atomics.sub(signals, WORK, count);
+    if (count > RING_WORDS / 2) this.control.wake(this.peer);
+  }
+
+  private lengthOf({ written, read }: Ring): number {
+    const { signals } = this.control;
+    return (Atomics.load(signals, written) - Atomics.load(signals, read)) | 0;
+  }
+}
