@@ -18,6 +18,11 @@ export function newBucket(): usize {
   return bucket;
 }
 
+export function freeBucket(bucket: usize): void {
+  free(<usize>word(bucket, SKETCHES), BYTES_PER_ENTRY * <usize>word(bucket, CAPACITY));
+  free(bucket, 16);
+}
+
 function grow(bucket: usize): void {
   const length = <usize>word(bucket, LENGTH);
   const capacity = max<usize>(16, length + (length >> 1));

@@ -335,6 +335,10 @@ export function newBucket(): u32 {
   return handleOf(bucket.newBucket());
 }
 
+export function freeBucket(handle: u32): void {
+  bucket.freeBucket(addressOf(handle));
+}
+
 export function bucketAdmit(handle: u32, zone: u32): i32 {
   return bucket.admit(addressOf(handle), addressOf(zone));
 }

@@ -13,8 +13,8 @@ const PROGRESS_MILLISECONDS = 200;
 const GPU_TRIAL_MILLISECONDS = 20_000;
 export const MOST_THREADS = 64;
 const MOST_DEFAULT_THREADS = 8;
-/** A few tenths of a second, which is what a thread takes to start and get up to speed. */
-const SOLO_EFFORT = 1 << 18;
+/** About a second. Each thread compiles the engine anew, which a shorter search cannot make up for. */
+const SOLO_EFFORT = 1 << 21;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
@@ -28,7 +28,8 @@ function settingsOf(
     ignoreZeno,
     wantsWitness: trace !== undefined,
     threads: backend === "cpu" ? (threads ?? Math.min(availableCores(), MOST_DEFAULT_THREADS)) : 1,
-    soloEffort: +(process.env.SOLO ?? SOLO_EFFORT),
+    soloEffort: +(process.env.SOLO ?? (threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4)),
+    collects: true,
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,

@@ -1,7 +1,5 @@
 import type { ZoneTable } from "../zones/zones.ts";
-import { PagedInts } from "./paged-ints.ts";
 import type { Run } from "./run.ts";
-import type { StateId } from "./state-store.ts";
 import { Waiting } from "./waiting.ts";
 
 /** Holds the place of a state that waits outside the passed list. */
@@ -21,8 +19,7 @@ export class Agenda {
   /** Entries that covered an expanded one. Their successors will cover its waiting descendants. */
   private readonly overtaking: Waiting;
   private readonly ordinary: Waiting;
-  /** By state: the entry expanded last, plus one. Undefined in the plain order. */
-  private readonly lastExpanded: PagedInts | undefined;
+  private readonly favoursLarge: boolean;
   /** How many expanded entries were covered later. While these are few, the plain order is best left alone. */
   private mistakes = 0;
   private isErratic = false;
@@ -36,19 +33,18 @@ export class Agenda {
     this.unconstrained = new Waiting("bfs", run);
     this.overtaking = new Waiting("bfs", run);
     this.ordinary = new Waiting(order, run);
-    this.lastExpanded = order === "bfs" && largeZonesFirst ? new PagedInts(run) : undefined;
+    this.favoursLarge = order === "bfs" && largeZonesFirst;
   }
 
   get size(): number {
     return this.unconstrained.size + this.overtaking.size + this.ordinary.size;
   }
 
-  add(entry: number, state: StateId): void {
-    const { lastExpanded, passed } = this;
+  add(entry: number): void {
+    const { passed } = this;
     let list = this.ordinary;
-    if (lastExpanded) {
-      const expanded = lastExpanded.get(state);
-      const overtakes = expanded > 0 && !passed.isLive(expanded - 1);
+    if (this.favoursLarge) {
+      const overtakes = passed.hasOvertaken(entry);
       if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.run.explored) this.isErratic = true;
       if (this.isErratic && passed.isUnconstrained(entry)) list = this.unconstrained;
       else if (overtakes) list = this.overtaking;
@@ -72,14 +68,11 @@ export class Agenda {
   }
 
   /** Takes all, in order. */
-  drain(): number[] {
-    const entries: number[] = [];
-    for (let entry = this.take(); entry !== undefined; entry = this.take()) entries.push(entry);
-    return entries;
-  }
-
-  noteExpansion(entry: number, state: StateId): void {
-    this.lastExpanded?.set(state, entry + 1);
+  drain(): Int32Array {
+    const entries = new Int32Array(this.size);
+    let count = 0;
+    for (let entry = this.take(); entry !== undefined; entry = this.take()) entries[count++] = entry;
+    return entries.subarray(0, count);
   }
 
   /** How many entries can be expanded together without blurring the order much. */
@@ -87,7 +80,7 @@ export class Agenda {
     const { settings, zones, explored } = this.run;
     if (zones.batchSize > SMALL_BATCH) return zones.batchSize;
     if (settings.order !== "bfs") return Math.min(zones.batchSize, 1 + (explored >> 14));
-    if (!this.lastExpanded) return zones.batchSize;
+    if (!this.favoursLarge) return zones.batchSize;
     return Math.min(zones.batchSize, this.unconstrained.size || this.overtaking.size || 1 + (this.ordinary.size >> 4));
   }
 }

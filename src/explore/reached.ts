@@ -20,6 +20,7 @@ export const COMMITTED = 1;
 /** Another thread has already followed its moves. */
 const EXPANDED = 2;
 
+const OFFERS_AT_ONCE = 256;
 const NOWHERE = -1 as StateId;
 
 /** The symbolic states that a search has reached: the entries of `passed`. New ones arrive in batches. */
@@ -36,6 +37,7 @@ export class Reached {
   private readonly crowded: StateId[] = [];
   /** By arrival. */
   private readonly arrivalOrigins: number[] = [];
+  private readonly hashes: number[] = [];
   private readonly emptiness: Ticket<boolean>[] = [];
   private readonly insertions: Ticket<number>[] = [];
   private readonly arrivalStates: StateId[] = [];
@@ -93,11 +95,11 @@ export class Reached {
 
   /** Needs a run of the back end before it, and another before `admitArrivals`. */
   insertArrivals(): void {
-    const { states, arrivals, arrivalStates, emptiness, insertions } = this;
+    const { states, arrivals, arrivalStates, emptiness, insertions, hashes } = this;
     const { zones } = this.run;
-    // Two loops let the processor overlap the cache misses of each.
+    states.prefetch(arrivals.words, arrivals.length, hashes);
     for (let at = 0; at < arrivals.length; at++) {
-      arrivalStates[at] = zones.answer(emptiness[at]) ? NOWHERE : states.intern(arrivals.words, at * states.width);
+      arrivalStates[at] = zones.answer(emptiness[at]) ? NOWHERE : states.intern(arrivals.words, at * states.width, hashes[at]);
     }
     for (let at = 0; at < arrivals.length; at++) {
       if (arrivalStates[at] !== NOWHERE) insertions[at] = this.passed.insert(arrivalStates[at], arrivals.zones[at]);
@@ -123,22 +125,25 @@ export class Reached {
   }
 
   /** Offers each live entry, with its note. Those that are taken stay in the table, but no longer wait or count. */
-  handOver(takes: (words: Int32Array, zone: Stored, note: number) => boolean): void {
-    const { agenda, passed } = this;
+  *handOver(takes: (words: Int32Array, zone: Stored, note: number) => boolean): Generator<void> {
+    const { agenda, passed, entryCount } = this;
     const offer = (entry: number, note: number): boolean => {
       const isTaken = takes(this.states.wordsOf(this.stateOf(entry)), passed.zoneOf(entry), note);
       if (isTaken) this.handedOver++;
       return isTaken;
     };
     const waiting = agenda.drain();
-    const isWaiting = new Uint8Array(this.entryCount);
+    const isWaiting = new Uint8Array(entryCount);
     for (const entry of waiting) if (entry !== UNSTORED) isWaiting[entry] = 1;
-    for (let entry = 0; entry < this.entryCount; entry++) {
+    for (let entry = 0; entry < entryCount; entry++) {
       if (passed.isLive(entry) && !isWaiting[entry]) offer(entry, EXPANDED);
+      if (entry % OFFERS_AT_ONCE === 0) yield;
     }
-    for (const entry of waiting) {
+    for (let at = 0; at < waiting.length; at++) {
+      const entry = waiting[at];
       if (entry === UNSTORED) agenda.addUnstored();
-      else if (!offer(entry, PLAIN)) agenda.add(entry, this.stateOf(entry));
+      else if (passed.isLive(entry) && !offer(entry, PLAIN)) agenda.add(entry);
+      if (at % OFFERS_AT_ONCE === 0) yield;
     }
   }
 
@@ -146,7 +151,9 @@ export class Reached {
     const entry = this.entryCount;
     this.stateOfEntry.push(state);
     if (this.crowds?.add(state)) this.crowded.push(state);
-    if (!isExpanded && this.passed.isLive(entry)) this.agenda.add(entry, state);
+    if (!this.passed.isLive(entry)) return;
+    if (isExpanded) this.passed.markPassed(entry);
+    else this.agenda.add(entry);
   }
 
   /** Replaces zones of a state by their union where that is convex. The new zones evict their parts. */

@@ -29,6 +29,8 @@ export interface Settings {
   readonly zoneMerging: boolean;
   readonly symmetry: boolean;
   readonly deepProbes: boolean;
+  /** False if the pool belongs to another run, whose roots are unknown. */
+  readonly collects: boolean;
   readonly threads: number;
   /** The effort after which a search starts its other threads. */
   readonly soloEffort: number;

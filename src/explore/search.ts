@@ -44,6 +44,8 @@ export class Search {
   private fault: Finding | undefined;
   private readonly faults: Candidate[] = [];
   private courier: Courier | undefined;
+  /** Nothing is expanded until this has ended. */
+  private handOver: Generator<void> | undefined;
   private readonly passage: Passage | undefined;
   private readonly steps: StepCache;
   private readonly graph: ZoneGraph;
@@ -68,7 +70,7 @@ export class Search {
   share(courier: Courier): void {
     this.courier = courier;
     this.isStarted ||= courier.self > 0;
-    this.reached.handOver((words, zone, note) => this.forwards(words, zone, note));
+    this.handOver = this.reached.handOver((words, zone, note) => this.forwards(words, zone, note));
   }
 
   /**
@@ -96,7 +98,7 @@ export class Search {
       if (this.fault || this.isExhausted || this.run.explored >= quota) return this.fault;
       if (++this.batches % BATCHES_BETWEEN_YIELDS === 0) yield;
       this.isResumable = false;
-      if (zones.wantsCollection) zones.collect(this.passage?.roots() ?? []);
+      if (this.run.settings.collects && zones.wantsCollection) zones.collect(this.passage?.roots() ?? []);
       this.isExhausted = !this.gatherArrivals();
       let pending = zones.run();
       if (pending) yield pending;
@@ -118,7 +120,8 @@ export class Search {
       this.arrive(graph.initial(), PLAIN);
       return true;
     }
-    const isBusy = courier?.isCongested || this.expandBatch();
+    if (!courier?.isCongested && this.handOver?.next().done) this.handOver = undefined;
+    const isBusy = courier?.isCongested || this.handOver !== undefined || this.expandBatch();
     return courier?.exchange(this.receive) || isBusy;
   }
 
@@ -140,7 +143,7 @@ export class Search {
   private expand(entry: number): void {
     const { reached } = this;
     this.entry = entry;
-    reached.agenda.noteExpansion(entry, reached.stateOf(entry));
+    reached.passed.markPassed(entry);
     this.passage?.beginChain();
     this.visitMoves(reached.enter(entry));
   }

@@ -21,6 +21,8 @@ export function hashWords(words: Int32Array, offset: number, count: number): num
 export class StateStore {
   size = 0;
   readonly width: number;
+  /** Keeps the compiler from dropping the reads of `prefetch`. */
+  prefetched = 0;
   private readonly pageBits: number;
   private readonly pages: Int32Array[] = [];
   /**
@@ -36,8 +38,26 @@ export class StateStore {
     this.run = run;
   }
 
-  intern(words: Int32Array, offset: number): StateId {
-    const hash = hashWords(words, offset, this.width);
+  /**
+   * Hashes consecutive states, and reads what interning them will need. These reads do not depend on each other, so the
+   * processor waits for the memory once instead of once for each state.
+   */
+  prefetch(words: Int32Array, count: number, hashes: number[]): void {
+    const { slots, width } = this;
+    const mask = (slots.length - 1) | 0;
+    let read = 0;
+    for (let at = 0; at < count; at++) {
+      hashes[at] = hashWords(words, at * width, width);
+      read |= slots[hashes[at] & mask];
+    }
+    for (let at = 0; at < count && this.size > 0; at++) {
+      const state = Math.max(0, (slots[hashes[at] & mask] & mask) - 1);
+      read |= this.pages[state >>> this.pageBits][this.offsetOf(state)];
+    }
+    this.prefetched = read;
+  }
+
+  intern(words: Int32Array, offset: number, hash = hashWords(words, offset, this.width)): StateId {
     const slot = this.probe(words, offset, hash);
     const mask = (this.slots.length - 1) | 0;
     if (this.slots[slot] !== 0) return ((this.slots[slot] & mask) - 1) as StateId;

@@ -12,7 +12,7 @@ const RESULT = 3;
 const ROW = 4;
 
 const FIRST_ROWS = 1 << 8;
-const MOST_ROWS = 1 << 20;
+const MOST_ROWS = 1 << 18;
 /** A hit saves about what this many misses cost. */
 const WORTH_OF_HIT = 2;
 const EFFORT_OF_STEP = 4;

@@ -82,9 +82,9 @@ export class StepKey {
   /** During a visit: numbers what the move does through one conjunction of its guard, or gives NO_KEY. */
   changeBy(guard: Conjunction): number {
     const { changes: key, locations, names } = this;
-    const { stance, machine, locations: targets } = this.network;
+    const { stance, machine, locations: targets, movedFrom, movedEnd } = this.network;
     if (this.outline === NO_KEY || stance.stopped.length > 0 || stance.drifting.length > 0) return NO_KEY;
-    for (let process = 0; process < locations.length; process++) {
+    for (let process = movedFrom; process < movedEnd; process++) {
       if (targets[process] !== locations[process]) this.spellArrival(process, targets[process]);
     }
     key.push(~(4 * guard.length + (stance.varies ? 2 : 0) + (stance.delays ? 1 : 0)));

@@ -86,7 +86,7 @@ export class Frontier {
         for (const guard of guards) hazards.push({ fault, isImpossible: zones.isEmpty(zones.restrict(zone, guard)) });
       }
       needsRun ||= isMoot !== undefined;
-      waiting.noteExpansion(entry, state);
+      passed.markPassed(entry);
       referee.expanded(state);
       run.explored++;
       left--;
@@ -108,7 +108,7 @@ export class Frontier {
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
       for (let piece = 0; piece < added; piece++) {
-        this.waiting.add(this.stateOfEntry.length, state);
+        if (passed.isLive(this.stateOfEntry.length)) this.waiting.add(this.stateOfEntry.length);
         this.stateOfEntry.push(state);
       }
       // Extrapolation may have lifted the invariant.

@@ -142,15 +142,15 @@ export class Automata {
     this.traits = new Uint8Array(this.locations.length).fill(UNCOMPILED);
   }
 
-  /** The bits that any of these locations has. */
-  traitsOf(locations: Int32Array): number {
+  /** The bits that any of these locations has, from process `first` up to `end`. */
+  traitsOf(locations: Int32Array, first = 0, end = locations.length): number {
     const { traits, firstLocation } = this;
     let all = 0;
-    for (let process = 0; process < locations.length; process++)
+    for (let process = first; process < end; process++)
       all |= traits[firstLocation[process] + locations[process]];
     if (all < UNCOMPILED) return all;
-    for (let process = 0; process < locations.length; process++) this.location(process, locations[process]);
-    return this.traitsOf(locations);
+    for (let process = first; process < end; process++) this.location(process, locations[process]);
+    return this.traitsOf(locations, first, end);
   }
 
   location(process: number, index: number): CompiledLocation {

@@ -1,5 +1,5 @@
 import type { CheckedModel, Expression } from "../language/checked.ts";
-import { Automata } from "./automata.ts";
+import { Automata, COMMITTED } from "./automata.ts";
 import { ClockBounds, type Observation } from "./clock-bounds.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
 import { type Compiled, Compiler, selectedValues } from "./compiler.ts";
@@ -62,6 +62,9 @@ export class Network implements PartySink {
   readonly initialState: Int32Array;
   /** Set while a strategy restricts the controller. */
   supervisor: Supervisor | undefined;
+  /** During a visit: no process before the first of these, or from the second on, has changed its location. */
+  movedFrom = 0;
+  movedEnd = 0;
 
   private readonly move = new Move();
   private readonly branched = new Party();
@@ -71,6 +74,8 @@ export class Network implements PartySink {
   private readonly symmetries: readonly Symmetry[];
   private readonly beforeUpdate: Compiled<void> | undefined;
   private readonly afterUpdate: Compiled<void> | undefined;
+  /** Those of the source. */
+  private traits = 0;
   private visit: MoveVisitor = () => {};
   /** With priorities: where some move visited so far is enabled. */
   private taken = NEVER;
@@ -132,7 +137,8 @@ export class Network implements PartySink {
     for (let word = 0; word < source.length; word++) source[word] = words[word];
     this.visit = visit;
     this.supervisor?.enter();
-    this.synchroniser.enumerate(false);
+    this.traits = this.automata.traitsOf(this.locations);
+    this.synchroniser.enumerate(false, (this.traits & COMMITTED) !== 0);
     if (this.priorities) this.fireByRank(this.priorities);
   }
 
@@ -217,6 +223,7 @@ export class Network implements PartySink {
     let fault: Fault | undefined;
     let isPossible = true;
     let at = 0;
+    this.movedFrom = this.movedEnd = edges[0].process;
     try {
       this.beforeUpdate?.(0);
       for (; at < count; at++) {
@@ -224,10 +231,15 @@ export class Network implements PartySink {
         edges[at].update(selections[at]);
         locations[process] = edge.target;
         machine.put(process, edge.target);
+        this.movedFrom = Math.min(this.movedFrom, process);
+        this.movedEnd = Math.max(this.movedEnd, process + 1);
       }
       this.afterUpdate?.(0);
       if (this.symmetries.length > 0) this.canonicalise(edges[0].process);
-      isPossible = this.stance.evaluate();
+      isPossible =
+        this.traits === 0
+          ? this.stance.evaluate(this.automata.traitsOf(locations, this.movedFrom, this.movedEnd))
+          : this.stance.evaluate();
       this.deadVariables?.forget(words, locations);
     } catch (error) {
       fault = asFault(error).at(`${at < count ? "on" : "after"} the edge ${this.describeEdge(party, at % count)}`);
@@ -240,6 +252,8 @@ export class Network implements PartySink {
   }
 
   private canonicalise(mover: number): void {
+    this.movedFrom = 0;
+    this.movedEnd = this.locations.length;
     this.deadVariables?.forget(this.words, this.locations);
     for (const symmetry of this.symmetries) if (symmetry.canonicalise(mover)) this.load(this.words);
   }

@@ -7,7 +7,7 @@ import { asFault, Fault } from "./faults.ts";
 import type { Machine } from "./machine.ts";
 import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
 
-/** What the current discrete state says about the passing of time. Its fields are as of the last `evaluate`. */
+/** What the current discrete state says about the passing of time. Read it after `evaluate`, in the same state. */
 export class Stance implements PartySink {
   delays = true;
   /** Whether the invariant depends on more than the locations. */
@@ -15,8 +15,6 @@ export class Stance implements PartySink {
   isCommitted = false;
   private readonly constraints = new Constraints();
   private isGathered = true;
-  /** The locations as of the last `evaluate`. */
-  private readonly evaluated: Int32Array;
   private readonly model: CheckedModel;
   private readonly automata: Automata;
   private readonly machine: Machine;
@@ -30,7 +28,6 @@ export class Stance implements PartySink {
     this.automata = automata;
     this.machine = machine;
     this.locations = locations;
-    this.evaluated = locations.slice();
     this.urgent = new Synchroniser(automata, locations, this);
     this.hasUrgentChannels = model.processes.some(({ edges }) =>
       edges.some(({ sync }) => sync?.channel.type.kind === "channel" && sync.channel.type.urgent),
@@ -53,13 +50,11 @@ export class Stance implements PartySink {
     return this.constraints;
   }
 
-  /** False if an invariant fails whatever the clocks are. */
-  evaluate(): boolean {
-    const { locations, evaluated, machine } = this;
+  /** False if an invariant fails whatever the clocks are. `traits` are those of the current locations. */
+  evaluate(traits = this.automata.traitsOf(this.locations)): boolean {
+    const { machine } = this;
     if (machine.stopped.length > 0) machine.stopped.length = 0;
     if (machine.drifting.length > 0) machine.drifting.length = 0;
-    for (let process = 0; process < locations.length; process++) evaluated[process] = locations[process];
-    const traits = this.automata.traitsOf(locations);
     this.isCommitted = (traits & COMMITTED) !== 0;
     this.varies = (traits & VARYING_INVARIANT) !== 0;
     // A fixed invariant can wait until it is asked for, which is seldom.
@@ -123,11 +118,11 @@ export class Stance implements PartySink {
   }
 
   private gather(): boolean {
-    const { automata, evaluated, constraints } = this;
+    const { automata, locations, constraints } = this;
     this.isGathered = true;
     constraints.clear();
-    for (let process = 0; process < evaluated.length; process++) {
-      const own = automata.location(process, evaluated[process]).fixedInvariant ?? this.invariantOf(process);
+    for (let process = 0; process < locations.length; process++) {
+      const own = automata.location(process, locations[process]).fixedInvariant ?? this.invariantOf(process);
       if (!own) return false;
       for (let at = 0; at < own.length; at += 3) constraints.add(own[at], own[at + 1], own[at + 2] as Bound);
     }

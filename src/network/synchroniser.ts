@@ -1,4 +1,4 @@
-import { type Automata, COMMITTED, type CompiledEdge, type Listener } from "./automata.ts";
+import type { Automata, CompiledEdge, Listener } from "./automata.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
 import { asFault, type Fault } from "./faults.ts";
 
@@ -44,10 +44,10 @@ export class Synchroniser {
     this.sink = sink;
   }
 
-  enumerate(onlyUrgent: boolean): void {
+  enumerate(onlyUrgent: boolean, needsCommitted = false): void {
     const { automata, locations } = this;
     this.isDone = false;
-    this.needsCommitted = !onlyUrgent && (automata.traitsOf(locations) & COMMITTED) !== 0;
+    this.needsCommitted = needsCommitted;
     for (let process = 0; process < locations.length; process++) {
       const location = automata.location(process, locations[process]);
       const isAllowed = location.isCommitted || !this.needsCommitted;

@@ -6,6 +6,9 @@ export interface Hired {
   dismiss(): void;
 }
 
+/** A search allocates few objects, so a larger nursery would only add to the resident memory. */
+const HEAP = { maxYoungGenerationSizeMb: 3 };
+
 class Threads implements Hired {
   death: string | undefined;
   private isDismissed = false;
@@ -18,7 +21,7 @@ class Threads implements Hired {
       import("./helper.generated.ts"),
     ]);
     for (const workerData of this.isDismissed ? [] : briefings) {
-      const worker = new Worker(HELPER_SCRIPT, { eval: true, workerData, execArgv: [] });
+      const worker = new Worker(HELPER_SCRIPT, { eval: true, workerData, execArgv: [], resourceLimits: HEAP });
       worker.on("error", (error) => this.noteDeath(error.message));
       worker.on("exit", (code) => this.noteDeath(`it exited with code ${code}`));
       worker.unref();

@@ -30,10 +30,9 @@ export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run
   const { job, settings, bytes, memory, self } = briefing;
   const control = new Control(settings.threads, memory);
   try {
-    const zones = new CpuZones();
-    const run = new Run(settings, { deadline: Infinity, bytes }, () => zones);
+    const run = new Run(settings, { deadline: Infinity, bytes }, () => new CpuZones());
     const part = prepare(job, run);
-    const station = new Station(control, self, zones, part.width);
+    const station = new Station(control, self, run.zones as CpuZones, part.width);
     part.share(station);
     Atomics.add(control.signals, READY, 1);
     while (true) {

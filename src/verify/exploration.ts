@@ -31,7 +31,7 @@ export interface SearchJob {
 }
 
 /** The first probe starts after this much effort, the next after twice as much, and so on. */
-const FIRST_PROBE = 1 << 18;
+const FIRST_PROBE = 1 << 21;
 const PROBE_SHARE = 1 / 64;
 const STATES_IN_A_STINT = 256;
 
@@ -126,13 +126,16 @@ export class Exploration implements Part {
     return this.finding ? true : search.isExhausted ? false : undefined;
   }
 
-  /** A random depth-first try for a deep witness. */
-  private probe(condition: Condition): Task<Answer> {
+  /** A random depth-first try for a deep witness. A pool of its own would slow every later call of the kernels. */
+  private *probe(condition: Condition): Task<Answer> {
     const { run } = this;
     const seed = run.settings.seed + Math.floor(Math.log2(this.nextProbe / FIRST_PROBE));
-    const fork = run.fork({ order: "random", seed, deepProbes: false });
+    const fork = run.fork({ order: "random", seed, deepProbes: false, collects: false }, () => run.zones);
+    const probe = new Exploration(this.job, fork, this.network);
     this.nextProbe = 2 * run.effort;
-    return new Exploration(this.job, fork, this.network).find(condition, PROBE_SHARE * run.effort);
+    const answer = yield* probe.find(condition, PROBE_SHARE * run.effort);
+    run.zones.dropTable(probe.search.reached.passed);
+    return answer;
   }
 
   private answerFor(condition: Condition): Answer {

@@ -1,6 +1,9 @@
+const LEAST_WORDS = 1 << 10;
+const MOST_IDLE_WORDS = 1 << 18;
+
 /** Words that are added at the end and taken from the start. */
 export class WordQueue {
-  words = new Int32Array(1024);
+  words = new Int32Array(LEAST_WORDS);
   start = 0;
   end = 0;
 
@@ -17,7 +20,8 @@ export class WordQueue {
 
   private makeRoom(count: number): void {
     const { words, start, end, length } = this;
-    if (2 * (length + count) > words.length) this.words = new Int32Array(2 * (length + count));
+    const size = Math.max(LEAST_WORDS, 2 * (length + count));
+    if (size > words.length || words.length > Math.max(MOST_IDLE_WORDS, 4 * size)) this.words = new Int32Array(size);
     if (length > 0) this.words.set(words.subarray(start, end));
     this.start = 0;
     this.end = length;

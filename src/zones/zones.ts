@@ -69,7 +69,11 @@ export interface ZoneTable {
   isLive(entry: number): boolean;
   /** The zone of a live entry. */
   zoneOf(entry: number): Stored;
-  /** Whether the zone of a live entry is known to have clocks, and no constraint on them. */
+  /** Notes that a live entry has left the waiting list. This and the next two are hints, which a table may ignore. */
+  markPassed(entry: number): void;
+  /** Whether a live entry evicted one that was marked as passed. */
+  hasOvertaken(entry: number): boolean;
+  /** Whether the zone of a live entry has clocks, and no constraint on them. */
   isUnconstrained(entry: number): boolean;
   readonly liveCount: number;
 }
@@ -127,6 +131,8 @@ export interface Zones {
 
   /** Given the bounds of each key, a table may also treat a zone as inside one that simulates it. */
   newTable(boundsOf?: (key: number) => Extrapolation): ZoneTable;
+  /** Its zones stop being roots. */
+  dropTable(table: ZoneTable): void;
 
   /** Finishes the queued jobs. A back end that has nothing to wait for returns no promise. */
   run(): Promise<void> | undefined;

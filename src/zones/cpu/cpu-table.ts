@@ -13,6 +13,10 @@ import { PagedWords } from "./paged-words.ts";
 
 const MAX_ENTRIES = 2 ** 31 - 2;
 const LONGEST_LIST = 12;
+// A handle leaves room for flags in its word.
+const PASSED = 1 << 28;
+const OVERTOOK = 1 << 29;
+const HANDLE = PASSED - 1;
 const COVERED = -1;
 // Simulation often finds nothing that inclusion missed. Once its credit is spent, it is tried only now and then.
 const CREDIT = 1024;
@@ -30,7 +34,10 @@ export class CpuTable implements ZoneTable {
   private readonly heads = new PagedWords();
   /** For each entry its zone, which is `EMPTY` once evicted, and its link to the next. */
   private readonly entries = new PagedWords();
+  private readonly buckets: number[] = [];
   private entryCount = 0;
+  /** For the zone being inserted. */
+  private newFlags = 0;
   private credit = CREDIT;
   private readonly boundsOf: ((key: number) => Extrapolation) | undefined;
 
@@ -72,11 +79,23 @@ export class CpuTable implements ZoneTable {
   }
 
   zoneOf(entry: number): Stored {
-    return this.entries.get(2 * entry) as Stored;
+    return (this.entries.get(2 * entry) & HANDLE) as Stored;
+  }
+
+  markPassed(entry: number): void {
+    this.entries.set(2 * entry, this.entries.get(2 * entry) | PASSED);
+  }
+
+  hasOvertaken(entry: number): boolean {
+    return (this.entries.get(2 * entry) & OVERTOOK) !== 0;
   }
 
   isUnconstrained(entry: number): boolean {
     return this.pool.kernels.isUniverse(this.zoneOf(entry)) !== 0;
+  }
+
+  freeBuckets(): void {
+    for (const bucket of this.buckets.splice(0)) this.pool.kernels.freeBucket(bucket);
   }
 
   markZones(): void {
@@ -92,6 +111,7 @@ export class CpuTable implements ZoneTable {
   private insertZone(key: number, zone: number): number {
     const { heads, boundsOf, pool } = this;
     const head = heads.get(key);
+    this.newFlags = 0;
     if (head < 0) return this.insertInBucket(-head, zone);
     let length = this.sift(key, zone, false);
     if (length > 0 && boundsOf && (--this.credit >= 0 || this.credit % SAMPLE === 0)) {
@@ -113,7 +133,7 @@ export class CpuTable implements ZoneTable {
     let previous = 0;
     let length = 0;
     for (let link = heads.get(key); link !== 0; ) {
-      const other = entries.get(2 * link - 2);
+      const other = this.zoneOf(link - 1);
       const relation = bySimulation ? kernels.simulation(zone, other) : kernels.relation(zone, other);
       // What was evicted on the way here is inside the zone, and so inside this entry too.
       if (relation & 1) return COVERED;
@@ -138,6 +158,7 @@ export class CpuTable implements ZoneTable {
       kernels.bucketAppend(bucket, this.zoneOf(link - 1), link - 1);
     }
     this.heads.set(key, -bucket);
+    this.buckets.push(bucket);
   }
 
   private insertInBucket(bucket: number, zone: number): number {
@@ -154,13 +175,14 @@ export class CpuTable implements ZoneTable {
 
   private addEntry(zone: number, next: number): number {
     if (this.entryCount === MAX_ENTRIES) throw new PoolExhausted("the table of zones has run out of entry numbers");
-    this.entries.set(2 * this.entryCount, zone);
+    this.entries.set(2 * this.entryCount, zone | this.newFlags);
     this.entries.set(2 * this.entryCount + 1, next);
     this.liveCount++;
     return this.entryCount++;
   }
 
   private evict(entry: number): void {
+    if (this.entries.get(2 * entry) & PASSED) this.newFlags = OVERTOOK;
     this.entries.set(2 * entry, EMPTY);
     this.liveCount--;
   }

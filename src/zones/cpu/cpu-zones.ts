@@ -24,6 +24,7 @@ export interface CpuZonesOptions {
 }
 
 const DEFAULT_INITIAL_BYTES = 16 << 20;
+const LEAST_GARBAGE = 8 << 20;
 
 // A ticket is its own answer if that is a number. The others are negative.
 const FALSE = -1 as Ticket<boolean>;
@@ -39,7 +40,7 @@ export class CpuZones implements Zones {
   private readonly kernels: Kernels;
   private readonly arguments: Arguments;
   private readonly maxBytes: number;
-  private readonly tables: CpuTable[] = [];
+  private tables: CpuTable[] = [];
   private readonly wires: Wire[] = [];
   private readonly matrixAnswers: Int32Array[][] = [];
   /** The least growth of the stored sets that is worth a collection, and the size at which the next one is. */
@@ -51,7 +52,7 @@ export class CpuZones implements Zones {
     this.pool = new Pool(initialBytes, this.maxBytes);
     this.kernels = this.pool.kernels;
     this.arguments = new Arguments(this.pool);
-    this.collectionStep = Math.min(initialBytes, DEFAULT_INITIAL_BYTES, this.maxBytes / 8);
+    this.collectionStep = Math.min(initialBytes, LEAST_GARBAGE, this.maxBytes / 8);
     this.collectAt = this.collectionStep;
   }
 
@@ -171,6 +172,11 @@ export class CpuZones implements Zones {
     return table;
   }
 
+  dropTable(table: ZoneTable): void {
+    this.tables = this.tables.filter((other) => other !== table);
+    (table as CpuTable).freeBuckets();
+  }
+
   newWire(): Wire {
     const wire = new Wire(this.pool, this.arguments);
     this.wires.push(wire);
@@ -204,7 +210,7 @@ export class CpuZones implements Zones {
     // A collection reads all that is live, so the next waits for growth in proportion, unless the pool is nearly full.
     const live = this.kernels.bytesStored();
     const room = this.maxBytes - this.kernels.bytesAllocated();
-    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 2, room / 2));
+    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 4, room / 2));
   }
 
   get bytes(): number {

@@ -32,6 +32,7 @@ export interface Kernels {
   mark(set: number): void;
   sweep(): void;
   newBucket(): number;
+  freeBucket(bucket: number): void;
   bucketAdmit(bucket: number, zone: number): number;
   bucketAppend(bucket: number, zone: number, entry: number): void;
   bucketLength(bucket: number): number;

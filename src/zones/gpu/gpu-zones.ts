@@ -57,7 +57,7 @@ export class GpuZones implements Zones {
   private readonly runner: Runner;
   private readonly batch: Batch;
   private readonly handles: Handles;
-  private readonly tables: GpuTable[] = [];
+  private tables: GpuTable[] = [];
 
   constructor(device: Device, tuning: Partial<GpuTuning> = {}) {
     this.tuning = { ...DEFAULT_TUNING, ...tuning };
@@ -229,6 +229,10 @@ export class GpuZones implements Zones {
 
   get wantsCollection(): boolean {
     return this.runner.keptWords > Math.max(this.tuning.initialWords, this.runner.survivingWords);
+  }
+
+  dropTable(table: ZoneTable): void {
+    this.tables = this.tables.filter((other) => other !== table);
   }
 
   collect(roots: Iterable<Stored>): void {

@@ -47,6 +47,12 @@ export class GpuTable implements ZoneTable {
     return this.queuedRows.get(key) ?? this.rows[key] ?? EMPTY;
   }
 
+  markPassed(): void {}
+
+  hasOvertaken(): boolean {
+    return false;
+  }
+
   isUnconstrained(): boolean {
     return false;
   }
