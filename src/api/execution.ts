@@ -11,7 +11,7 @@ const SLICE_MILLISECONDS = 50;
 const PROGRESS_MILLISECONDS = 200;
 /** With the "auto" back end, a search must have run this long before the GPU is considered. */
 const GPU_TRIAL_MILLISECONDS = 20_000;
-export const MOST_THREADS = 64;
+export const MOST_THREADS = 32;
 const MOST_DEFAULT_THREADS = 8;
 /** About a second. Each thread compiles the engine anew, which a shorter search cannot make up for. */
 const SOLO_EFFORT = 1 << 21;
@@ -38,6 +38,8 @@ function settingsOf(
     stepCache: backend === "cpu" && (reductions.stepCache ?? true),
     aluSubsumption: backend === "cpu" && (reductions.aluSubsumption ?? true),
     committedPassing: backend === "cpu" && (reductions.committedPassing ?? true),
+    // A strategy that must name every variable cannot leave some hidden.
+    localisation: backend === "cpu" && (reductions.localisation ?? true) && reductions.deadVariables !== false,
     deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };

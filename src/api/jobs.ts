@@ -1,8 +1,11 @@
 import type { Run } from "../explore/run.ts";
+import { arenaFor } from "../games/arena.ts";
+import { Game, type GameJob } from "../games/sotftr.ts";
 import type { Part } from "../threads/helper.ts";
 import { Exploration, type SearchJob } from "../verify/exploration.ts";
 
 /** A helper thread's part of any kind of search. */
-export function preparePart(job: SearchJob, run: Run): Part {
+export function preparePart(job: SearchJob | GameJob, run: Run): Part {
+  if ("objective" in job) return new Game(arenaFor(job.model, job.objective, run), job.objective, run);
   return new Exploration(job, run);
 }

@@ -1,6 +1,5 @@
 import type { Run, Task } from "../explore/run.ts";
-import { type Depth, optimise, solve, solveTogether } from "../games/solutions.ts";
-import { arenaFor, Game } from "../games/sotftr.ts";
+import { type Depth, decide, optimise, solve, solveTogether } from "../games/solutions.ts";
 import type { Objective, Property } from "../language/checked.ts";
 import { Fault } from "../network/faults.ts";
 import { extract } from "../strategies/extract.ts";
@@ -36,7 +35,7 @@ function* play({ model, formula }: Request, property: GameProperty, depth: Depth
     : solve(model, objective, depth, run, deadline);
   const holds = solution.isWon;
   if (depth === "verdict" || (isCooperative && !holds)) return { holds };
-  const table = yield* extract(solution, { formula, permissive: depth === "permissive", deadline }, run);
+  const table = yield* extract(solution, { formula, permissive: depth === "permissive", deadline });
   return { holds, values, strategy: new TabledStrategy(table) };
 }
 
@@ -50,7 +49,7 @@ function planGame(request: Request, property: GameProperty): Plan {
   }
   return {
     *start(run: Run): Task<Report> {
-      return { holds: yield* new Game(arenaFor(model, objective, run), objective, run).solve() };
+      return { holds: yield* decide(model, objective, run) };
     },
   };
 }
@@ -90,7 +89,7 @@ export class Synthesis {
     if (property.kind === "loadStrategy") return this.naming(defines, this.planLoading(request, property.path));
     const own = "objective" in property ? planGame(request, property) : undefined;
     const plan = supervising ? restrict(own ?? withTrace(planVerification(request), request), supervising) : own;
-    return plan && this.naming(defines, plan, (run) => plan.start(run.fork({ deadVariables: false })));
+    return plan && this.naming(defines, plan, (run) => plan.start(run.fork({ deadVariables: false, localisation: false })));
   }
 
   private find(name: string): Named {

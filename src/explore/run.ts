@@ -26,6 +26,7 @@ export interface Settings {
   readonly stepCache: boolean;
   readonly aluSubsumption: boolean;
   readonly committedPassing: boolean;
+  readonly localisation: boolean;
   readonly zoneMerging: boolean;
   readonly symmetry: boolean;
   readonly deepProbes: boolean;
@@ -56,6 +57,7 @@ export interface Limits {
   readonly bytes: number;
 }
 
+export const EFFORT_OF_STEP = 4;
 const GRACE_MILLISECONDS = 200;
 
 /** What the algorithms share while one query runs: the back end, the counts and the limits. */
@@ -63,6 +65,8 @@ export class Run {
   zones: Zones;
   settings: Settings;
   helpers: Helpers | undefined;
+  /** A fork that takes turns with this run, and counts towards it. */
+  side: Run | undefined;
   /** The strategy that the query runs under. It needs the CPU back end. */
   restriction: Restriction | undefined;
   stored = 0;
@@ -88,14 +92,14 @@ export class Run {
     return this.hostBytes + this.zones.bytes;
   }
 
-  /** Over all threads. */
+  /** Over all threads, and the run on the side. */
   total(name: keyof Tally): number {
-    return this[name] + (this.helpers?.total(name) ?? 0);
+    return this[name] + (this.helpers?.total(name) ?? 0) + (this.side?.total(name) ?? 0);
   }
 
   dismissHelpers(): void {
-    this.explored = this.total("explored");
-    this.stored = this.total("stored");
+    this.explored += this.helpers?.total("explored") ?? 0;
+    this.stored += this.helpers?.total("stored") ?? 0;
     this.helpers?.dismiss();
     this.helpers = undefined;
   }

@@ -1,6 +1,6 @@
 import type { ClockFormula, Conjunction } from "../network/clock-formula.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
-import type { Run } from "./run.ts";
+import { EFFORT_OF_STEP, type Run } from "./run.ts";
 import { NO_KEY, type StepKey } from "./step-key.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
@@ -15,7 +15,6 @@ const FIRST_ROWS = 1 << 8;
 const MOST_ROWS = 1 << 18;
 /** A hit saves about what this many misses cost. */
 const WORTH_OF_HIT = 2;
-const EFFORT_OF_STEP = 4;
 const CREDIT = 1 << 13;
 
 /**

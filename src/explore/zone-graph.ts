@@ -2,7 +2,7 @@ import type { CheckedModel } from "../language/checked.ts";
 import type { Observation } from "../network/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-formula.ts";
 import { Fault } from "../network/faults.ts";
-import { Network } from "../network/network.ts";
+import { Network, type NetworkOptions } from "../network/network.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
@@ -24,12 +24,12 @@ export function networkFor(
   model: CheckedModel,
   observations: readonly Observation[],
   run: Run,
-  usesSymmetry = false,
+  reductions: Pick<NetworkOptions, "usesSymmetry" | "localisation"> = {},
 ): Network {
   const network = new Network(model, {
     observations: [...observations, ...(run.restriction?.observations ?? [])],
     forgetsDeadVariables: run.settings.deadVariables,
-    usesSymmetry,
+    ...reductions,
     poll: run.poll,
   });
   network.supervisor = run.restriction?.bind(network);

@@ -1,8 +1,12 @@
 import { PagedInts } from "../explore/paged-ints.ts";
 import type { Run } from "../explore/run.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
-import type { ZoneGraph } from "../explore/zone-graph.ts";
-import type { Objective } from "../language/checked.ts";
+import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import type { CheckedModel, Objective } from "../language/checked.ts";
+import { synchronisesLate } from "../network/branch-points.ts";
+import { Fault } from "../network/faults.ts";
+import { mentions } from "../network/walk.ts";
+import { NO_CONSTANT } from "../zones/zones.ts";
 import type { Move } from "../network/network.ts";
 import type { Labels } from "./labels.ts";
 import { type Hazard, type Shape, Shapes, type Variant } from "./shapes.ts";
@@ -16,6 +20,7 @@ export class Arena {
   readonly hazards = new Map<StateId, readonly Hazard[]>();
   /** Set it before any state is opened, if a strategy is wanted. */
   labels: Labels | undefined;
+  readonly run: Run;
   private readonly shapes: Shapes;
   /** By state: the shape's number plus one, where its targets start, and its last incoming edge plus one. */
   private readonly shapeIds: PagedInts;
@@ -30,6 +35,7 @@ export class Arena {
   constructor(graph: ZoneGraph, objective: Objective, variant: Variant, run: Run) {
     const { network } = graph;
     this.graph = graph;
+    this.run = run;
     this.states = new StateStore(network.layout.stateWords, run);
     this.shapes = new Shapes(graph, objective, variant, run);
     this.shapeIds = new PagedInts(run);
@@ -85,4 +91,25 @@ export class Arena {
     this.previousIncoming.push(this.lastIncoming.get(target));
     this.lastIncoming.set(target, this.targets.length);
   };
+}
+
+export function arenaFor(model: CheckedModel, objective: Objective, run: Run, variant: Variant = {}): Arena {
+  const predicates = [objective.safe, objective.goal];
+  const deadlock = predicates.find((predicate) => mentions(predicate, "deadlock"));
+  if (deadlock) throw new Fault("unsupported", "deadlock cannot be part of a game's objective", deadlock.span);
+  if (model.processes.some(synchronisesLate))
+    throw new Fault("unsupported", "in a game, an edge that leaves a branch point cannot synchronise");
+  const network = networkFor(
+    model,
+    predicates.map((predicate) => ({ predicate, polarity: "both" })),
+    run,
+    { localisation: variant.handicap?.localisation },
+  );
+  // The backward sets are exact, and the forward zones only have to cover what is reachable. So, unlike in a solver
+  // that works on the zone graph, any extrapolation is sound here, with clock differences too.
+  const extrapolation = run.settings.lowerUpperBounds ? "lu+" : "max+";
+  // Without a constant, the elapsed time is free in every forward zone.
+  const extraBounds = variant.deadline === undefined ? [] : [network.layout.elapsedClock, NO_CONSTANT, NO_CONSTANT];
+  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false, extraBounds }, run);
+  return new Arena(graph, objective, variant, run);
 }

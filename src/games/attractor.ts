@@ -2,12 +2,12 @@ import { ListStore } from "../explore/list-store.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
 import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
-import { Waiting } from "../explore/waiting.ts";
 import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
 import { Position, type TargetSets } from "./position.ts";
 import { Region } from "./region.ts";
 import type { Shape } from "./shapes.ts";
+import { Sweep } from "./sweep.ts";
 
 /** The equation whose least solution is an attractor. It must be monotone, and depend on nothing but its arguments. */
 export interface Rule {
@@ -26,6 +26,7 @@ interface Update {
 }
 
 const MOST_REMEMBERED = 1 << 20;
+const EFFORT_OF_ACTION = 16;
 const UNSOLVED = -1;
 
 /** The backward half of the solver: grows a region, state by state, towards the least fixpoint of a rule. */
@@ -33,8 +34,7 @@ export class Attractor {
   readonly region: Region;
   /** Called each time the set of a state has grown. */
   onGrowth: ((state: StateId) => void) | undefined;
-  private readonly waiting: Waiting;
-  private readonly isWaiting: PagedInts;
+  private waiting: Sweep;
   /** Many states pose the same equation, the same shape over the same sets, so solutions are remembered. */
   private readonly equations: ListStore;
   private readonly solutions: PagedInts;
@@ -50,8 +50,7 @@ export class Attractor {
     this.domains = domains;
     this.run = run;
     this.region = new Region(run);
-    this.waiting = new Waiting("bfs", run);
-    this.isWaiting = new PagedInts(run);
+    this.waiting = new Sweep(run);
     this.equations = new ListStore(run);
     this.solutions = new PagedInts(run);
   }
@@ -61,11 +60,12 @@ export class Attractor {
   }
 
   /** Schedules an opened state, whose domain or targets have changed. */
-  readonly revisit = (state: StateId): void => {
-    if (this.isWaiting.get(state)) return;
-    this.isWaiting.set(state, 1);
-    this.waiting.push(state);
-  };
+  readonly revisit = (state: StateId): void => this.waiting.add(state);
+
+  restart(): void {
+    this.region.clear();
+    this.waiting = new Sweep(this.run);
+  }
 
   /** Drops what is remembered about stored federations, before a collection. */
   forget(): void {
@@ -83,9 +83,7 @@ export class Attractor {
       left > 0 && updates.length < zones.batchSize;
       left--
     ) {
-      const state = waiting.take() as StateId;
-      this.isWaiting.set(state, 0);
-      const update = this.pose(state);
+      const update = this.pose(waiting.take());
       if (update) updates.push(update);
     }
     yield zones.run();
@@ -98,7 +96,7 @@ export class Attractor {
     zones.discard();
   }
 
-  private grow(state: StateId, set: Stored): void {
+  grow(state: StateId, set: Stored): void {
     this.region.set(state, set);
     this.onGrowth?.(state);
     this.arena.forEachPredecessor(state, this.revisit);
@@ -110,7 +108,7 @@ export class Attractor {
     const shape = arena.shapeOf(state) as Shape;
     const domain = this.domains.at(state);
     const old = region.at(state);
-    if (old === domain) return undefined;
+    if (old === domain || domain === EMPTY) return undefined;
     const given = this.rule.given?.at(state) ?? EMPTY;
     let isRelevant = given !== EMPTY || this.rule.isSeed(shape);
     for (let action = 0; action < shape.actions.length; action++) {
@@ -129,6 +127,7 @@ export class Attractor {
     let solution: Federation = this.solutions.get(equation) as Stored;
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
+      this.run.effort += EFFORT_OF_ACTION * shape.actions.length;
       solution = this.rule.apply(new Position(zones, shape, domain), targets, given);
       solution = solution === EMPTY ? solution : zones.merge(solution);
       result = zones.keep(solution);

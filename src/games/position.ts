@@ -2,6 +2,9 @@ import type { Constraints } from "../zones/constraints.ts";
 import { EMPTY, type Federation, type Zones } from "../zones/zones.ts";
 import type { Shape } from "./shapes.ts";
 
+export const CONTROLLER = true;
+export const ENVIRONMENT = false;
+
 /** For each action of a shape, a set of valuations in its target. */
 export type TargetSets = readonly Federation[];
 
@@ -22,25 +25,25 @@ export class Position {
 
   /** Where the controller can force the play into `goal` or into `won`, with the environment made to move if it must. */
   controllerReaches(goal: Federation, won: TargetSets, countsForcedMoves: boolean): Federation {
-    const spoiling = this.union(this.unsafe(), this.environmentAvoids(won));
+    const spoiling = this.union(this.unsafe(), this.avoids(ENVIRONMENT, won));
     const forced = countsForcedMoves ? this.forced() : EMPTY;
-    const good = this.union(goal, this.union(this.controllerEnters(won), forced));
+    const good = this.union(goal, this.union(this.enters(CONTROLLER, won), forced));
     return this.delayInto(good, this.subtract(spoiling, goal));
   }
 
   /** Where the environment can force the play into an unsafe valuation or into `lost`, before it meets `goal`. */
   environmentReaches(goal: Federation, lost: TargetSets, countsObligedMoves: boolean): Federation {
-    const escapes = this.controllerAvoids(lost);
+    const escapes = this.avoids(CONTROLLER, lost);
     const cornered = countsObligedMoves ? this.subtract(this.obliged(), escapes) : EMPTY;
-    const attacks = this.subtract(this.union(this.unsafe(), this.union(this.environmentEnters(lost), cornered)), goal);
+    const attacks = this.subtract(this.union(this.unsafe(), this.union(this.enters(ENVIRONMENT, lost), cornered)), goal);
     // The environment wins ties.
     return attacks === EMPTY ? EMPTY : this.delayInto(attacks, this.union(this.subtract(escapes, attacks), goal));
   }
 
   /** Where the controller cannot get through its next move, or to the end of time, outside what is already lost. */
   doomed(here: Federation, lost: TargetSets): { byDelay: Federation; cornered: Federation } {
-    const escapes = this.controllerAvoids(lost);
-    const attacks = this.union(this.unsafe(), this.union(here, this.environmentEnters(lost)));
+    const escapes = this.avoids(CONTROLLER, lost);
+    const attacks = this.union(this.unsafe(), this.union(here, this.enters(ENVIRONMENT, lost)));
     return {
       byDelay: this.delayInto(attacks, this.subtract(escapes, attacks)),
       cornered: this.subtract(this.obliged(), escapes),
@@ -77,9 +80,9 @@ export class Position {
     return zones.intersect(zones.preimage(set, shape.actions[action].step.map, shape.dimension), this.enabled(action));
   }
 
-  /** Where some move of the controller is sure to lead into `sets`. */
-  controllerEnters(sets: TargetSets): Federation {
-    return this.overChoices((first, end) => {
+  /** Where some move of the player is sure to lead into `sets`. */
+  private enters(isController: boolean, sets: TargetSets): Federation {
+    return this.overChoices(isController, (first, end) => {
       const entering = this.over(first, end, (action) => this.before(action, sets[action]));
       if (end - first === 1 || entering === EMPTY) return entering;
       return this.subtract(
@@ -89,23 +92,15 @@ export class Position {
     });
   }
 
-  /** Where some move of the controller is sure to stay out of `sets`. */
-  controllerAvoids(sets: TargetSets): Federation {
-    return this.overChoices((first, end) => {
+  /** Where some move of the player is sure to stay out of `sets`. */
+  avoids(isController: boolean, sets: TargetSets): Federation {
+    return this.overChoices(isController, (first, end) => {
       const enabled = this.over(first, end, (action) => this.enabled(action));
       return this.subtract(
         enabled,
         this.over(first, end, (action) => this.before(action, sets[action])),
       );
     });
-  }
-
-  environmentEnters(sets: TargetSets): Federation {
-    return this.overEnvironment((action) => this.before(action, sets[action]));
-  }
-
-  environmentAvoids(sets: TargetSets): Federation {
-    return this.overEnvironment((action) => this.outside(action, sets[action]));
   }
 
   /** Where a blocked process has an uncontrollable move and no controllable one. */
@@ -159,16 +154,11 @@ export class Position {
     return this.union(this.over(first, middle, part), this.over(middle, end, part));
   }
 
-  private overEnvironment(part: (action: number) => Federation): Federation {
-    const { actions } = this.shape;
-    return this.over(0, actions.length, (action) => (actions[action].isControllable ? EMPTY : part(action)));
-  }
-
-  private overChoices(part: (first: number, end: number) => Federation): Federation {
+  private overChoices(isController: boolean, part: (first: number, end: number) => Federation): Federation {
     const { actions } = this.shape;
     return this.over(0, actions.length, (first) => {
       const { isControllable, choice } = actions[first];
-      if (!isControllable || (first > 0 && actions[first - 1].choice === choice)) return EMPTY;
+      if (isControllable !== isController || (first > 0 && actions[first - 1].choice === choice)) return EMPTY;
       let end = first + 1;
       while (end < actions.length && actions[end].choice === choice) end++;
       return part(first, end);

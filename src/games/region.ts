@@ -19,6 +19,10 @@ export class Region {
     this.sets.set(state, valuations);
   }
 
+  clear(): void {
+    this.sets.clear();
+  }
+
   roots(): Iterable<Stored> {
     return this.sets.values() as Iterable<Stored>;
   }

@@ -1,5 +1,6 @@
 import type { Objective } from "../language/checked.ts";
 import type { Rule } from "./attractor.ts";
+import { CONTROLLER } from "./position.ts";
 import type { Shape } from "./shapes.ts";
 
 /** Each player's attractor. One of the two decides the game; the other only settles states early. */
@@ -22,7 +23,7 @@ const REACHABILITY: Rules = {
     isSeed: (shape) => hasUnsafe(shape) || shape.actions.length === 0,
     apply: (position, lost) => {
       const goal = position.goal();
-      const hopes = position.union(goal, position.union(position.controllerAvoids(lost), position.forced()));
+      const hopes = position.union(goal, position.union(position.avoids(CONTROLLER, lost), position.forced()));
       return position.union(position.environmentReaches(goal, lost, false), position.misses(hopes));
     },
   },

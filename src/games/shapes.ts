@@ -14,6 +14,7 @@ import {
   without,
 } from "../network/clock-formula.ts";
 import { Fault } from "../network/faults.ts";
+import type { Localisation } from "../network/localisation.ts";
 import type { Move } from "../network/network.ts";
 import { type Bound, isStrict } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
@@ -23,7 +24,7 @@ import type { Step } from "../zones/zones.ts";
 export interface Action {
   readonly step: Step;
   readonly isControllable: boolean;
-  /** Equal for adjacent actions that the controller takes as one, leaving the branch to the environment. */
+  /** Equal for adjacent actions that their player takes as one, leaving the branch or the guesses to the other. */
   readonly choice: number;
 }
 
@@ -58,12 +59,19 @@ export interface Hazard {
   readonly fault: Fault;
 }
 
+/** A localised game, in which one player makes all the guesses. */
+export interface Handicap {
+  readonly localisation: Localisation;
+  readonly controllerGuesses: boolean;
+}
+
 /** How a game departs from the plain one for its objective. */
 export interface Variant {
   /** The goal counts only while the elapsed time is within this bound. */
   readonly deadline?: Bound;
   /** Whether the play is followed beyond the states that decide it. */
   readonly goesOn?: boolean;
+  readonly handicap?: Handicap;
 }
 
 /** Rough sizes on the JavaScript heap. */
@@ -103,11 +111,13 @@ export class Shapes {
   private readonly endsAtGoal: boolean;
   private readonly inTime: ClockFormula;
   private readonly goesOn: boolean;
+  /** Who picks among the outcomes of a move. */
+  private readonly controllerPicks: boolean;
   private readonly scratch = new Constraints();
   private readonly graph: ZoneGraph;
   private readonly run: Run;
 
-  constructor(graph: ZoneGraph, objective: Objective, { deadline, goesOn = false }: Variant, run: Run) {
+  constructor(graph: ZoneGraph, objective: Objective, { deadline, goesOn = false, handicap }: Variant, run: Run) {
     this.graph = graph;
     this.run = run;
     this.stepKeys = new ListStore(run);
@@ -117,6 +127,7 @@ export class Shapes {
     this.endsAtGoal = objective.kind !== "buchi";
     this.inTime = deadline === undefined ? ALWAYS : bounded(graph.network.layout.elapsedClock, 0, deadline);
     this.goesOn = goesOn;
+    this.controllerPicks = handicap?.controllerGuesses ?? false;
   }
 
   /** The shape of the network's current state. `onAction` sees the network in the target of each action, in order. */
@@ -143,7 +154,7 @@ export class Shapes {
           return;
         }
         for (const piece of network.enabledness(move)) {
-          if (move.choice !== previous) choice++;
+          if (move.choice !== previous || isControllable === this.controllerPicks) choice++;
           previous = move.choice;
           for (let at = 0; at < party.count; at++) {
             const { process } = party.edges[at];

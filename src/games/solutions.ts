@@ -1,18 +1,20 @@
-/** The games beyond a plain verdict. All of them need the CPU back end. */
+/** Each kind of game, from a model to its solution. All but `decide` need the CPU back end. */
 import { type Run, Stopped, type Task } from "../explore/run.ts";
 import type { CheckedModel, Expression, Objective } from "../language/checked.ts";
 import { Network } from "../network/network.ts";
+import { withOneThreadIfNeeded } from "../threads/team.ts";
 import { AT_MOST_ZERO, atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY } from "../zones/zones.ts";
-import { type Arena, INITIAL_STATE } from "./arena.ts";
+import { type Arena, arenaFor, INITIAL_STATE } from "./arena.ts";
 import { Board } from "./board.ts";
+import { withHandicaps } from "./handicap.ts";
 import { History } from "./history.ts";
 import { Labels } from "./labels.ts";
 import { Region } from "./region.ts";
 import { rulesFor } from "./rules.ts";
-import type { Variant } from "./shapes.ts";
-import { arenaFor, Game } from "./sotftr.ts";
+import type { Handicap, Variant } from "./shapes.ts";
+import { Game } from "./sotftr.ts";
 
 /** How much of a game must be known: who wins, how, or every winning move. */
 export type Depth = "verdict" | "deterministic" | "permissive";
@@ -49,15 +51,29 @@ export function* solve(
   deadline?: Bound,
 ): Task<Solution> {
   const { kind } = objective;
-  const arena = prepare(model, objective, depth, { deadline }, run);
+  const prepared = (on: Run, handicap?: Handicap): Arena => prepare(model, objective, depth, { deadline, handicap }, on);
   if (kind === "buchi" || (kind === "until" && depth === "permissive")) {
-    return yield* solveBoard(new Board(arena, run), objective, false, run);
+    return yield* solveBoard(new Board(prepared(run), run), objective, false, run);
   }
-  const history = new History(run);
-  const game = new Game(arena, objective, run, history);
-  const isWon = yield* game.solve();
-  const { region } = kind === "until" ? game.won : game.lost;
-  return { arena, domains: game.frontier.domains, kind, isWon, region, history };
+  function* solveOnTheFly(run: Run, handicap?: Handicap): Task<Solution> {
+    const arena = prepared(run, handicap);
+    const history = new History(run);
+    const game = new Game(arena, objective, run, history);
+    const isWon = yield* game.solve();
+    const { region } = kind === "until" ? game.won : game.lost;
+    return { arena, domains: game.frontier.domains, kind, isWon, region, history };
+  }
+  // A strategy that wins with a handicap does not offer every winning move.
+  return yield* depth === "permissive" ? solveOnTheFly(run) : withHandicaps(model, objective, run, solveOnTheFly);
+}
+
+/** Whether the controller wins a reachability or safety game. This alone works on any back end. */
+export function* decide(model: CheckedModel, objective: Objective, run: Run): Task<boolean> {
+  function* solveOnTheFly(run: Run, handicap?: Handicap): Task<{ isWon: boolean }> {
+    const play = (): Task<boolean> => new Game(arenaFor(model, objective, run, { handicap }), objective, run).solve();
+    return { isWon: yield* withOneThreadIfNeeded(run, play) };
+  }
+  return (yield* withHandicaps(model, objective, run, solveOnTheFly)).isWon;
 }
 
 /** `isWon` says whether the players can together reach a valuation from which the controller wins alone. */
@@ -150,7 +166,7 @@ export function* optimise(
   yield* board.explore();
   const won = yield* board.attract(rulesFor(objective).won);
   if (!board.holdsInitialValuation(won)) {
-    if (wanted === horizon || !(yield* new Game(arenaFor(model, objective, run), objective, run).solve()))
+    if (wanted === horizon || !(yield* decide(model, objective, run)))
       return undefined;
     throw new Stopped(`the goal can be enforced, but not within ${HORIZON} time units, the most that is measured`);
   }

@@ -1,84 +1,84 @@
+import type { Courier } from "../explore/courier.ts";
 import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
-import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
-import { synchronisesLate } from "../network/branch-points.ts";
-import { Fault } from "../network/faults.ts";
-import { mentions } from "../network/walk.ts";
-import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
-import { Arena, INITIAL_STATE } from "./arena.ts";
+import type { Part } from "../threads/helper.ts";
+import { Team } from "../threads/team.ts";
+import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
+import { type Arena, INITIAL_STATE } from "./arena.ts";
 import { Attractor } from "./attractor.ts";
+import { Border } from "./border.ts";
 import { Frontier, type Referee } from "./frontier.ts";
 import type { History } from "./history.ts";
-import type { Region } from "./region.ts";
 import { rulesFor } from "./rules.ts";
-import type { Variant } from "./shapes.ts";
+
+export interface GameJob {
+  readonly model: CheckedModel;
+  readonly objective: Objective;
+}
 
 /** The forward search grows by this share between backward passes, so that their total cost stays in proportion. */
 const GROWTH = 0.5;
-
-export function arenaFor(model: CheckedModel, objective: Objective, run: Run, variant: Variant = {}): Arena {
-  const predicates = [objective.safe, objective.goal];
-  const deadlock = predicates.find((predicate) => mentions(predicate, "deadlock"));
-  if (deadlock) throw new Fault("unsupported", "deadlock cannot be part of a game's objective", deadlock.span);
-  if (model.processes.some(synchronisesLate))
-    throw new Fault("unsupported", "in a game, an edge that leaves a branch point cannot synchronise");
-  const network = networkFor(
-    model,
-    predicates.map((predicate) => ({ predicate, polarity: "both" })),
-    run,
-  );
-  // The backward sets are exact, and the forward zones only have to cover what is reachable. So, unlike in a solver
-  // that works on the zone graph, any extrapolation is sound here, with clock differences too.
-  const extrapolation = run.settings.lowerUpperBounds ? "lu+" : "max+";
-  // Without a constant, the elapsed time is free in every forward zone.
-  const extraBounds = variant.deadline === undefined ? [] : [network.layout.elapsedClock, NO_CONSTANT, NO_CONSTANT];
-  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false, extraBounds }, run);
-  return new Arena(graph, objective, variant, run);
-}
 
 /**
  * SOTFTR, the symbolic on-the-fly algorithm of Cassez, David, Fleury, Larsen and Lime. The frontier holds its passed
  * and waiting lists, and the arena's incoming edges are its depend sets.
  */
-export class Game implements Referee {
-  readonly arena: Arena;
+export class Game implements Referee, Part {
+  readonly width: number;
   readonly frontier: Frontier;
   readonly won: Attractor;
   readonly lost: Attractor;
+  /** The attractor whose fixpoint decides the game. The other only settles states early. */
+  private readonly decisive: Attractor;
+  private readonly auxiliary: Attractor | undefined;
+  private winner: Attractor | undefined;
+  private needsStart = true;
+  private expansions = 0;
+  private quota = 1;
+  private border: Border | undefined;
+  private readonly arena: Arena;
   private readonly objective: Objective;
   private readonly run: Run;
   private readonly history: History | undefined;
 
-  /** With a history, only the attractor that decides the game is computed, and its growth is recorded. */
+  /** With a history, only the decisive attractor is computed, and its growth is recorded. */
   constructor(arena: Arena, objective: Objective, run: Run, history?: History) {
     const rules = rulesFor(objective);
     this.arena = arena;
     this.objective = objective;
     this.run = run;
     this.history = history;
+    this.width = arena.states.width;
     this.frontier = new Frontier(arena, run);
     this.won = new Attractor(rules.won, arena, this.frontier.domains, run);
     this.lost = new Attractor(rules.lost, arena, this.frontier.domains, run);
+    const [decisive, auxiliary] = objective.kind === "until" ? [this.won, this.lost] : [this.lost, this.won];
+    this.decisive = decisive;
+    this.auxiliary = history ? undefined : auxiliary;
+    history?.follow(decisive);
   }
 
   /** Whether the controller wins from the initial state. */
   *solve(): Task<boolean> {
-    const { frontier, won, lost, run } = this;
-    const isReachability = this.objective.kind === "until";
-    const [decisive, auxiliary] = isReachability ? [won, lost] : [lost, won];
-    this.history?.follow(decisive);
-    yield* frontier.start();
-    for (const start = run.explored; ; ) {
-      const quota = run.explored + 1 + GROWTH * (run.explored - start);
-      while (!frontier.isExhausted && run.explored < quota) {
-        yield* frontier.advance(quota - run.explored, this);
-        this.collectGarbage();
-      }
-      if (yield* this.reachesInitialState(decisive)) return isReachability;
-      if (frontier.isExhausted || (!this.history && (yield* this.reachesInitialState(auxiliary))))
-        return !isReachability;
-    }
+    const { arena, objective, run } = this;
+    const isShareable = !this.history && !run.restriction;
+    const team = isShareable ? new Team<GameJob>({ model: arena.graph.network.model, objective }, this, run) : undefined;
+    while ((yield* team ? team.advance(this.step()) : this.step()) === undefined);
+    return this.winner ? this.winner === this.won : this.decisive === this.lost;
+  }
+
+  /** A game's sets cannot be split, so the first thread starts again too. */
+  share(courier: Courier): void {
+    this.border = new Border(courier, this.arena, [this.won, this.lost], this.run);
+    this.needsStart = courier.self === 0;
+    this.frontier.restart(this.border);
+    this.won.restart();
+    this.lost.restart();
+  }
+
+  obey(): () => Task<boolean> {
+    return () => this.workUntilIdle();
   }
 
   settled(state: StateId): Federation {
@@ -89,27 +89,44 @@ export class Game implements Referee {
   }
 
   expanded(state: StateId): void {
-    this.won.revisit(state);
-    this.lost.revisit(state);
+    this.expansions++;
+    this.decisive.revisit(state);
+    this.auxiliary?.revisit(state);
   }
 
-  /** Propagates until the attractor holds the initial valuation, or is stable without it. */
-  private *reachesInitialState(attractor: Attractor): Task<boolean> {
-    while (!attractor.isStable) {
-      const before = attractor.region.at(INITIAL_STATE);
-      yield* attractor.advance();
-      const hasGrown = attractor.region.at(INITIAL_STATE) !== before;
-      this.collectGarbage();
-      if (hasGrown && (yield* this.holdsInitialValuation(attractor.region))) return true;
-    }
+  /** One batch. True once an attractor holds the initial valuation, and false if nothing is left to do. */
+  private *step(): Task<boolean | undefined> {
+    const { frontier, decisive, auxiliary, border } = this;
+    this.collectGarbage();
+    if (this.needsStart) yield* frontier.start();
+    this.needsStart = false;
+    const hadMail = border?.exchange();
+    if (border && hadMail) yield* frontier.receive(border.arrivals.splice(0));
+    if (border?.isCongested) return undefined;
+
+    if (!frontier.isExhausted && this.expansions < this.quota) yield* frontier.advance(this.quota - this.expansions, this);
+    else if (!decisive.isStable) yield* this.propagate(decisive);
+    else if (frontier.isExhausted) return hadMail ? undefined : false;
+    else if (auxiliary && !auxiliary.isStable) yield* this.propagate(auxiliary);
+    else this.quota = 1 + (1 + GROWTH) * this.expansions;
+    return this.winner ? true : undefined;
+  }
+
+  private *workUntilIdle(): Task<boolean> {
+    while ((yield* this.step()) !== false) yield;
     return false;
   }
 
-  private *holdsInitialValuation(region: Region): Task<boolean> {
+  private *propagate(attractor: Attractor): Task<void> {
     const { zones } = this.run;
-    const isInside = zones.includes(region.at(INITIAL_STATE), zones.origin(this.arena.open(INITIAL_STATE).dimension));
+    const before = attractor.region.at(INITIAL_STATE);
+    yield* attractor.advance();
+    const set = attractor.region.at(INITIAL_STATE);
+    if (set === before) return;
+    const isInside = zones.includes(set, zones.origin(this.arena.open(INITIAL_STATE).dimension));
     yield zones.run();
-    return zones.answer(isInside);
+    if (zones.answer(isInside)) this.winner = attractor;
+    zones.discard();
   }
 
   private collectGarbage(): void {

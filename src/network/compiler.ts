@@ -7,6 +7,7 @@ import type { Linker } from "./emit-expression.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
 import { FunctionEmitter } from "./emit-function.ts";
 import type { Layout } from "./layout.ts";
+import type { Localisation } from "./localisation.ts";
 import type { Machine } from "./machine.ts";
 import { memoised } from "./memo.ts";
 import { declaredRange } from "./ranges.ts";
@@ -36,13 +37,15 @@ export function selectedValues(select: readonly Variable[], selection: number): 
 /** Turns checked expressions into JavaScript functions over one machine. */
 export class Compiler implements Linker {
   readonly layout: Layout;
+  readonly localisation: Localisation | undefined;
   private readonly machine: Machine;
   private readonly effects: Effects;
   private readonly constants: unknown[] = [];
   private readonly callees = new Map<ModelFunction, string>();
   private readonly shapes = new Map<string, { copies: number; factory?: Factory }>();
 
-  constructor(layout: Layout, machine: Machine, effects: Effects) {
+  constructor(layout: Layout, machine: Machine, effects: Effects, localisation?: Localisation) {
+    this.localisation = localisation;
     this.effects = effects;
     this.layout = layout;
     this.machine = machine;

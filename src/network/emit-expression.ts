@@ -3,11 +3,13 @@ import type { Span } from "../language/source.ts";
 import { BUILTINS } from "./builtins.ts";
 import { isAddressable, isDiscrete, type Layout, maskOf } from "./layout.ts";
 import { fieldOffset, isAggregate, leafCount } from "./leaves.ts";
+import type { Localisation } from "./localisation.ts";
 import { declaredRange } from "./ranges.ts";
 
 /** What an emitter needs from the compiler. Each of the last three returns a number or a name, never a model's text. */
 export interface Linker {
   readonly layout: Layout;
+  readonly localisation: Localisation | undefined;
   site(span: Span): number;
   constant(value: unknown): string;
   callee(callee: ModelFunction): string;
@@ -251,6 +253,12 @@ export class ExpressionEmitter {
     const { target, operator, value, span } = expression;
     const { type } = target;
     let place = this.place(target);
+    const { localisation, layout } = this.linker;
+    if (localisation?.skipped.has(expression)) return "0";
+    if (localisation?.guessed.has(expression)) {
+      const isConstant = layout.cells[layout.fixedAddress(target) as number].bits === 0;
+      return isConstant ? "0" : this.write(place, type, "m.guesses.next()", span);
+    }
     if (!operator) return this.storeAt(place, type, value, target.span);
     const steps: string[] = [];
     if ("code" in place) {

@@ -3,6 +3,7 @@ import { type Span, textOf } from "../language/source.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { ALWAYS, type ClockFormula, comparison } from "./clock-formula.ts";
 import { Fault } from "./faults.ts";
+import { Guesses } from "./guesses.ts";
 import { isDiscrete, type Layout, maskOf } from "./layout.ts";
 import { declaredRange } from "./ranges.ts";
 import { Resets } from "./resets.ts";
@@ -18,6 +19,7 @@ export class Machine {
   /** By address. NaN stands for a value that a symbolic state does not hold. */
   readonly reals: Float64Array;
   readonly resets: Resets;
+  readonly guesses = new Guesses();
   /** The clocks whose rate the invariants evaluated so far have set to 0, and to anything else but 1. */
   readonly stopped: number[] = [];
   readonly drifting: number[] = [];

@@ -7,6 +7,7 @@ import { DeadVariables } from "./dead-variables.ts";
 import { Effects } from "./effects.ts";
 import { asFault, Fault } from "./faults.ts";
 import { Layout } from "./layout.ts";
+import type { Localisation } from "./localisation.ts";
 import { Machine } from "./machine.ts";
 import { hasPriorities, Priorities } from "./priorities.ts";
 import { Ranges } from "./ranges.ts";
@@ -27,7 +28,7 @@ export class Move {
   /** Holds where the move may be taken, with priorities and broadcast receivers accounted for; never NEVER. */
   guard: ClockFormula = ALWAYS;
   isControllable = true;
-  /** Equal for successive moves that differ only in the branches that they take. */
+  /** Equal for successive moves that differ only in the branches that they take, or in their guesses. */
   choice = 0;
   /** An invalid evaluation. It counts only if the guard can really hold. */
   fault: Fault | undefined;
@@ -41,6 +42,8 @@ export interface NetworkOptions {
   readonly forgetsDeadVariables?: boolean;
   /** Sound only for reachability, and the moves of a path then belong to different permutations. */
   readonly usesSymmetry?: boolean;
+  /** A move then has an outcome for each sequence of guesses, and they share their `choice`. */
+  readonly localisation?: Localisation;
   /** Called now and then inside the model's loops; it may throw to end them. */
   readonly poll?: () => void;
 }
@@ -54,6 +57,7 @@ export class Network implements PartySink {
   readonly automata: Automata;
   readonly bounds: ClockBounds;
   readonly stance: Stance;
+  readonly localisation: Localisation | undefined;
   readonly deadVariables: DeadVariables | undefined;
   /** The current state is the first `layout.stateWords` of these. */
   readonly words: Int32Array;
@@ -84,11 +88,12 @@ export class Network implements PartySink {
 
   constructor(
     model: CheckedModel,
-    { observations = [], forgetsDeadVariables = false, usesSymmetry = false, poll }: NetworkOptions = {},
+    { observations = [], forgetsDeadVariables = false, usesSymmetry = false, localisation, poll }: NetworkOptions = {},
   ) {
     const observed: Expression[] = observations.map(({ predicate }) => predicate);
     const ranges = new Ranges(model);
     this.model = model;
+    this.localisation = localisation;
     this.layout = new Layout(model, ranges, observed);
     this.machine = new Machine(this.layout);
     if (poll) this.machine.poll = poll;
@@ -97,7 +102,7 @@ export class Network implements PartySink {
     this.source = this.initialState.slice();
     this.locations = Int32Array.from(model.processes, ({ initial }) => initial);
     const effects = new Effects(model, this.layout);
-    this.compiler = new Compiler(this.layout, this.machine, effects);
+    this.compiler = new Compiler(this.layout, this.machine, effects, localisation);
     this.automata = new Automata(model, this.compiler);
     this.stance = new Stance(model, this.automata, this.machine, this.locations);
     this.priorities = hasPriorities(model) ? new Priorities(model, this.layout) : undefined;
@@ -218,6 +223,11 @@ export class Network implements PartySink {
   }
 
   private fire(party: Party, guard: ClockFormula): void {
+    do this.fireOnce(party, guard);
+    while (this.localisation && this.machine.guesses.advance());
+  }
+
+  private fireOnce(party: Party, guard: ClockFormula): void {
     const { machine, locations, words, source } = this;
     const { edges, selections, count } = party;
     let fault: Fault | undefined;
@@ -244,6 +254,8 @@ export class Network implements PartySink {
     } catch (error) {
       fault = asFault(error).at(`${at < count ? "on" : "after"} the edge ${this.describeEdge(party, at % count)}`);
     }
+    if (machine.guesses.count > 0 && !fault)
+      machine.guesses.confirm(JSON.stringify(isPossible && machine.resets.precondition(this.stance.invariant)));
     if (isPossible) this.emit(party, guard, fault);
     for (let word = 0; word < source.length; word++) words[word] = source[word];
     for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;

@@ -1,6 +1,6 @@
 import type { StateId } from "../explore/state-store.ts";
 import type { History } from "../games/history.ts";
-import { Position, type TargetSets } from "../games/position.ts";
+import { CONTROLLER, ENVIRONMENT, Position, type TargetSets } from "../games/position.ts";
 import type { Shape } from "../games/shapes.ts";
 import type { Solution } from "../games/solutions.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
@@ -59,7 +59,7 @@ export class Draft {
     const open = sets.minus(won, over);
     if (open === EMPTY) return;
     const holding = kind === "weakUntil" ? open : (visits?.at(state) ?? EMPTY);
-    const options = holding !== EMPTY || permissive ? this.choices(this.targets.map(this.won)) : [];
+    const options = holding !== EMPTY || permissive ? this.choices(CONTROLLER, this.targets.map(this.won)) : [];
     const movable = sets.and(open, sets.or(...options.map(([, where]) => where)));
     const excused = options.length > 0 ? sets.and(won, sets.minus(position.forced(), position.obliged())) : EMPTY;
     if (holding !== EMPTY) {
@@ -69,12 +69,12 @@ export class Draft {
     }
     if (kind !== "weakUntil") {
       this.eachLayer(history, sets.or(over, holding), (layer, lower) =>
-        this.add("rules", WAIT, this.assign("rules", layer, this.choices(lower), true)),
+        this.add("rules", WAIT, this.assign("rules", layer, this.choices(CONTROLLER, lower), true)),
       );
     }
     if (!permissive) return;
     for (const [action, where] of options) this.add("offers", action, sets.and(where, open));
-    for (const [action, where] of over === EMPTY ? [] : this.choices())
+    for (const [action, where] of over === EMPTY ? [] : this.choices(CONTROLLER))
       this.add("offers", action, sets.and(where, over));
     const lasting = this.shape.delays ? sets.and(won, sets.soon(won)) : EMPTY;
     this.add("offers", WAIT, sets.or(lasting, sets.minus(won, movable), excused));
@@ -98,11 +98,10 @@ export class Draft {
 
   /** The environment moves into `lost` where it can, and elsewhere waits, ready to send the controller's moves there. */
   private attack(within: Federation, lost: TargetSets): void {
-    const { actions } = this.shape;
-    const own = this.entries(lost, (action) => !actions[action].isControllable);
+    const own = this.choices(ENVIRONMENT, lost);
     const waiting = this.assign("rules", within, own, this.solution.kind !== "until");
     this.add("rules", WAIT, waiting);
-    for (const group of this.groups()) {
+    for (const group of this.groups(CONTROLLER)) {
       if (group.length > 1) {
         const branches = this.entries(lost, (action) => group.includes(action));
         this.assign("branches", waiting, branches, false);
@@ -150,21 +149,21 @@ export class Draft {
     return [...into.keys()].filter(isWanted).map((action) => [action, this.position.before(action, into[action])]);
   }
 
-  /** The actions that make up each move of the controller. */
-  private groups(): number[][] {
+  /** The actions that make up each move of the player. */
+  private groups(isController: boolean): number[][] {
     const groups: number[][] = [];
     this.shape.actions.forEach(({ isControllable, choice }, action, actions) => {
-      if (!isControllable) return;
+      if (isControllable !== isController) return;
       if (actions[action - 1]?.choice !== choice) groups.push([]);
       groups[groups.length - 1].push(action);
     });
     return groups;
   }
 
-  /** Where each move of the controller is sure to lead `into` the sets, or without them where it is enabled. */
-  private choices(into?: TargetSets): Option[] {
+  /** Where each move of the player is sure to lead `into` the sets, or without them where it is enabled. */
+  private choices(isController: boolean, into?: TargetSets): Option[] {
     const { sets, position } = this;
-    return this.groups().map((group) => {
+    return this.groups(isController).map((group) => {
       if (!into) return [group[0], sets.or(...group.map((action) => position.enabled(action)))];
       const good = group.map((action) => position.before(action, into[action]));
       if (group.length === 1) return [group[0], good[0]];

@@ -7,6 +7,7 @@ import type { Labels } from "../games/labels.ts";
 import type { Shape } from "../games/shapes.ts";
 import type { Solution } from "../games/solutions.ts";
 import type { ClockFormula } from "../network/clock-formula.ts";
+import { maskOf } from "../network/layout.ts";
 import type { Bound } from "../zones/bound.ts";
 import { EMPTY, type Stored } from "../zones/zones.ts";
 import { Draft } from "./draft.ts";
@@ -168,14 +169,19 @@ export interface Wish {
 }
 
 /** The winner's strategy, for the discrete states that a play under it may come to. */
-export function* extract(solution: Solution, { formula, deadline, ...wish }: Wish, run: Run): Task<Table> {
+export function* extract(solution: Solution, { formula, deadline, ...wish }: Wish): Task<Table> {
   const { arena, domains, isWon, kind } = solution;
+  const { run } = arena;
   const { network } = arena.graph;
   const { model, layout, deadVariables } = network;
   const permissive = wish.permissive && isWon;
   const extractor = new Extractor(solution, permissive, run);
   const states = new StateTable(layout, model.processes.length);
-  const allBits = new Int32Array(layout.stateWords).fill(-1);
+  const hidden = new Set([...(network.localisation?.hidden ?? [])].map((variable) => layout.addressOf(variable) as number));
+  const visibleBits = new Int32Array(layout.stateWords).fill(-1);
+  for (const cell of [...hidden].map((address) => layout.cells[address]))
+    visibleBits[cell.word] &= ~(maskOf(cell) << cell.shift);
+  const mask = visibleBits.slice();
   run.reserve((5 + 4 * states.stride) * arena.states.size);
   const queue = new Int32Array(arena.states.size).fill(INITIAL_STATE, 0, 1);
   const isQueued = new Uint8Array(arena.states.size).fill(1, 0, 1);
@@ -187,11 +193,9 @@ export function* extract(solution: Solution, { formula, deadline, ...wish }: Wis
     const pattern = extractor.patternOf(state, shape);
     if (pattern.rules.length === 0) continue;
     arena.states.load(state, network);
-    states.add(
-      network.words,
-      deadVariables?.liveBits(network.locations) ?? allBits,
-      extractor.planOf(state, shape, pattern),
-    );
+    const live = deadVariables?.liveBits(network.locations);
+    for (let word = 0; live && word < mask.length; word++) mask[word] = live[word] & visibleBits[word];
+    states.add(network.words, mask, extractor.planOf(state, shape, pattern));
     for (const action of pattern.followed) {
       const target = arena.target(state, action);
       if (!isQueued[target]) queue[end++] = target;
@@ -206,7 +210,7 @@ export function* extract(solution: Solution, { formula, deadline, ...wish }: Wis
     reaches: isWon ? kind !== "weakUntil" : kind === "weakUntil",
     permissive,
     deadline,
-    variables: discreteVariables(model, layout).filter((address) => layout.cells[address].bits > 0),
+    variables: discreteVariables(model, layout).filter((address) => layout.cells[address].bits > 0 && !hidden.has(address)),
     moves: extractor.moves.values,
     plans: extractor.plans.values,
     states,

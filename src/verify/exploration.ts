@@ -44,7 +44,8 @@ function needsPaths({ processes }: CheckedModel, run: Run): boolean {
 function networkOf({ model, first, others }: SearchJob, run: Run): Network {
   const polarity = first.holds ? "holds" : "fails";
   const observations = [first.predicate, ...others].map((predicate) => ({ predicate, polarity }) as const);
-  return networkFor(model, observations, run, run.settings.symmetry && !run.restriction && !needsPaths(model, run));
+  const usesSymmetry = run.settings.symmetry && !run.restriction && !needsPaths(model, run);
+  return networkFor(model, observations, run, { usesSymmetry });
 }
 
 /** A search of one zone graph, which can look for one condition after another. */

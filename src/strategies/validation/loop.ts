@@ -6,6 +6,7 @@ import type { Objective } from "../../language/checked.ts";
 import type { Observation } from "../../network/clock-bounds.ts";
 import { ALWAYS, and, bounded } from "../../network/clock-formula.ts";
 import { Fault } from "../../network/faults.ts";
+import type { Localisation } from "../../network/localisation.ts";
 import type { Move } from "../../network/network.ts";
 import { EMPTY, NO_CONSTANT } from "../../zones/zones.ts";
 import { needsOf } from "../needs.ts";
@@ -39,10 +40,10 @@ export class Loop {
   private readonly run: Run;
 
   /** `extraClocks` get the first slots. */
-  constructor(table: Table, { kind, goal, safe }: Objective, extraClocks: readonly number[], run: Run) {
+  constructor(table: Table, { kind, goal, safe }: Objective, extraClocks: readonly number[], run: Run, localisation?: Localisation) {
     const observations = [goal, safe].map((predicate): Observation => ({ predicate, polarity: "both" }));
     const needs = needsOf(table, observations);
-    const network = networkFor(table.model, [...observations, ...needs.observations], run);
+    const network = networkFor(table.model, [...observations, ...needs.observations], run, { localisation });
     const clocks = [
       ...extraClocks,
       ...needs.clocks,

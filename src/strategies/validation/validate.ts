@@ -2,6 +2,8 @@
 import type { Run, Task } from "../../explore/run.ts";
 import type { Objective } from "../../language/checked.ts";
 import { comparison } from "../../network/clock-formula.ts";
+import { Fault } from "../../network/faults.ts";
+import { type Localisation, localisationsOf } from "../../network/localisation.ts";
 import { EMPTY, type Federation, type Stored } from "../../zones/zones.ts";
 import type { Table } from "../table.ts";
 import { type Ascent, Backward, type Marking } from "./backward.ts";
@@ -27,6 +29,7 @@ interface Defeat {
 }
 
 const STALLING = "from here the strategy wins only by stopping time or by infinitely many moves in finite time";
+const IF_HIDDEN = ", supposing that the variables it does not name can lead there";
 
 /** `inputs` are markings that `compute` reads; nodes that agree on them and on their scene share the work. */
 function mark(
@@ -100,9 +103,9 @@ function startsIn(loop: Loop, { sets }: Pick<Ascent, "sets">): boolean {
 }
 
 /** Looks for a play after which the strategy cannot let one time unit pass, whatever the environment does meanwhile. */
-function* findStalling(table: Table, objective: Objective, run: Run): Task<Finding | undefined> {
+function* findStalling(table: Table, objective: Objective, run: Run, localisation?: Localisation): Task<Finding | undefined> {
   const { spareClock } = table.layout;
-  const loop = new Loop(table, objective, [spareClock], run);
+  const loop = new Loop(table, objective, [spareClock], run, localisation);
   const { sets } = loop;
   yield* loop.build();
   const later = mark(loop, [], (scene) => sets.or(scene.over, scene.where(comparison(spareClock, 0, ">=", 1))));
@@ -118,13 +121,36 @@ function* findStalling(table: Table, objective: Objective, run: Run): Task<Findi
   if (!startsIn(loop, ascent)) return undefined;
   const play = new Play(loop);
   play.descend(backward, ascent, stalled);
-  return { reason: STALLING, play: play.finish() };
+  return { reason: localisation ? STALLING + IF_HIDDEN : STALLING, play: play.finish() };
 }
 
+/** The localisations that hide nothing the strategy reads. */
+function localisationsFor({ model, layout, variables }: Table, { safe, goal }: Objective): Localisation[] {
+  const named = new Set(variables);
+  return localisationsOf(model, [safe, goal]).filter(({ hidden }) => {
+    const addresses = [...hidden].map((variable) => layout.addressOf(variable) as number);
+    return !addresses.some((address) => named.has(address)) && addresses.some((address) => layout.cells[address].bits > 0);
+  });
+}
+
+/** A strategy that wins whatever the variables that it does not name may do wins in the model. A flaw must be real. */
 export function* validate(table: Table, objective: Objective, isCooperative: boolean, run: Run): Task<Findings> {
+  for (const localisation of isCooperative ? [] : localisationsFor(table, objective)) {
+    try {
+      const findings = yield* examine(table, objective, false, run, localisation);
+      if (!findings.flaw) return findings;
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+    }
+    run.restart();
+  }
+  return yield* examine(table, objective, isCooperative, run);
+}
+
+function* examine(table: Table, objective: Objective, isCooperative: boolean, run: Run, localisation?: Localisation): Task<Findings> {
   const { kind } = objective;
   const isController = table.player === "controller";
-  const loop = new Loop(table, objective, [], run);
+  const loop = new Loop(table, objective, [], run, localisation);
   yield* loop.build();
   const mustProgress = kind !== (isController ? "weakUntil" : "until");
   const endless = !mustProgress
@@ -142,5 +168,5 @@ export function* validate(table: Table, objective: Objective, isCooperative: boo
   if (startsIn(loop, defeat)) return { flaw: { reason: defeat.conclude(play), play: play.finish() } };
   if (!isController || kind === "until") return {};
   run.restart();
-  return { warning: yield* findStalling(table, objective, run) };
+  return { warning: yield* findStalling(table, objective, run, localisation) };
 }
