@@ -28,7 +28,7 @@ function settingsOf(
     ignoreZeno,
     wantsWitness: trace !== undefined,
     threads: backend === "cpu" ? (threads ?? Math.min(availableCores(), MOST_DEFAULT_THREADS)) : 1,
-    soloEffort: +(process.env.SOLO ?? (threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4)),
+    soloEffort: threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4,
     collects: true,
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
@@ -38,8 +38,7 @@ function settingsOf(
     stepCache: backend === "cpu" && (reductions.stepCache ?? true),
     aluSubsumption: backend === "cpu" && (reductions.aluSubsumption ?? true),
     committedPassing: backend === "cpu" && (reductions.committedPassing ?? true),
-    // A strategy that must name every variable cannot leave some hidden.
-    localisation: backend === "cpu" && (reductions.localisation ?? true) && reductions.deadVariables !== false,
+    handicaps: backend === "cpu" && (reductions.handicaps ?? true),
     deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
   };
@@ -53,6 +52,7 @@ async function openGpu(allowSoftware: boolean): Promise<Gpu> {
 export class Execution {
   readonly notices = new Set<string>();
   private readonly options: VerifyOptions;
+  private readonly tuning: Partial<Settings>;
   private readonly started = performance.now();
   private readonly limits: Limits;
   private lastProgress = this.started;
@@ -61,7 +61,8 @@ export class Execution {
   private backend: Stats["backend"] = "cpu";
   private readonly gpuZones: GpuZones[] = [];
 
-  constructor(options: VerifyOptions) {
+  constructor(options: VerifyOptions, tuning: Partial<Settings> = {}) {
+    this.tuning = tuning;
     this.options = options;
     this.limits = {
       deadline: this.started + 1000 * (options.timeLimit ?? Infinity),
@@ -119,7 +120,7 @@ export class Execution {
 
   private newRun(backend: Stats["backend"], newZones: ConstructorParameters<typeof Run>[2]): Run {
     this.backend = backend;
-    this.run = new Run(settingsOf(this.options, backend), this.limits, newZones);
+    this.run = new Run({ ...settingsOf(this.options, backend), ...this.tuning }, this.limits, newZones);
     return this.run;
   }
 

@@ -1,5 +1,6 @@
 import type { Document } from "../documents/document.ts";
 import { readDocument } from "../documents/read.ts";
+import type { Settings } from "../explore/run.ts";
 import { checkModel } from "../language/check.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import type { Diagnostic, Source } from "../language/source.ts";
@@ -23,6 +24,8 @@ export class LoadedModel implements Model {
   readonly checkQuery: QueryChecker;
   readonly queries: readonly Query[];
   readonly warnings: readonly Problem[];
+  /** Lets tests bring about on small models what only long searches do. */
+  tuning: Partial<Settings> = {};
   private readonly shelf = new Shelf();
   /** The upcoming queries, checked once: a shared search knows a predicate by its identity. */
   private announced = new Map<string | Query, ReturnType<QueryChecker>>();
@@ -51,7 +54,7 @@ export class LoadedModel implements Model {
   }
 
   async verify(query: string | Query, options: VerifyOptions = {}): Promise<Result> {
-    const execution = new Execution(options);
+    const execution = new Execution(options, this.tuning);
     const formula = sourceOf(query).text.trim();
     const { query: checked, diagnostics } = this.announced.get(query) ?? this.checkQuery(sourceOf(query));
     const upcoming = this.announce(options.upcoming ?? []);

@@ -89,7 +89,7 @@ export class Synthesis {
     if (property.kind === "loadStrategy") return this.naming(defines, this.planLoading(request, property.path));
     const own = "objective" in property ? planGame(request, property) : undefined;
     const plan = supervising ? restrict(own ?? withTrace(planVerification(request), request), supervising) : own;
-    return plan && this.naming(defines, plan, (run) => plan.start(run.fork({ deadVariables: false, localisation: false })));
+    return plan && this.naming(defines, plan, (run) => plan.start(run.fork({ deadVariables: false })));
   }
 
   private find(name: string): Named {

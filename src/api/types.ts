@@ -94,8 +94,8 @@ export interface Reductions {
   readonly aluSubsumption?: boolean;
   /** In reachability without a trace, pass through committed states without storing them. */
   readonly committedPassing?: boolean;
-  /** In a long game, also try games with most truth values hidden, where one player guesses their effect. */
-  readonly localisation?: boolean;
+  /** In a long game, also try smaller ones in which a player has a handicap. */
+  readonly handicaps?: boolean;
   /** Let the reachability queries announced as `upcoming` carry on this query's search. */
   readonly sharedExploration?: boolean;
 }

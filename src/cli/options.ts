@@ -31,7 +31,7 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   stepCache: "compute the successor of a zone anew each time",
   aluSubsumption: "drop a zone only if another contains it",
   committedPassing: "store every committed state",
-  localisation: "never try a game with some truth values hidden",
+  handicaps: "never try a smaller game in which one player has a handicap",
   sharedExploration: "start each reachability query afresh",
 };
 

@@ -26,7 +26,7 @@ export interface Settings {
   readonly stepCache: boolean;
   readonly aluSubsumption: boolean;
   readonly committedPassing: boolean;
-  readonly localisation: boolean;
+  readonly handicaps: boolean;
   readonly zoneMerging: boolean;
   readonly symmetry: boolean;
   readonly deepProbes: boolean;
@@ -65,8 +65,8 @@ export class Run {
   zones: Zones;
   settings: Settings;
   helpers: Helpers | undefined;
-  /** A fork that takes turns with this run, and counts towards it. */
-  side: Run | undefined;
+  /** Forks that take turns with this run. Their memory counts towards it. */
+  readonly sides = new Set<Run>();
   /** The strategy that the query runs under. It needs the CPU back end. */
   restriction: Restriction | undefined;
   stored = 0;
@@ -89,12 +89,14 @@ export class Run {
   }
 
   get bytes(): number {
-    return this.hostBytes + this.zones.bytes;
+    let bytes = this.hostBytes + this.zones.bytes;
+    for (const side of this.sides) bytes += side.bytes;
+    return bytes;
   }
 
-  /** Over all threads, and the run on the side. */
+  /** Over all threads. */
   total(name: keyof Tally): number {
-    return this[name] + (this.helpers?.total(name) ?? 0) + (this.side?.total(name) ?? 0);
+    return this[name] + (this.helpers?.total(name) ?? 0);
   }
 
   dismissHelpers(): void {

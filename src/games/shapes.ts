@@ -59,10 +59,13 @@ export interface Hazard {
   readonly fault: Fault;
 }
 
-/** A localised game, in which one player makes all the guesses. */
+/** What makes a game harder for one player, and smaller. */
 export interface Handicap {
-  readonly localisation: Localisation;
-  readonly controllerGuesses: boolean;
+  readonly player: "controller" | "environment";
+  /** The other player makes all the guesses. */
+  readonly localisation?: Localisation;
+  /** The controller has only the moves that it may be obliged to make. */
+  readonly isPassive?: boolean;
 }
 
 /** How a game departs from the plain one for its objective. */
@@ -113,6 +116,7 @@ export class Shapes {
   private readonly goesOn: boolean;
   /** Who picks among the outcomes of a move. */
   private readonly controllerPicks: boolean;
+  private readonly isPassive: boolean;
   private readonly scratch = new Constraints();
   private readonly graph: ZoneGraph;
   private readonly run: Run;
@@ -127,7 +131,8 @@ export class Shapes {
     this.endsAtGoal = objective.kind !== "buchi";
     this.inTime = deadline === undefined ? ALWAYS : bounded(graph.network.layout.elapsedClock, 0, deadline);
     this.goesOn = goesOn;
-    this.controllerPicks = handicap?.controllerGuesses ?? false;
+    this.controllerPicks = handicap?.player === "environment";
+    this.isPassive = handicap?.isPassive ?? false;
   }
 
   /** The shape of the network's current state. `onAction` sees the network in the target of each action, in order. */
@@ -147,8 +152,11 @@ export class Shapes {
     if (this.goesOn || (unsafe !== ALWAYS && !isOver)) {
       let previous = -1;
       let choice = -1;
+      const mayBlock = this.isPassive ? this.blockable() : undefined;
       network.forEachMove((move) => {
         const { fault, party, isControllable } = move;
+        if (isControllable && mayBlock && !party.edges.some(({ process }, at) => at < party.count && mayBlock[process]))
+          return;
         if (fault) {
           this.hazards.push({ guards: this.translate(move.guard), fault });
           return;
@@ -202,6 +210,14 @@ export class Shapes {
       blockers: blockers.map(({ where, actions }) => ({ where: this.translate(where), actions })),
     });
     return this.all[id];
+  }
+
+  /** By process: whether it can be blocked in the current state. */
+  private blockable(): boolean[] {
+    const { stance, model } = this.graph.network;
+    stance.evaluate();
+    const hurried = stance.hurriedProcesses();
+    return model.processes.map((_, at) => hurried.has(at) || facesOf(stance.invariantOf(at) ?? []) !== NEVER);
   }
 
   private internStep(guard: Conjunction): number {

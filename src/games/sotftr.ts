@@ -17,6 +17,11 @@ export interface GameJob {
   readonly objective: Objective;
 }
 
+// The phases. FORWARD + n lets each thread expand n zones.
+const WON = 0;
+const LOST = 1;
+const FORWARD = 2;
+
 /** The forward search grows by this share between backward passes, so that their total cost stays in proportion. */
 const GROWTH = 0.5;
 
@@ -29,16 +34,13 @@ export class Game implements Referee, Part {
   readonly frontier: Frontier;
   readonly won: Attractor;
   readonly lost: Attractor;
-  /** The attractor whose fixpoint decides the game. The other only settles states early. */
-  private readonly decisive: Attractor;
-  private readonly auxiliary: Attractor | undefined;
-  private winner: Attractor | undefined;
+  private readonly attractors: readonly Attractor[];
   private needsStart = true;
-  private expansions = 0;
-  private quota = 1;
+  /** How many more zones this thread may expand in the current phase. */
+  private allowance = 0;
   private border: Border | undefined;
   private readonly arena: Arena;
-  private readonly objective: Objective;
+  private readonly job: GameJob;
   private readonly run: Run;
   private readonly history: History | undefined;
 
@@ -46,39 +48,44 @@ export class Game implements Referee, Part {
   constructor(arena: Arena, objective: Objective, run: Run, history?: History) {
     const rules = rulesFor(objective);
     this.arena = arena;
-    this.objective = objective;
+    this.job = { model: arena.graph.network.model, objective };
     this.run = run;
     this.history = history;
     this.width = arena.states.width;
     this.frontier = new Frontier(arena, run);
     this.won = new Attractor(rules.won, arena, this.frontier.domains, run);
     this.lost = new Attractor(rules.lost, arena, this.frontier.domains, run);
-    const [decisive, auxiliary] = objective.kind === "until" ? [this.won, this.lost] : [this.lost, this.won];
-    this.decisive = decisive;
-    this.auxiliary = history ? undefined : auxiliary;
-    history?.follow(decisive);
+    this.attractors = [this.won, this.lost];
   }
 
   /** Whether the controller wins from the initial state. */
   *solve(): Task<boolean> {
-    const { arena, objective, run } = this;
-    const isShareable = !this.history && !run.restriction;
-    const team = isShareable ? new Team<GameJob>({ model: arena.graph.network.model, objective }, this, run) : undefined;
-    while ((yield* team ? team.advance(this.step()) : this.step()) === undefined);
-    return this.winner ? this.winner === this.won : this.decisive === this.lost;
+    const { run, history } = this;
+    const isReachability = this.job.objective.kind === "until";
+    // The fixpoint of one attractor decides the game. The other only settles states early.
+    const [decisive, auxiliary] = isReachability ? [WON, LOST] : [LOST, WON];
+    const team = history || run.restriction ? undefined : new Team(this.job, this, run);
+    history?.follow(this.attractors[decisive]);
+    for (const start = run.explored; ; ) {
+      const growth = GROWTH * (run.total("explored") - start);
+      yield* this.phase(FORWARD + 1 + Math.floor(growth / (team?.size ?? 1)), team);
+      if (yield* this.phase(decisive, team)) return isReachability;
+      if (run.total("waiting") === 0 || (!history && (yield* this.phase(auxiliary, team)))) return !isReachability;
+    }
   }
 
   /** A game's sets cannot be split, so the first thread starts again too. */
   share(courier: Courier): void {
-    this.border = new Border(courier, this.arena, [this.won, this.lost], this.run);
+    this.border = new Border(courier, this.arena, this.attractors, this.run);
     this.needsStart = courier.self === 0;
     this.frontier.restart(this.border);
     this.won.restart();
     this.lost.restart();
   }
 
-  obey(): () => Task<boolean> {
-    return () => this.workUntilIdle();
+  obey(order: number): () => Task<boolean> {
+    this.allowance = order - FORWARD;
+    return () => this.workUntilIdle(order);
   }
 
   settled(state: StateId): Federation {
@@ -89,44 +96,50 @@ export class Game implements Referee, Part {
   }
 
   expanded(state: StateId): void {
-    this.expansions++;
-    this.decisive.revisit(state);
-    this.auxiliary?.revisit(state);
+    this.allowance--;
+    this.won.revisit(state);
+    this.lost.revisit(state);
   }
 
-  /** One batch. True once an attractor holds the initial valuation, and false if nothing is left to do. */
-  private *step(): Task<boolean | undefined> {
-    const { frontier, decisive, auxiliary, border } = this;
+  /** Runs all threads until none has more to do for this order. True if an attractor took the initial valuation. */
+  private *phase(order: number, team: Team<GameJob> | undefined): Task<boolean> {
+    this.allowance = order - FORWARD;
+    team?.begin(order);
+    while (true) {
+      const outcome = yield* team ? team.advance(this.step(order)) : this.step(order);
+      if (outcome !== undefined) return outcome;
+    }
+  }
+
+  private *workUntilIdle(order: number): Task<boolean> {
+    while ((yield* this.step(order)) !== false) yield;
+    return false;
+  }
+
+  /** One batch. True once the attractor holds the initial valuation, and false if nothing is left to do. */
+  private *step(order: number): Task<boolean | undefined> {
+    const { frontier, border } = this;
     this.collectGarbage();
     if (this.needsStart) yield* frontier.start();
     this.needsStart = false;
     const hadMail = border?.exchange();
     if (border && hadMail) yield* frontier.receive(border.arrivals.splice(0));
     if (border?.isCongested) return undefined;
-
-    if (!frontier.isExhausted && this.expansions < this.quota) yield* frontier.advance(this.quota - this.expansions, this);
-    else if (!decisive.isStable) yield* this.propagate(decisive);
-    else if (frontier.isExhausted) return hadMail ? undefined : false;
-    else if (auxiliary && !auxiliary.isStable) yield* this.propagate(auxiliary);
-    else this.quota = 1 + (1 + GROWTH) * this.expansions;
-    return this.winner ? true : undefined;
+    if (order < FORWARD && !this.attractors[order].isStable) return yield* this.propagate(this.attractors[order]);
+    if (this.allowance <= 0 || frontier.isExhausted) return hadMail ? undefined : false;
+    yield* frontier.advance(this.allowance, this);
+    return undefined;
   }
 
-  private *workUntilIdle(): Task<boolean> {
-    while ((yield* this.step()) !== false) yield;
-    return false;
-  }
-
-  private *propagate(attractor: Attractor): Task<void> {
+  private *propagate(attractor: Attractor): Task<true | undefined> {
     const { zones } = this.run;
     const before = attractor.region.at(INITIAL_STATE);
     yield* attractor.advance();
     const set = attractor.region.at(INITIAL_STATE);
-    if (set === before) return;
+    if (set === before) return undefined;
     const isInside = zones.includes(set, zones.origin(this.arena.open(INITIAL_STATE).dimension));
     yield zones.run();
-    if (zones.answer(isInside)) this.winner = attractor;
-    zones.discard();
+    return zones.answer(isInside) || undefined;
   }
 
   private collectGarbage(): void {

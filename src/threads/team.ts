@@ -19,6 +19,10 @@ export class Team<Job> {
     this.run = run;
   }
 
+  get size(): number {
+    return this.isShared ? this.run.settings.threads : 1;
+  }
+
   begin(order: number): void {
     this.order = order;
     if (this.isShared) this.crew?.give(order);
