@@ -32,11 +32,6 @@ export class PagedInts {
     this.set(this.length++, value);
   }
 
-  clear(): void {
-    this.length = 0;
-    for (const page of this.pages) page.fill(0);
-  }
-
   /** Every element that may have been set, zeros included. */
   *values(): Iterable<number> {
     for (const page of this.pages) yield* page;

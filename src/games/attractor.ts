@@ -4,6 +4,7 @@ import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
 import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
+import type { Delegator } from "./delegation.ts";
 import { Position, type TargetSets } from "./position.ts";
 import { Region } from "./region.ts";
 import type { Shape } from "./shapes.ts";
@@ -34,7 +35,11 @@ export class Attractor {
   readonly region: Region;
   /** Called each time the set of a state has grown. */
   onGrowth: ((state: StateId) => void) | undefined;
-  private waiting: Sweep;
+  /** Set once other threads help. The attractor is then stable only if they have nothing in hand either. */
+  delegator: Delegator | undefined;
+  /** By equation in the hands of a helper: the states that wait for its solution. */
+  private readonly delegated = new Map<number, StateId[]>();
+  private readonly waiting: Sweep;
   /** Many states pose the same equation, the same shape over the same sets, so solutions are remembered. */
   private readonly equations: ListStore;
   private readonly solutions: PagedInts;
@@ -62,14 +67,10 @@ export class Attractor {
   /** Schedules an opened state, whose domain or targets have changed. */
   readonly revisit = (state: StateId): void => this.waiting.add(state);
 
-  restart(): void {
-    this.region.clear();
-    this.waiting = new Sweep(this.run);
-  }
-
   /** Drops what is remembered about stored federations, before a collection. */
   forget(): void {
     this.equations.clear();
+    this.delegated.clear();
   }
 
   /** Re-evaluates one batch of states, and schedules the predecessors of those that grew. */
@@ -85,6 +86,8 @@ export class Attractor {
     ) {
       const update = this.pose(waiting.take());
       if (update) updates.push(update);
+      // The helpers need more work after each equation that this thread solves itself.
+      if (update?.result !== undefined && this.delegator) break;
     }
     yield zones.run();
     for (const { state, equation, result, isKnown } of updates) {
@@ -96,10 +99,27 @@ export class Attractor {
     zones.discard();
   }
 
-  grow(state: StateId, set: Stored): void {
+  private grow(state: StateId, set: Stored): void {
     this.region.set(state, set);
     this.onGrowth?.(state);
     this.arena.forEachPredecessor(state, this.revisit);
+  }
+
+  private delegate(delegator: Delegator, equation: number, state: StateId, domain: Stored): boolean {
+    const { delegated, region } = this;
+    const { zones } = this.run;
+    if (delegated.get(equation)?.push(state)) return true;
+    const states = [state];
+    const isTaken = delegator.delegate(this.rule, state, domain, this.targets, (solution) => {
+      if (delegated.get(equation) === states) {
+        delegated.delete(equation);
+        this.solutions.set(equation, solution);
+      }
+      // Meanwhile, a later equation may have given a state more.
+      for (const each of states) if (!zones.answer(zones.includes(region.at(each), solution))) this.grow(each, solution);
+    });
+    if (isTaken) delegated.set(equation, states);
+    return isTaken;
   }
 
   private pose(state: StateId): Update | undefined {
@@ -108,7 +128,7 @@ export class Attractor {
     const shape = arena.shapeOf(state) as Shape;
     const domain = this.domains.at(state);
     const old = region.at(state);
-    if (old === domain || domain === EMPTY) return undefined;
+    if (old === domain) return undefined;
     const given = this.rule.given?.at(state) ?? EMPTY;
     let isRelevant = given !== EMPTY || this.rule.isSeed(shape);
     for (let action = 0; action < shape.actions.length; action++) {
@@ -128,6 +148,7 @@ export class Attractor {
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
       this.run.effort += EFFORT_OF_ACTION * shape.actions.length;
+      if (this.delegator && this.delegate(this.delegator, equation, state, domain)) return undefined;
       solution = this.rule.apply(new Position(zones, shape, domain), targets, given);
       solution = solution === EMPTY ? solution : zones.merge(solution);
       result = zones.keep(solution);

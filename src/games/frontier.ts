@@ -3,10 +3,8 @@ import { PagedInts } from "../explore/paged-ints.ts";
 import { EFFORT_OF_STEP, type Run, type Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
 import type { Fault } from "../network/faults.ts";
-import type { Constraints } from "../zones/constraints.ts";
-import { EMPTY, type Federation, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
+import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
-import type { Arrival, Border } from "./border.ts";
 import { Region } from "./region.ts";
 
 /** How the forward search learns what the backward one has settled, and tells it what is new. */
@@ -19,7 +17,7 @@ export interface Referee {
 interface Successor {
   readonly state: StateId;
   readonly zone: Federation;
-  readonly invariant: Constraints;
+  readonly step: Step;
   /** Whether its source turned out to be settled. */
   readonly isMoot?: Ticket<boolean>;
 }
@@ -28,10 +26,9 @@ interface Successor {
 export class Frontier {
   /** For each state, the hull of the zones reached there. One zone keeps the backward sets from splintering. */
   readonly domains: Region;
-  private passed: ZoneTable;
+  private readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
-  private waiting: Agenda;
-  private border: Border | undefined;
+  private readonly waiting: Agenda;
   private readonly arena: Arena;
   private readonly run: Run;
 
@@ -57,22 +54,7 @@ export class Frontier {
     const { zones } = this.run;
     const step = graph.initialStep();
     const zone = zones.step(zones.origin(graph.source.dimension), step);
-    yield* this.admit([{ state: INITIAL_STATE, zone, invariant: step.invariant }]);
-  }
-
-  /** Forgets all zones. From now on, those in other threads' states are sent there. */
-  restart(border: Border): void {
-    const { zones } = this.run;
-    zones.dropTable(this.passed);
-    this.passed = zones.newTable();
-    this.waiting = new Agenda(this.passed, this.run);
-    this.stateOfEntry.clear();
-    this.domains.clear();
-    this.border = border;
-  }
-
-  receive(arrivals: readonly Arrival[]): Task<void> {
-    return this.admit(arrivals.map(({ state, zone }) => ({ state, zone, invariant: this.arena.open(state).invariant })));
+    yield* this.admit([{ state: INITIAL_STATE, zone, step }]);
   }
 
   /** Expands up to `count` zones. */
@@ -96,7 +78,7 @@ export class Frontier {
         successors.push({
           state: arena.target(state, action),
           zone: zones.step(zone, step),
-          invariant: step.invariant,
+          step,
           isMoot,
         });
       }
@@ -123,15 +105,13 @@ export class Frontier {
     const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
     yield zones.run();
     const widened = new Map<StateId, Federation>();
-    successors.forEach(({ state, zone, invariant }, at) => {
+    successors.forEach(({ state, zone, step: { invariant } }, at) => {
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
-      const isForeign = this.border?.forwards(state, zone);
       for (let piece = 0; piece < added; piece++) {
-        if (!isForeign && passed.isLive(this.stateOfEntry.length)) this.waiting.add(this.stateOfEntry.length);
+        if (passed.isLive(this.stateOfEntry.length)) this.waiting.add(this.stateOfEntry.length);
         this.stateOfEntry.push(state);
       }
-      if (isForeign) return;
       // Extrapolation may have lifted the invariant.
       const inside = invariant.length > 0 ? zones.restrict(zone, invariant) : zone;
       const old = widened.get(state) ?? domains.at(state);

@@ -58,7 +58,11 @@ class Lane<Result extends { readonly isWon: boolean }> {
       run.sides.add(side);
       try {
         const result = yield* solve(side, handicap);
-        if (result.isWon === (handicap.player === "controller")) return result;
+        if (result.isWon === (handicap.player === "controller")) {
+          run.stored += side.stored;
+          run.explored += side.explored;
+          return result;
+        }
       } catch (error) {
         // Guesses may lead to an invalid evaluation that no real play has.
         if (!(error instanceof Fault)) throw error;

@@ -19,10 +19,6 @@ export class Region {
     this.sets.set(state, valuations);
   }
 
-  clear(): void {
-    this.sets.clear();
-  }
-
   roots(): Iterable<Stored> {
     return this.sets.values() as Iterable<Stored>;
   }

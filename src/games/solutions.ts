@@ -2,7 +2,6 @@
 import { type Run, Stopped, type Task } from "../explore/run.ts";
 import type { CheckedModel, Expression, Objective } from "../language/checked.ts";
 import { Network } from "../network/network.ts";
-import { withOneThreadIfNeeded } from "../threads/team.ts";
 import { AT_MOST_ZERO, atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY } from "../zones/zones.ts";
@@ -58,7 +57,7 @@ export function* solve(
   function* solveOnTheFly(run: Run, handicap?: Handicap): Task<Solution> {
     const arena = prepared(run, handicap);
     const history = new History(run);
-    const game = new Game(arena, objective, run, history);
+    const game = new Game(arena, objective, history);
     const isWon = yield* game.solve();
     const { region } = kind === "until" ? game.won : game.lost;
     return { arena, domains: game.frontier.domains, kind, isWon, region, history };
@@ -70,8 +69,7 @@ export function* solve(
 /** Whether the controller wins a reachability or safety game. This alone works on any back end. */
 export function* decide(model: CheckedModel, objective: Objective, run: Run): Task<boolean> {
   function* solveOnTheFly(run: Run, handicap?: Handicap): Task<{ isWon: boolean }> {
-    const play = (): Task<boolean> => new Game(arenaFor(model, objective, run, { handicap }), objective, run).solve();
-    return { isWon: yield* withOneThreadIfNeeded(run, play) };
+    return { isWon: yield* new Game(arenaFor(model, objective, run, { handicap }), objective).solve() };
   }
   return (yield* withHandicaps(model, objective, run, solveOnTheFly)).isWon;
 }

@@ -9,18 +9,14 @@ export class Team<Job> {
   private isShared = false;
   private order = 0;
   private readonly job: Job;
-  private readonly part: Part;
+  private readonly part: Pick<Part, "width" | "share">;
   private readonly run: Run;
 
   /** `part` is the first thread's, and at first the whole search. The helpers make theirs from the job. */
-  constructor(job: Job, part: Part, run: Run) {
+  constructor(job: Job, part: Pick<Part, "width" | "share">, run: Run) {
     this.job = job;
     this.part = part;
     this.run = run;
-  }
-
-  get size(): number {
-    return this.isShared ? this.run.settings.threads : 1;
   }
 
   begin(order: number): void {

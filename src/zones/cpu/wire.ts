@@ -9,7 +9,7 @@ const SPELLED = 1 << SLOT_BITS;
 const TEMPORARY = 2 * SPELLED;
 
 /**
- * One end of a connection between two pools, which must read non-empty sets in the order in which they were written.
+ * One end of a connection between two pools, which must read sets in the order in which they were written.
  * Both ends remember the stored sets sent lately, so that one word names them the next time.
  */
 export class Wire {
@@ -25,7 +25,8 @@ export class Wire {
 
   write(set: Federation, queue: WordQueue): void {
     const { pool, sent } = this;
-    const slot = Math.imul(set, 0x9e3779b1) >>> (32 - SLOT_BITS);
+    // Slot 0 is left to the empty set, which both ends know from the start.
+    const slot = set === EMPTY ? 0 : Math.imul(set, 0x9e3779b1) >>> (32 - SLOT_BITS) || 1;
     let at = queue.extend(1);
     queue.words[at] = slot;
     if (sent[slot] === set) return;
