@@ -7,15 +7,20 @@ import { bareNode, tchecker, zonesmith } from "./measure.mjs";
 import { TCHECKER_MODELS } from "./tchecker-models.mjs";
 
 const PEER = process.env.TCK_REACH;
+const SENSORS = fileURLToPath(new URL("sensors.xta", import.meta.url));
 const ROUNDS = fileURLToPath(new URL("rounds.xta", import.meta.url));
 
 const FISCHER_MUTEX = "A[] forall (i : id_t) forall (j : id_t) P(i).Critical && P(j).Critical imply i == j";
 const TRAINS_APART = "A[] forall (i : id_t) forall (j : id_t) Train(i).Crossing && Train(j).Crossing imply i == j";
 const NO_PLATE_LOST = "control: A[] forall (p : id_t) !Plate(p).Lost";
+const NO_BALL_DROPPED = "control: A[] forall (b : ball_t) !Ball(b).Dropped";
+const ALL_SAFE = "E<> forall (i : id_t) Viking(i).Safe";
 
 const FORWARD_SEARCH = { query: "A[] true", expected: true };
-// Games and liveness extrapolate as reachability does, but gain little or nothing from these.
-const SAME_ABSTRACTION = ["--no-zone-merging", "--no-symmetry", "--no-deep-probes"];
+// Games and liveness extrapolate as reachability does, but store every state and drop a zone only inside another.
+const SAME_ABSTRACTION = ["zone-merging", "symmetry", "deep-probes", "alu-subsumption", "committed-passing"].map(
+  (name) => `--no-${name}`,
+);
 
 /** A bundled model with a query; `sizes` is its N for a full run and for --quick. */
 function bundled({ quick }, model, sizes, query, expected) {
@@ -82,10 +87,10 @@ function listedGames({ cases: folder }, known) {
 
 function games(settings) {
   return [
-    bundled(settings, "juggler", [4, 2], "control: A[] forall (b : ball_t) !Ball(b).Dropped", true),
-    bundled(settings, "production-cell", [5, 3], NO_PLATE_LOST, true),
-    bundled(settings, "production-cell-slow", [5, 3], NO_PLATE_LOST, false),
-    bundled(settings, "train-game", [5, 2], `control: ${TRAINS_APART}`, true),
+    bundled(settings, "juggler", [5, 2], NO_BALL_DROPPED, true),
+    bundled(settings, "production-cell", [6, 3], NO_PLATE_LOST, true),
+    bundled(settings, "production-cell-slow", [6, 3], NO_PLATE_LOST, false),
+    bundled(settings, "train-game", [6, 2], `control: ${TRAINS_APART}`, true),
     ...listedGames(settings, true),
   ];
 }
@@ -109,6 +114,35 @@ export const SUITES = {
     sameVerdict: true,
     cases: peerCases,
   },
+  threads: {
+    title: "Two threads against one",
+    target: "1.5 times faster on searches of several seconds, and small models no slower",
+    labels: ["2 threads", "1 thread"],
+    ratio: "speed-up",
+    cases: (settings) =>
+      each(
+        [
+          exhaustive(settings, "fischer", [12, 6]),
+          exhaustive(settings, "csma-cd", [15, 5]),
+          bundled(settings, "train-gate", [9, 4], TRAINS_APART, true),
+          bundled(settings, "vikings", [16, 6], ALL_SAFE, true),
+          bundled(settings, "juggler", [5, 2], NO_BALL_DROPPED, true),
+          bundled(settings, "production-cell", [6, 3], NO_PLATE_LOST, true),
+          exhaustive(settings, "fischer", [7, 3]),
+        ],
+        (problem) => ["2", "1"].map((count) => verify(settings, problem, ["--threads", count])),
+      ),
+  },
+  large: {
+    title: "A store of zones that needs more than 8 GiB",
+    target: "a verdict, with no flag",
+    labels: ["zonesmith"],
+    cases: (settings) => {
+      const size = settings.quick ? 8 : 22;
+      const problem = { input: [SENSORS, "--set", `N=${size}`], query: "A[] true", expected: true };
+      return [{ name: `sensors-${size}`, jobs: [verify(settings, problem)] }];
+    },
+  },
   memory: {
     title: "Peak memory",
     target: "300 MB resident",
@@ -126,7 +160,7 @@ export const SUITES = {
           bundled(settings, "fischer", [12, 6], FISCHER_MUTEX, true),
           bundled(settings, "milner", [100, 8], "E<> Observer.lap == (N + 1) * HOLD", true),
           bundled(settings, "train-gate", [9, 4], TRAINS_APART, true),
-          bundled(settings, "vikings", [16, 6], "E<> forall (i : id_t) Viking(i).Safe", true),
+          bundled(settings, "vikings", [16, 6], ALL_SAFE, true),
         ],
         (problem) => [verify(settings, problem)],
       ),

@@ -1,7 +1,7 @@
 // Joins zones whose union is convex.
 import { UNBOUNDED } from "./bound";
-import { copyOf, relate, widen, writable } from "./dbm";
-import { boundAt, dimension, memberOf, release, rowOf, sizeOf, word, zoneBytes } from "./layout";
+import { copyOf, mirror, relate, widen, writable } from "./dbm";
+import { boundAt, dimension, memberOf, release, rowOf, scratchMatrix, sizeOf, word, zoneBytes } from "./layout";
 import { compact, height, push, releaseFrom, setSlot, slot, truncate } from "./stack";
 import { isCovered, makeSubtrahends } from "./subtract";
 
@@ -26,6 +26,17 @@ function escapesBoth(first: usize, second: usize, i: i32, j: i32): bool {
   return false;
 }
 
+/** Whether opposite bounds leave points between `zone` and the mirrored one, which is the quickest way not to merge. */
+// @inline
+function leavesGap(zone: usize, mirrored: usize): bool {
+  const bytes = zoneBytes;
+  let gaps = i32x4.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    gaps = v128.or(gaps, i32x4.lt_s(v128.load(zone + at), v128.load(mirrored + at)));
+  }
+  return v128.any_true(gaps);
+}
+
 /** The exact test of Bagnara, Hill and Zaffanella, with strict bounds. It builds no zone. */
 function isUnionConvex(first: usize, second: usize): bool {
   const clocks = dimension;
@@ -41,9 +52,10 @@ function isUnionConvex(first: usize, second: usize): bool {
 export function mergePairs(from: i32): void {
   for (let index = from + 1; index < height; index++) {
     let zone = slot(index);
+    mirror(scratchMatrix, zone);
     for (let earlier = index - 1; earlier >= from; earlier--) {
       const other = slot(earlier);
-      if (!other || !isUnionConvex(zone, other)) continue;
+      if (!other || leavesGap(other, scratchMatrix) || !isUnionConvex(zone, other)) continue;
       setSlot(earlier, 0);
       if (relate(zone, other, zoneBytes) & 1) {
         release(zone);
@@ -53,6 +65,7 @@ export function mergePairs(from: i32): void {
         widen(zone, other);
         release(other);
       }
+      mirror(scratchMatrix, zone);
       earlier = index;
     }
     setSlot(index, zone);

@@ -1,4 +1,5 @@
 import { type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
+import { Fault } from "../network/faults.ts";
 import { availableCores, availableMemory, breathe } from "../platform/host.ts";
 import type { Gpu } from "../platform/webgpu.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
@@ -18,6 +19,11 @@ const SOLO_EFFORT = 1 << 21;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
+function threadCount(wanted = Math.min(availableCores(), MOST_DEFAULT_THREADS)): number {
+  if (Number.isInteger(wanted) && wanted >= 1 && wanted <= MOST_THREADS) return wanted;
+  throw new Fault("error", `the option threads must be a whole number from 1 to ${MOST_THREADS}, not ${wanted}`);
+}
+
 function settingsOf(
   { search, seed = 0, reductions = {}, ignoreZeno = false, trace, threads }: VerifyOptions,
   backend: Stats["backend"],
@@ -27,7 +33,8 @@ function settingsOf(
     seed,
     ignoreZeno,
     wantsWitness: trace !== undefined,
-    threads: backend === "cpu" ? (threads ?? Math.min(availableCores(), MOST_DEFAULT_THREADS)) : 1,
+    threads: backend === "cpu" ? threadCount(threads) : 1,
+    mostThreads: backend === "cpu" ? (threads ?? MOST_THREADS) : 1,
     soloEffort: threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4,
     collects: true,
     inactiveClocks: reductions.inactiveClocks ?? true,
@@ -98,7 +105,7 @@ export class Execution {
       const answer = await this.onGpu(plan, await openGpu(true));
       if (answer) return answer;
     }
-    const run = plan.resumes ? this.resume(plan.resumes) : this.newRun("cpu", () => new CpuZones());
+    const run = plan.resumes ? this.resume(plan.resumes) : this.newCpuRun();
     this.cpuRun = run;
     const task = plan.start(run);
     if (backend === "auto" && !plan.cpuOnly) {
@@ -110,7 +117,7 @@ export class Execution {
 
   /** Runs any other work on the CPU, under the same limits. */
   async complete<Result>(start: (run: Run) => Task<Result>): Promise<Result> {
-    const run = this.newRun("cpu", () => new CpuZones());
+    const run = this.newCpuRun();
     return (await this.drive(start(run), run).finally(() => run.dismissHelpers())) as Result;
   }
 
@@ -122,6 +129,10 @@ export class Execution {
     this.backend = backend;
     this.run = new Run({ ...settingsOf(this.options, backend), ...this.tuning }, this.limits, newZones);
     return this.run;
+  }
+
+  private newCpuRun(): Run {
+    return this.newRun("cpu", () => new CpuZones({ maxBytes: this.tuning.poolBytes }));
   }
 
   private resume(run: Run): Run {

@@ -31,7 +31,7 @@ export function outcomeOfError(error: unknown): Outcome {
     return span ? outcomeOfDiagnostics([{ severity, message, span }]) : { verdict: severity, reason: message };
   }
   if (error instanceof Stopped) return { verdict: "unknown", reason: error.message };
-  if (isOutOfMemory(error)) return { verdict: "unknown", reason: "out of memory" };
+  if (isOutOfMemory(error)) return { verdict: "unknown", reason: `out of memory: ${(error as Error).message}` };
   if (error instanceof DeviceFailure) return { verdict: "error", reason: error.message };
   return { verdict: "error", reason: `internal error: ${error instanceof Error ? error.message : String(error)}` };
 }

@@ -1,6 +1,5 @@
 import type { Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/network.ts";
-import type { Bound } from "../zones/bound.ts";
 import type { Constraints } from "../zones/constraints.ts";
 import { type Extrapolation, FREE, NO_CONSTANT } from "../zones/zones.ts";
 
@@ -17,11 +16,11 @@ export class Frame implements Extrapolation {
   readonly upper: Int32Array;
   /** By clock; FREE for an inactive one. */
   readonly slots: Int32Array;
-  readonly everywhere: Int32Array;
+  readonly everywhere: readonly number[];
   private readonly network: Network;
 
   /** `everywhere` has triples (clock, lower, upper) that count in every state. Those clocks get the first slots. */
-  constructor(network: Network, kind: Extrapolation["kind"], everywhere: Int32Array) {
+  constructor(network: Network, kind: Extrapolation["kind"], everywhere: readonly number[]) {
     const { length } = network.layout.clockNames;
     this.network = network;
     this.kind = kind;
@@ -34,15 +33,29 @@ export class Frame implements Extrapolation {
 
   /** Becomes the frame of these locations, by default the network's current ones. */
   fit(locations: Int32Array = this.network.locations): void {
-    const { bounds } = this.network;
-    const { lower, upper } = this;
-    for (let slot = 1; slot < this.dimension; slot++) this.slots[this.clocks[slot]] = FREE;
-    this.dimension = 1;
-    this.include(this.everywhere);
-    for (let process = 0; process < locations.length; process++)
-      this.include(bounds.atLocation[process][locations[process]]);
+    const { atLocation } = this.network.bounds;
+    const { clocks, slots, lower, upper } = this;
+    for (let slot = 1; slot < this.dimension; slot++) slots[clocks[slot]] = FREE;
+    let dimension = 1;
+    for (let process = -1; process < locations.length; process++) {
+      const triples = process < 0 ? this.everywhere : atLocation[process][locations[process]];
+      for (let at = 0; at < triples.length; at += 3) {
+        const clock = triples[at];
+        const slot = slots[clock];
+        if (slot === FREE) {
+          slots[clock] = dimension;
+          clocks[dimension] = clock;
+          lower[dimension] = triples[at + 1];
+          upper[dimension++] = triples[at + 2];
+        } else {
+          lower[slot] = Math.max(lower[slot], triples[at + 1]);
+          upper[slot] = Math.max(upper[slot], triples[at + 2]);
+        }
+      }
+    }
+    this.dimension = dimension;
     if (this.kind === "lu+" || this.kind === "lu") return;
-    for (let slot = 1; slot < this.dimension; slot++) lower[slot] = upper[slot] = Math.max(lower[slot], upper[slot]);
+    for (let slot = 1; slot < dimension; slot++) lower[slot] = upper[slot] = Math.max(lower[slot], upper[slot]);
   }
 
   /** Whether the clock's value can still make a difference. */
@@ -54,29 +67,15 @@ export class Frame implements Extrapolation {
   /** Writes the first `length` words of a conjunction over clock numbers as constraints over slots. */
   translate(conjunction: Conjunction | Int32Array, length: number, into: Constraints): Constraints {
     const { slots } = this;
-    into.clear();
+    const words = into.resize(length);
     for (let at = 0; at < length; at += 3) {
       const i = slots[conjunction[at]];
       const j = slots[conjunction[at + 1]];
       if (i === FREE || j === FREE) throw new Error("a constraint reads a clock that was taken for inactive");
-      into.add(i, j, conjunction[at + 2] as Bound);
+      words[at] = i;
+      words[at + 1] = j;
+      words[at + 2] = conjunction[at + 2];
     }
     return into;
-  }
-
-  private include(triples: Int32Array): void {
-    const { slots, lower, upper } = this;
-    for (let at = 0; at < triples.length; at += 3) {
-      let slot = slots[triples[at]];
-      if (slot === FREE) {
-        slot = slots[triples[at]] = this.dimension++;
-        this.clocks[slot] = triples[at];
-        lower[slot] = triples[at + 1];
-        upper[slot] = triples[at + 2];
-      } else {
-        lower[slot] = Math.max(lower[slot], triples[at + 1]);
-        upper[slot] = Math.max(upper[slot], triples[at + 2]);
-      }
-    }
   }
 }

@@ -99,7 +99,9 @@ export class Reached {
     const { zones } = this.run;
     states.prefetch(arrivals.words, arrivals.length, hashes);
     for (let at = 0; at < arrivals.length; at++) {
-      arrivalStates[at] = zones.answer(emptiness[at]) ? NOWHERE : states.intern(arrivals.words, at * states.width, hashes[at]);
+      arrivalStates[at] = zones.answer(emptiness[at])
+        ? NOWHERE
+        : states.intern(arrivals.words, at * states.width, hashes[at]);
     }
     for (let at = 0; at < arrivals.length; at++) {
       if (arrivalStates[at] !== NOWHERE) insertions[at] = this.passed.insert(arrivalStates[at], arrivals.zones[at]);

@@ -33,8 +33,14 @@ export interface Settings {
   /** False if the pool belongs to another run, whose roots are unknown. */
   readonly collects: boolean;
   readonly threads: number;
+  /** How many it may take to hold the zones. */
+  readonly mostThreads: number;
+  /** The most that one thread's pool may hold, if not 4 GiB. */
+  readonly poolBytes?: number;
   /** The effort after which a search starts its other threads. */
   readonly soloEffort: number;
+  /** Whether it then waits for them, so that even the smallest search is shared. */
+  readonly awaitsHelpers?: boolean;
 }
 
 export interface Tally {
@@ -122,7 +128,7 @@ export class Run {
 
   /** A separate run under the same limits, with its own zones and counts and one thread. */
   fork(settings: Partial<Settings>, newZones: () => Zones = this.newZones): Run {
-    const run = new Run({ ...this.settings, ...settings, threads: 1 }, this.limits, newZones);
+    const run = new Run({ ...this.settings, ...settings, threads: 1, mostThreads: 1 }, this.limits, newZones);
     run.restriction = this.restriction;
     return run;
   }

@@ -41,7 +41,7 @@ export class StepKey {
   private readonly network: Network;
 
   /** `everywhere` is as for the frames. */
-  constructor(network: Network, everywhere: Int32Array, run: Run) {
+  constructor(network: Network, everywhere: readonly number[], run: Run) {
     const { locations, layout, model } = network;
     this.network = network;
     this.shares = model.processes.map((process) => process.locations.map(() => undefined));
@@ -141,7 +141,7 @@ export class StepKey {
 
   private describe(process: number, location: number): Share {
     const { patterns } = this;
-    const bounds = [...this.network.bounds.atLocation[process][location]];
+    const bounds = this.network.bounds.atLocation[process][location];
     const invariant = this.network.automata.location(process, location).fixedInvariant ?? [];
     const clocks = bounds.filter((_, at) => at % 3 === 0);
     const spell = (rename: (clock: number) => number): number => {

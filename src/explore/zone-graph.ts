@@ -60,8 +60,8 @@ export class ZoneGraph {
     }
     this.network = network;
     this.run = run;
-    this.source = new Frame(network, kind, Int32Array.from(always));
-    this.target = new Frame(network, kind, Int32Array.from(always));
+    this.source = new Frame(network, kind, always);
+    this.target = new Frame(network, kind, always);
     this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(run.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
     this.step = {
@@ -113,12 +113,15 @@ export class ZoneGraph {
     target.fit();
     source.translate(guard, guard.length, step.guard);
     map.dimension = target.dimension;
-    for (let slot = 1; slot < target.dimension; slot++) {
-      const clock = target.clocks[slot];
-      map.sources[slot] = source.slots[machine.resets.sources[clock]];
-      map.offsets[slot] = machine.resets.offsets[clock];
+    const { clocks, dimension } = target;
+    const { sources, offsets } = machine.resets;
+    const { slots } = source;
+    for (let slot = 1; slot < dimension; slot++) {
+      map.sources[slot] = slots[sources[clocks[slot]]];
+      map.offsets[slot] = offsets[clocks[slot]];
     }
-    target.translate(stance.invariant.words, stance.invariant.length, step.invariant);
+    const { words, length } = stance.invariant;
+    target.translate(words, length, step.invariant);
     step.delays = stance.delays;
     if (step.stopped.length > 0 || stance.stopped.length > 0 || stance.drifting.length > 0) this.setRates();
     if (this.diagonals.length > 0) this.setDiagonals();

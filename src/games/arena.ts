@@ -5,9 +5,9 @@ import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { synchronisesLate } from "../network/branch-points.ts";
 import { Fault } from "../network/faults.ts";
+import type { Move } from "../network/network.ts";
 import { mentions } from "../network/walk.ts";
 import { NO_CONSTANT } from "../zones/zones.ts";
-import type { Move } from "../network/network.ts";
 import type { Labels } from "./labels.ts";
 import { type Hazard, type Shape, Shapes, type Variant } from "./shapes.ts";
 

@@ -4,6 +4,7 @@ import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
 import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
+import { Backlog } from "./backlog.ts";
 import type { Delegator } from "./delegation.ts";
 import { Position, type TargetSets } from "./position.ts";
 import { Region } from "./region.ts";
@@ -29,6 +30,7 @@ interface Update {
 const MOST_REMEMBERED = 1 << 20;
 const EFFORT_OF_ACTION = 16;
 const UNSOLVED = -1;
+const HELD = "held";
 
 /** The backward half of the solver: grows a region, state by state, towards the least fixpoint of a rule. */
 export class Attractor {
@@ -39,6 +41,7 @@ export class Attractor {
   delegator: Delegator | undefined;
   /** By equation in the hands of a helper: the states that wait for its solution. */
   private readonly delegated = new Map<number, StateId[]>();
+  private readonly backlog: Backlog;
   private readonly waiting: Sweep;
   /** Many states pose the same equation, the same shape over the same sets, so solutions are remembered. */
   private readonly equations: ListStore;
@@ -56,12 +59,13 @@ export class Attractor {
     this.run = run;
     this.region = new Region(run);
     this.waiting = new Sweep(run);
+    this.backlog = new Backlog(arena, this.revisit);
     this.equations = new ListStore(run);
     this.solutions = new PagedInts(run);
   }
 
   get isStable(): boolean {
-    return this.waiting.size === 0;
+    return this.waiting.size === 0 && this.backlog.ready.length === 0;
   }
 
   /** Schedules an opened state, whose domain or targets have changed. */
@@ -75,26 +79,27 @@ export class Attractor {
 
   /** Re-evaluates one batch of states, and schedules the predecessors of those that grew. */
   *advance(): Task<void> {
-    const { waiting, region } = this;
+    const { waiting, region, backlog } = this;
     const { zones } = this.run;
     if (this.equations.size > MOST_REMEMBERED) this.forget();
     const updates: Update[] = [];
-    for (
-      let left = Math.min(waiting.size, 16 * zones.batchSize);
-      left > 0 && updates.length < zones.batchSize;
-      left--
-    ) {
-      const update = this.pose(waiting.take());
-      if (update) updates.push(update);
-      // The helpers need more work after each equation that this thread solves itself.
-      if (update?.result !== undefined && this.delegator) break;
+    // Helpers need more work after each equation that this thread solves itself.
+    const most = this.delegator ? 1 : zones.batchSize;
+    for (let left = 16 * zones.batchSize; left > 0 && updates.length < most && !this.isStable; left--) {
+      const released = backlog.ready.pop();
+      const state = released ?? waiting.take();
+      if (released === undefined && this.delegator && backlog.postpones(state)) continue;
+      const update = this.pose(state);
+      if (update === undefined) backlog.finish(state);
+      else if (update !== HELD) updates.push(update);
     }
     yield zones.run();
     for (const { state, equation, result, isKnown } of updates) {
       if (result !== undefined) this.solutions.set(equation, zones.answer(result));
       const solution = this.solutions.get(equation) as Stored;
-      if (solution === EMPTY || solution === region.at(state)) continue;
-      if (isKnown === undefined || !zones.answer(isKnown)) this.grow(state, solution);
+      const isNew = solution !== EMPTY && solution !== region.at(state);
+      if (isNew && (isKnown === undefined || !zones.answer(isKnown))) this.grow(state, solution);
+      backlog.finish(state);
     }
     zones.discard();
   }
@@ -115,20 +120,23 @@ export class Attractor {
         delegated.delete(equation);
         this.solutions.set(equation, solution);
       }
-      // Meanwhile, a later equation may have given a state more.
-      for (const each of states) if (!zones.answer(zones.includes(region.at(each), solution))) this.grow(each, solution);
+      for (const each of states) {
+        if (!zones.answer(zones.includes(region.at(each), solution))) this.grow(each, solution);
+        this.backlog.finish(each);
+      }
     });
     if (isTaken) delegated.set(equation, states);
     return isTaken;
   }
 
-  private pose(state: StateId): Update | undefined {
+  private pose(state: StateId): Update | typeof HELD | undefined {
     const { arena, region, equations, targets } = this;
     const { zones } = this.run;
     const shape = arena.shapeOf(state) as Shape;
     const domain = this.domains.at(state);
     const old = region.at(state);
     if (old === domain) return undefined;
+    if (this.backlog.waitsForTarget(state, shape.actions.length)) return HELD;
     const given = this.rule.given?.at(state) ?? EMPTY;
     let isRelevant = given !== EMPTY || this.rule.isSeed(shape);
     for (let action = 0; action < shape.actions.length; action++) {
@@ -148,7 +156,10 @@ export class Attractor {
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
       this.run.effort += EFFORT_OF_ACTION * shape.actions.length;
-      if (this.delegator && this.delegate(this.delegator, equation, state, domain)) return undefined;
+      if (this.delegator && this.delegate(this.delegator, equation, state, domain)) {
+        this.backlog.hold(state);
+        return HELD;
+      }
       solution = this.rule.apply(new Position(zones, shape, domain), targets, given);
       solution = solution === EMPTY ? solution : zones.merge(solution);
       result = zones.keep(solution);

@@ -15,7 +15,7 @@ import { Position } from "./position.ts";
 // the complement of the rule's number. Its solution is one letter. Each helper answers in order.
 
 /** Enough to keep a helper busy while the first thread solves one itself. More would blur the order. */
-const MOST_IN_HAND = 12;
+const MOST_IN_HAND = 16;
 
 type Callback = (solution: Stored) => void;
 

@@ -35,7 +35,10 @@ export class Position {
   environmentReaches(goal: Federation, lost: TargetSets, countsObligedMoves: boolean): Federation {
     const escapes = this.avoids(CONTROLLER, lost);
     const cornered = countsObligedMoves ? this.subtract(this.obliged(), escapes) : EMPTY;
-    const attacks = this.subtract(this.union(this.unsafe(), this.union(this.enters(ENVIRONMENT, lost), cornered)), goal);
+    const attacks = this.subtract(
+      this.union(this.unsafe(), this.union(this.enters(ENVIRONMENT, lost), cornered)),
+      goal,
+    );
     // The environment wins ties.
     return attacks === EMPTY ? EMPTY : this.delayInto(attacks, this.union(this.subtract(escapes, attacks), goal));
   }

@@ -50,7 +50,8 @@ export function* solve(
   deadline?: Bound,
 ): Task<Solution> {
   const { kind } = objective;
-  const prepared = (on: Run, handicap?: Handicap): Arena => prepare(model, objective, depth, { deadline, handicap }, on);
+  const prepared = (on: Run, handicap?: Handicap): Arena =>
+    prepare(model, objective, depth, { deadline, handicap }, on);
   if (kind === "buchi" || (kind === "until" && depth === "permissive")) {
     return yield* solveBoard(new Board(prepared(run), run), objective, false, run);
   }
@@ -164,8 +165,7 @@ export function* optimise(
   yield* board.explore();
   const won = yield* board.attract(rulesFor(objective).won);
   if (!board.holdsInitialValuation(won)) {
-    if (wanted === horizon || !(yield* decide(model, objective, run)))
-      return undefined;
+    if (wanted === horizon || !(yield* decide(model, objective, run))) return undefined;
     throw new Stopped(`the goal can be enforced, but not within ${HORIZON} time units, the most that is measured`);
   }
   const { zones } = run;

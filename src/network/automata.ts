@@ -146,8 +146,7 @@ export class Automata {
   traitsOf(locations: Int32Array, first = 0, end = locations.length): number {
     const { traits, firstLocation } = this;
     let all = 0;
-    for (let process = first; process < end; process++)
-      all |= traits[firstLocation[process] + locations[process]];
+    for (let process = first; process < end; process++) all |= traits[firstLocation[process] + locations[process]];
     if (all < UNCOMPILED) return all;
     for (let process = first; process < end; process++) this.location(process, locations[process]);
     return this.traitsOf(locations, first, end);

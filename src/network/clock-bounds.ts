@@ -44,9 +44,9 @@ function raise(bounds: Bounds, clock: number, lower: number, upper: number): boo
   return true;
 }
 
-function triples(bounds: Bounds): Int32Array {
+function triples(bounds: Bounds): number[] {
   const sorted = [...bounds].sort(([first], [second]) => first - second);
-  return Int32Array.from(sorted.flatMap(([clock, { lower, upper }]) => [clock, lower, upper]));
+  return sorted.flatMap(([clock, { lower, upper }]) => [clock, lower | 0, upper | 0]);
 }
 
 /**
@@ -55,10 +55,10 @@ function triples(bounds: Bounds): Int32Array {
  */
 export class ClockBounds {
   /** By process, then location. */
-  readonly atLocation: readonly (readonly Int32Array[])[];
-  readonly ofQuery: Int32Array;
+  readonly atLocation: readonly (readonly number[][])[];
+  readonly ofQuery: number[];
   /** The maximum over all of them. */
-  readonly anywhere: Int32Array;
+  readonly anywhere: number[];
   private readonly differences: Difference[] = [];
   private readonly copies: Copy[];
   private readonly largestReset: number;
@@ -135,6 +135,16 @@ export class ClockBounds {
     this.atLocation = local.map((bounds) => bounds.map(triples));
     this.ofQuery = triples(query);
     this.anywhere = triples(anywhere);
+  }
+
+  /** Raises the bounds of clocks where they are active, and leaves them inactive elsewhere. Call it before any search. */
+  raiseTo(ceilings: ReadonlyMap<number, number>): void {
+    for (const list of [this.ofQuery, this.anywhere, ...this.atLocation.flat()]) {
+      for (let at = 0; at < list.length; at += 3) {
+        const ceiling = ceilings.get(list[at]) ?? NO_CONSTANT;
+        for (const side of [at + 1, at + 2]) list[side] = Math.max(list[side], ceiling);
+      }
+    }
   }
 
   get hasDifferences(): boolean {

@@ -177,7 +177,9 @@ export function* extract(solution: Solution, { formula, deadline, ...wish }: Wis
   const permissive = wish.permissive && isWon;
   const extractor = new Extractor(solution, permissive, run);
   const states = new StateTable(layout, model.processes.length);
-  const hidden = new Set([...(network.localisation?.hidden ?? [])].map((variable) => layout.addressOf(variable) as number));
+  const hidden = new Set(
+    [...(network.localisation?.hidden ?? [])].map((variable) => layout.addressOf(variable) as number),
+  );
   const visibleBits = new Int32Array(layout.stateWords).fill(-1);
   for (const cell of [...hidden].map((address) => layout.cells[address]))
     visibleBits[cell.word] &= ~(maskOf(cell) << cell.shift);
@@ -210,7 +212,9 @@ export function* extract(solution: Solution, { formula, deadline, ...wish }: Wis
     reaches: isWon ? kind !== "weakUntil" : kind === "weakUntil",
     permissive,
     deadline,
-    variables: discreteVariables(model, layout).filter((address) => layout.cells[address].bits > 0 && !hidden.has(address)),
+    variables: discreteVariables(model, layout).filter(
+      (address) => layout.cells[address].bits > 0 && !hidden.has(address),
+    ),
     moves: extractor.moves.values,
     plans: extractor.plans.values,
     states,

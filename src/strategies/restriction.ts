@@ -2,7 +2,7 @@
 import { delayWithin } from "../explore/delay.ts";
 import type { Run } from "../explore/run.ts";
 import type { Expression } from "../language/checked.ts";
-import type { ClockBounds, Observation } from "../network/clock-bounds.ts";
+import type { Observation } from "../network/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER, or } from "../network/clock-formula.ts";
 import { Fault } from "../network/faults.ts";
 import { holdsClock } from "../network/leaves.ts";
@@ -11,7 +11,7 @@ import type { Restriction } from "../network/restriction.ts";
 import type { Supervisor } from "../network/supervisor.ts";
 import { expressionsOfModel, walk } from "../network/walk.ts";
 import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
-import { EMPTY, type Federation, NO_CONSTANT } from "../zones/zones.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
 import { needsOf } from "./needs.ts";
 import { Sets } from "./sets.ts";
 import { clocksIn, nameOf, type Plan, planAt, type Rule, type Table, WAIT, withoutBranches } from "./table.ts";
@@ -122,16 +122,6 @@ function ceilingsOf(constraints: readonly number[][]): Map<number, number> {
   return ceilings;
 }
 
-/** Raises the bounds of clocks where they are active, and leaves them inactive elsewhere. */
-function raiseBounds({ atLocation, ofQuery, anywhere }: ClockBounds, ceilings: ReadonlyMap<number, number>): void {
-  for (const triples of [ofQuery, anywhere, ...atLocation.flat()]) {
-    for (let at = 0; at < triples.length; at += 3) {
-      const ceiling = ceilings.get(triples[at]) ?? NO_CONSTANT;
-      for (const side of [at + 1, at + 2]) triples[side] = Math.max(triples[side], ceiling);
-    }
-  }
-}
-
 /** A delay may pass through the waits, and end in the first instants of the moves that follow them. */
 function deterministicStays(sets: Sets, wait: Federation, moves: readonly Federation[]): Federation {
   const brink = sets.minus(wait, sets.soon(wait));
@@ -177,7 +167,7 @@ export function restrictionOf(table: Table, run: Run): Restriction {
   const isPlain = setsClocksOnlyToZero(table);
   const ceilings = ceilingsOf(isPlain ? constraints : []);
   const bind = (network: Network): Supervisor => {
-    raiseBounds(network.bounds, ceilings);
+    network.bounds.raiseTo(ceilings);
     let source: Permit | undefined;
     return {
       enter: () => {

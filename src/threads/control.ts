@@ -19,6 +19,7 @@ export const PAUSE = -1;
 // The kinds of trouble.
 export const INVALID_EVALUATION = 1;
 export const OUT_OF_MEMORY = 2;
+export const FULL_POOL = 3;
 
 const TALLIES = ["stored", "explored", "waiting", "bytes"] as const;
 

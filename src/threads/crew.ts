@@ -2,9 +2,11 @@ import { type Helpers, type Run, Stopped, type Tally } from "../explore/run.ts";
 import { Fault } from "../network/faults.ts";
 import { type Hired, hire } from "../platform/threads.ts";
 import type { CpuZones } from "../zones/cpu/cpu-zones.ts";
+import { PoolExhausted } from "../zones/zones.ts";
 import {
   Control,
   FOUND,
+  FULL_POOL,
   INVALID_EVALUATION,
   ORDER,
   ORDER_NUMBER,
@@ -18,7 +20,9 @@ import type { Briefing } from "./helper.ts";
 import { Station } from "./station.ts";
 
 /** Which invalid evaluation threads meet first is a matter of chance, so a single one has to search again. */
-export class NeedsOneThread extends Error {}
+export class NeedsOneThread extends Error {
+  override readonly message = "a thread met an invalid evaluation";
+}
 
 /** The helper threads of a search, as the thread that started it sees them. */
 export class Crew<Job> implements Helpers {
@@ -77,6 +81,7 @@ export class Crew<Job> implements Helpers {
   private checkHealth(): void {
     const trouble = Atomics.load(this.control.signals, TROUBLE);
     if (trouble === INVALID_EVALUATION) throw new NeedsOneThread();
+    if (trouble === FULL_POOL) throw new PoolExhausted("a thread's pool of zones is full");
     if (trouble === OUT_OF_MEMORY) throw new Stopped("a thread ran out of memory");
     if (this.hired.death !== undefined) throw new Fault("error", `a worker thread died: ${this.hired.death}`);
   }

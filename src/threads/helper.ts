@@ -2,7 +2,18 @@ import type { Courier } from "../explore/courier.ts";
 import { isOutOfMemory, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
 import { Fault } from "../network/faults.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
-import { Control, FOUND, INVALID_EVALUATION, ORDER, OUT_OF_MEMORY, PAUSE, READY, TROUBLE } from "./control.ts";
+import { PoolExhausted } from "../zones/zones.ts";
+import {
+  Control,
+  FOUND,
+  FULL_POOL,
+  INVALID_EVALUATION,
+  ORDER,
+  OUT_OF_MEMORY,
+  PAUSE,
+  READY,
+  TROUBLE,
+} from "./control.ts";
 import { Station } from "./station.ts";
 
 export interface Briefing<Job> {
@@ -30,7 +41,7 @@ export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run
   const { job, settings, bytes, memory, self } = briefing;
   const control = new Control(settings.threads, memory);
   try {
-    const run = new Run(settings, { deadline: Infinity, bytes }, () => new CpuZones());
+    const run = new Run(settings, { deadline: Infinity, bytes }, () => new CpuZones({ maxBytes: settings.poolBytes }));
     const part = prepare(job, run);
     const station = new Station(control, self, run.zones as CpuZones, part.width);
     part.share(station);
@@ -45,9 +56,15 @@ export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run
       control.wake(0);
     }
   } catch (error) {
-    if (!(error instanceof Fault || error instanceof Stopped || isOutOfMemory(error))) throw error;
-    Atomics.store(control.signals, TROUBLE, error instanceof Fault ? INVALID_EVALUATION : OUT_OF_MEMORY);
+    Atomics.store(control.signals, TROUBLE, troubleOf(error));
   }
+}
+
+function troubleOf(error: unknown): number {
+  if (error instanceof Fault) return INVALID_EVALUATION;
+  if (error instanceof PoolExhausted) return FULL_POOL;
+  if (error instanceof Stopped || isOutOfMemory(error)) return OUT_OF_MEMORY;
+  throw error;
 }
 
 /** Works until a find, or until the next order. */

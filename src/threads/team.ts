@@ -1,7 +1,10 @@
 import type { Run, Task } from "../explore/run.ts";
 import { Fault } from "../network/faults.ts";
+import { PoolExhausted } from "../zones/zones.ts";
 import { Crew, NeedsOneThread } from "./crew.ts";
 import type { Part } from "./helper.ts";
+
+const GROWTH_WORTH_A_RERUN = 1.5;
 
 /** Decides when a search gets helpers, and then keeps the first thread in step with them. */
 export class Team<Job> {
@@ -32,8 +35,10 @@ export class Team<Job> {
     const { crew, run } = this;
     if (!crew || !this.isShared) {
       const outcome = yield* stint;
-      if (outcome === undefined && run.settings.threads > 1 && run.effort >= run.settings.soloEffort) this.recruit();
-      return outcome;
+      const { threads, soloEffort, awaitsHelpers } = run.settings;
+      if (outcome !== undefined || threads === 1 || run.effort < soloEffort) return outcome;
+      while (!this.recruit() && awaitsHelpers) yield;
+      return undefined;
     }
     try {
       const outcome = yield* stint;
@@ -46,23 +51,34 @@ export class Team<Job> {
     return undefined;
   }
 
-  private recruit(): void {
+  /** False while the helpers are starting. */
+  private recruit(): boolean {
     this.crew ??= new Crew(this.job, this.part.width, this.run);
-    if (!this.crew.isReady) return;
+    if (!this.crew.isReady) return false;
     this.isShared = true;
     this.crew.give(this.order);
     this.part.share(this.crew.station);
+    return true;
   }
 }
 
-/** Runs a search, and if its threads meet an invalid evaluation runs it again with one. */
-export function* withOneThreadIfNeeded<Result>(run: Run, search: () => Task<Result>): Task<Result> {
-  try {
-    return yield* search();
-  } catch (error) {
-    if (!(error instanceof NeedsOneThread)) throw error;
-    run.restart();
-    run.settings = { ...run.settings, threads: 1 };
-    return yield* search();
+/**
+ * Runs a search, and runs it again with one thread if several met an invalid evaluation. Each thread has its own pool of
+ * zones, so a search that fills one with memory to spare runs again with twice as many.
+ */
+export function* withFittingThreads<Result>(run: Run, isShareable: boolean, search: () => Task<Result>): Task<Result> {
+  while (true) {
+    try {
+      return yield* search();
+    } catch (error) {
+      const { threads, mostThreads } = run.settings;
+      const hasRoom =
+        isShareable && threads < mostThreads && GROWTH_WORTH_A_RERUN * run.total("bytes") < run.limits.bytes;
+      if (error instanceof NeedsOneThread) run.settings = { ...run.settings, threads: 1, mostThreads: 1 };
+      else if (error instanceof PoolExhausted && hasRoom)
+        run.settings = { ...run.settings, threads: Math.min(2 * threads, mostThreads) };
+      else throw error;
+      run.restart();
+    }
   }
 }

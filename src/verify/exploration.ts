@@ -41,6 +41,10 @@ function needsPaths({ processes }: CheckedModel, run: Run): boolean {
   return run.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
 }
 
+export function isShareable(model: CheckedModel, run: Run): boolean {
+  return !needsPaths(model, run) && !run.restriction;
+}
+
 function networkOf({ model, first, others }: SearchJob, run: Run): Network {
   const polarity = first.holds ? "holds" : "fails";
   const observations = [first.predicate, ...others].map((predicate) => ({ predicate, polarity }) as const);
@@ -80,7 +84,7 @@ export class Exploration implements Part {
       subsumesBySimulation: settings.aluSubsumption && ignoresSimulated && !keepsPaths,
       passesCommitted: settings.committedPassing && settings.order === "bfs" && !keepsPaths && job.others.length === 0,
     });
-    this.team = keepsPaths || run.restriction ? undefined : new Team(job, this, run);
+    this.team = isShareable(job.model, run) ? new Team(job, this, run) : undefined;
   }
 
   get isResumable(): boolean {
@@ -95,7 +99,7 @@ export class Exploration implements Part {
     this.finding = undefined;
     team?.begin(order);
     while (run.effort < effort) {
-      const stint = this.stint(inspect, Math.min(STATES_IN_A_STINT, effort / STATES_IN_A_STINT));
+      const stint = this.stint(inspect, Math.min(STATES_IN_A_STINT, 1 + run.explored));
       const isFound = yield* team ? team.advance(stint) : stint;
       if (isFound !== undefined) return isFound ? this.answerFor(condition) : { holds: false };
       if (!run.settings.deepProbes || run.effort < this.nextProbe) continue;

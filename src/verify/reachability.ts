@@ -1,10 +1,10 @@
 import type { Run, Task } from "../explore/run.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { mentions } from "../network/walk.ts";
-import { withOneThreadIfNeeded } from "../threads/team.ts";
+import { withFittingThreads } from "../threads/team.ts";
 import { COARSE, EXACT } from "./abstractions.ts";
 import type { Answer } from "./answer.ts";
-import { Exploration, type Sharing } from "./exploration.ts";
+import { Exploration, isShareable, type Sharing } from "./exploration.ts";
 
 /** Decides `E<> predicate`, or `A[] predicate` by looking for a state that violates it. */
 export function* checkReachability(
@@ -17,7 +17,7 @@ export function* checkReachability(
   const first = { predicate, holds: kind === "E<>" };
   const isCoarse = run.settings.lowerUpperBounds && !run.restriction;
   let earlier = sharing?.earlier?.run === run ? sharing.earlier : undefined;
-  const answer = yield* withOneThreadIfNeeded(run, function* () {
+  const answer = yield* withFittingThreads(run, isShareable(model, run), function* () {
     const job = { model, first, others: sharing?.others ?? [], abstraction: isCoarse ? COARSE : EXACT };
     const exploration = earlier ?? new Exploration(job, run);
     if (!earlier) sharing?.keep(exploration);

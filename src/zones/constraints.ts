@@ -19,6 +19,13 @@ export class Constraints {
     return this;
   }
 
+  /** Gives the words, of which the caller must fill in the first `length`. */
+  resize(length: number): Int32Array {
+    if (length > this.words.length) this.words = new Int32Array(2 * length);
+    this.length = length;
+    return this.words;
+  }
+
   clear(): this {
     this.length = 0;
     return this;

@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { loadModel } from "../../src/index.ts";
@@ -95,4 +96,44 @@ it("merging the zones of crowded states keeps each verdict, and stores fewer", a
   );
   await fc.assert(property, { numRuns: 60, seed: 1 });
   expect(stored[0]).toBeLessThan(stored[1]);
+});
+
+it("the step cache changes no count, on random networks and on the bundled ones", async () => {
+  const expectSameSearch = async (model, formula, options) => {
+    const outcomes = [true, false].map(async (stepCache) => {
+      const reductions = { ...options, stepCache };
+      const { verdict, stats } = await model.verify(formula, { reductions, search: "bfs", threads: 1 });
+      return [verdict, stats.stored, stats.explored];
+    });
+    expect(await outcomes[0], formula).toEqual(await outcomes[1]);
+  };
+  for (const features of [[], ["disjunctions", "copies", "priorities", "branches"], ["symmetry"]]) {
+    await forRandomModels(features, 20, async (model, formulas) => {
+      for (const formula of [...formulas, "A[] true"]) await expectSameSearch(model, formula);
+      await expectSameSearch(model, "A[] true", { inactiveClocks: false, lowerUpperBounds: false });
+    });
+  }
+  for (const file of readdirSync("uppaal-models").filter((name) => name.endsWith(".xml")))
+    await expectSameSearch(loadModel(readFileSync(`uppaal-models/${file}`), { constants: { N: 4 } }), "A[] true");
+});
+
+it.each(["aluSubsumption", "committedPassing"])("%s keeps each verdict, and stores fewer states", async (name) => {
+  const without = { reductions: { [name]: false } };
+  const stored = [0, 0];
+  await forRandomModels(["disjunctions", "copies", "priorities", "branches"], 50, async (model, formulas) => {
+    for (const formula of formulas)
+      expect(await verdictOf(model, formula), formula).toBe(await verdictOf(model, formula, without));
+    stored[0] += (await model.verify("A[] true")).stats.stored;
+    stored[1] += (await model.verify("A[] true", without)).stats.stored;
+  });
+  expect(stored[0]).toBeLessThan(stored[1]);
+});
+
+it("passes through a cycle of committed states, and sees each of them", async () => {
+  const model = loadModel(
+    "int[0,99] n; process P() { state A; commit A; init A; trans A -> A { assign n = (n + 1) % 100; }; } system P;",
+  );
+  const { verdict, stats } = await model.verify("A[] n < 100");
+  expect([verdict, stats.stored < 20]).toEqual(["satisfied", true]);
+  for (const value of [1, 2, 57, 99]) expect(await verdictOf(model, `E<> n == ${value}`)).toBe("satisfied");
 });

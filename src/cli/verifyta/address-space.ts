@@ -8,7 +8,7 @@ const SHARE_OF_EACH_MEMORY = 1 / 8;
 const PAGE_BYTES = 2 ** 16;
 const MAX_PAGES = 2 ** 16;
 
-function addressSpaceLimit(): number | undefined {
+export function addressSpaceLimit(): number | undefined {
   try {
     const bytes = /^Max address space\s+(\d+)/m.exec(readFileSync("/proc/self/limits", "utf8"))?.[1];
     return bytes === undefined ? undefined : Number(bytes);

@@ -2,6 +2,7 @@
 import type { Option } from "../../documents/document.ts";
 import type { VerifyOptions } from "../../index.ts";
 import { UsageError } from "../exit.ts";
+import { addressSpaceLimit } from "./address-space.ts";
 
 /** The default, the least and the greatest value. A default of -1 stands for "not given". */
 const NUMBERS = {
@@ -83,6 +84,8 @@ export function libraryOptionsOf(settings: Settings, strategy: VerifyOptions["st
     // Orders 3 and 4 serve to find an optimal trace, which the library does in any order.
     search: ([undefined, "dfs", "random"] as const)[settings.searchOrder],
     seed: settings.seed,
+    // Each thread reserves addresses of its own.
+    threads: addressSpaceLimit() === undefined ? undefined : 1,
     approximation: ([undefined, undefined, "bitstate", "hull"] as const)[settings.stateRepresentation],
     hashBits: settings.hashtableSize,
     reductions: {

@@ -40,7 +40,13 @@ export class Loop {
   private readonly run: Run;
 
   /** `extraClocks` get the first slots. */
-  constructor(table: Table, { kind, goal, safe }: Objective, extraClocks: readonly number[], run: Run, localisation?: Localisation) {
+  constructor(
+    table: Table,
+    { kind, goal, safe }: Objective,
+    extraClocks: readonly number[],
+    run: Run,
+    localisation?: Localisation,
+  ) {
     const observations = [goal, safe].map((predicate): Observation => ({ predicate, polarity: "both" }));
     const needs = needsOf(table, observations);
     const network = networkFor(table.model, [...observations, ...needs.observations], run, { localisation });

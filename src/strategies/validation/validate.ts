@@ -103,7 +103,12 @@ function startsIn(loop: Loop, { sets }: Pick<Ascent, "sets">): boolean {
 }
 
 /** Looks for a play after which the strategy cannot let one time unit pass, whatever the environment does meanwhile. */
-function* findStalling(table: Table, objective: Objective, run: Run, localisation?: Localisation): Task<Finding | undefined> {
+function* findStalling(
+  table: Table,
+  objective: Objective,
+  run: Run,
+  localisation?: Localisation,
+): Task<Finding | undefined> {
   const { spareClock } = table.layout;
   const loop = new Loop(table, objective, [spareClock], run, localisation);
   const { sets } = loop;
@@ -129,7 +134,9 @@ function localisationsFor({ model, layout, variables }: Table, { safe, goal }: O
   const named = new Set(variables);
   return localisationsOf(model, [safe, goal]).filter(({ hidden }) => {
     const addresses = [...hidden].map((variable) => layout.addressOf(variable) as number);
-    return !addresses.some((address) => named.has(address)) && addresses.some((address) => layout.cells[address].bits > 0);
+    return (
+      !addresses.some((address) => named.has(address)) && addresses.some((address) => layout.cells[address].bits > 0)
+    );
   });
 }
 
@@ -147,7 +154,13 @@ export function* validate(table: Table, objective: Objective, isCooperative: boo
   return yield* examine(table, objective, isCooperative, run);
 }
 
-function* examine(table: Table, objective: Objective, isCooperative: boolean, run: Run, localisation?: Localisation): Task<Findings> {
+function* examine(
+  table: Table,
+  objective: Objective,
+  isCooperative: boolean,
+  run: Run,
+  localisation?: Localisation,
+): Task<Findings> {
   const { kind } = objective;
   const isController = table.player === "controller";
   const loop = new Loop(table, objective, [], run, localisation);

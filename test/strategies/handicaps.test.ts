@@ -1,0 +1,98 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { TabledStrategy } from "../../src/api/strategy.ts";
+import { loadModel, loadStrategy, validateStrategy } from "../../src/index.ts";
+import { Network } from "../../src/network/network.ts";
+import { discreteVariables } from "../../src/strategies/table.ts";
+import { decide } from "../oracle/decide.ts";
+import { games } from "../oracle/random-queries.ts";
+import { testOnRandomNetworks, verdictOf } from "../properties/harness.ts";
+
+/** Every handicap is tried before the real game. */
+const HANDICAPS_FIRST = { soloEffort: -Infinity, threads: 1 };
+const LATCHES = Array.from({ length: 9 }, (_, at) => `h${at}`);
+
+const reload = (model, strategy) => loadStrategy(model, [...strategy.write("json")].join(""));
+
+testOnRandomNetworks("a passive controller wins only the games that are won", {
+  networks: 20,
+  queries: (shape) => games(shape, "control", ["A[]", "W"]),
+  common: ["satisfied", "not-satisfied"],
+  async check({ network, query, model, verify }) {
+    const expected = verdictOf(decide(network, query));
+    model.tuning = HANDICAPS_FIRST;
+    const { verdict, strategy } = await verify({ strategy: "deterministic" });
+    expect([verdict, (await validateStrategy(model, reload(model, strategy))).verdict]).toEqual([expected, "valid"]);
+    return expected;
+  },
+});
+
+/** Three locations round a circuit, whose two outputs steer a counter and some of the edges. */
+function circuitGames() {
+  const literal = (names) => fc.tuple(fc.constantFrom("", "!"), fc.constantFrom(...names)).map((two) => two.join(""));
+  const gate = (names) =>
+    fc.tuple(literal(names), fc.constantFrom(" && ", " || ", " != "), literal(names)).map((parts) => parts.join(""));
+  const gates = fc.tuple(...LATCHES.map((name) => gate([...LATCHES, "a", "b"]).map((value) => `${name} = ${value};`)));
+  const edge = fc.record({
+    from: fc.constantFrom("A", "B", "C"),
+    to: fc.constantFrom("A", "B", "C"),
+    arrow: fc.constantFrom("->", "->", "-u->"),
+    guard: fc.constantFrom("true", "true", "x >= 1", "x < 2", "p", "!q", "n > 0"),
+    update: fc.constantFrom("step()", "step(), x = 0", "a = !a, step()", "b = !b", "step(), step()", "n = 0", "x = 0"),
+  });
+  const effect = fc.constantFrom("if (n < 3) n++;", "if (n > 0) n--;", "x = 0;", "");
+  const parts = fc.tuple(gates, gate(LATCHES), gate(LATCHES), effect, effect, fc.array(edge, { minLength: 7 }));
+  return parts.map(([gates, p, q, ifP, ifQ, edges]) => {
+    const texts = edges.map((e) => `${e.from} ${e.arrow} ${e.to} { guard ${e.guard}; assign ${e.update}; }`);
+    return `bool a, b, p, q, ${LATCHES}; int[0,3] n; clock x;
+      void step() { ${gates.join(" ")} p = ${p}; q = ${q}; if (p) { ${ifP} } else if (n < 3 && q) n++; if (q) { ${ifQ} } }
+      process P() { state A { x <= 2 }, B { x <= 3 }, C; urgent C; init A; trans ${texts}; } system P;`;
+  });
+}
+
+it("localised games keep each verdict, and their strategies win the real game", async () => {
+  const winners = [];
+  const formulas = [
+    "control: A[] n < 2",
+    "control: A<> n == 2",
+    "control: A<> P.C",
+    "control: A<> P.B && x > 0",
+    "control: A[] !(P.B && p)",
+  ];
+  const property = fc.asyncProperty(fc.noBias(circuitGames()), async (text) => {
+    const [plain, model] = [loadModel(text), loadModel(text)];
+    model.tuning = HANDICAPS_FIRST;
+    for (const formula of formulas) {
+      const { verdict, strategy } = await model.verify(formula, { strategy: "deterministic" });
+      expect(verdict, formula).toBe((await plain.verify(formula, { reductions: { handicaps: false } })).verdict);
+      expect((await model.verify(formula)).verdict, formula).toBe(verdict);
+      const { table } = reload(model, strategy);
+      // A table that names every variable is validated without localisation.
+      for (const variables of [table.variables, discreteVariables(table.model, table.layout)]) {
+        const validation = await validateStrategy(model, new TabledStrategy({ ...table, variables }));
+        expect(validation.verdict, `${formula}: ${validation.reason}`).toBe("valid");
+      }
+      if (!strategy.variables.some((name) => LATCHES.includes(name))) winners.push(table.player);
+    }
+  });
+  await fc.assert(property, { numRuns: 25 * Number(process.env.PROPERTY_RUNS ?? 1), seed: 1 });
+  for (const player of ["controller", "environment"])
+    expect(winners.filter((one) => one === player).length).toBeGreaterThan(2);
+});
+
+it("refuses a strategy that relies on variables it does not name, only if they really let it down", async () => {
+  const text = (
+    output,
+  ) => `bool p, ${LATCHES}; void step() { ${LATCHES.map((name) => `${name} = !${name};`).join(" ")} p = ${output}; }
+    process P() { state A; init A; trans A -u-> A { assign step(); }; } system P;`;
+  const validationWith = async (output) => {
+    const model = loadModel(text(output));
+    const { table } = (await loadModel(text("h0 != h1")).verify("control: A[] !p", { strategy: "deterministic" }))
+      .strategy;
+    const { layout } = new Network(model.checked);
+    const variables = table.variables.slice(0, 1);
+    return (await validateStrategy(model, new TabledStrategy({ ...table, model: model.checked, layout, variables })))
+      .verdict;
+  };
+  expect([await validationWith("h0 != h1"), await validationWith("h0 && h1")]).toEqual(["valid", "invalid"]);
+});

@@ -1,0 +1,52 @@
+// The stations of several threads, driven in turns by one, so that a seed fixes how their steps interleave.
+import { expect, test } from "vitest";
+import { Control, RING_WORDS } from "../../src/threads/control.ts";
+import { Station } from "../../src/threads/station.ts";
+import { atMost } from "../../src/zones/bound.ts";
+import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
+import { EMPTY } from "../../src/zones/zones.ts";
+import { seededRandom, toConstraints } from "../zones/arbitraries.ts";
+
+const THREADS = 3;
+/** One zone of this dimension does not fit in a ring. */
+const HUGE = Math.ceil(Math.sqrt(RING_WORDS)) + 1;
+
+function setFor(zones, number) {
+  if (number % 17 === 0) return EMPTY;
+  const universe = zones.universe(number % 101 === 0 ? HUGE : 3 + (number % 7));
+  const upTo = (clock) => zones.restrict(universe, toConstraints([[clock, 0, atMost(number % 40)]]));
+  const set = number % 3 === 0 ? zones.union(upTo(1), upTo(2)) : upTo(1);
+  return number % 5 === 0 ? set : zones.answer(zones.keep(set));
+}
+
+test.each([1, 2, 3])("every letter arrives whole, and only then is the work over (seed %i)", (seed) => {
+  const random = seededRandom(seed);
+  const below = (count) => Math.floor(random() * count);
+  const control = new Control(THREADS);
+  const pools = Array.from({ length: THREADS }, () => new CpuZones());
+  const stations = pools.map((zones, self) => new Station(control, self, zones, 2));
+  const unread = new Set();
+  let letters = 0;
+  const send = (from, hops) => {
+    const [number, to] = [++letters, (from + 1 + below(THREADS - 1)) % THREADS];
+    unread.add(number);
+    stations[from].send(to, Int32Array.of(from, to), 0, setFor(pools[from], number), 16 * number + hops);
+  };
+  // The first order, which puts the first thread to work.
+  stations[0].hear();
+  send(0, 11);
+  for (let isOver = false; !isOver; ) {
+    const self = below(THREADS);
+    const zones = pools[self];
+    const hadMail = stations[self].exchange((words, offset, set, note, sender) => {
+      const expected = setFor(zones, note >> 4);
+      expect([words[offset], words[offset + 1], unread.delete(note >> 4)]).toEqual([sender, self, true]);
+      expect(zones.answer(zones.keep(set))).toBe(zones.answer(zones.keep(expected)));
+      if (note % 16 > 0) for (const _ of [1, 2]) send(self, (note % 16) - 1);
+    });
+    zones.discard();
+    if (below(10) === 0) zones.collect([]);
+    isOver = !hadMail && stations[self].rest();
+  }
+  expect([letters, unread.size]).toEqual([2 ** 12 - 1, 0]);
+});
