@@ -1,4 +1,4 @@
-import { type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
+import { isOutOfMemory, type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
 import { Fault } from "../network/faults.ts";
 import { availableCores, availableMemory, breathe } from "../platform/host.ts";
 import type { Gpu } from "../platform/webgpu.ts";
@@ -91,6 +91,11 @@ export class Execution {
   async answer(plan: Plan): Promise<Report> {
     try {
       return await this.answerOnSomeBackend(plan);
+    } catch (error) {
+      const report = (error instanceof Stopped || isOutOfMemory(error)) && plan.salvage?.();
+      if (!report) throw error;
+      this.notices.add(`There is no trace: ${(error as Error).message}.`);
+      return report;
     } finally {
       if (plan.keepsRun) this.cpuRun?.helpers?.pause();
       else this.cpuRun?.dismissHelpers();

@@ -56,6 +56,7 @@ function planGame(request: Request, property: GameProperty): Plan {
 
 function restrict(plan: Plan, table: Table): Plan {
   return {
+    salvage: plan.salvage,
     start: (run) => {
       run.restriction = restrictionOf(table, run);
       return plan.start(run);

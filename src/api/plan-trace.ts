@@ -90,11 +90,13 @@ function* addTrace(report: Report, witness: Witness, request: Request, run: Run)
 
 /** Extends a plan so that its witness becomes a trace, which also settles a doubt about stopwatches. */
 export function withTrace(plan: Plan, request: Request): Plan {
+  let known: Report | undefined;
   function* start(run: Run): Task<Report> {
     const report = yield* plan.start(run);
+    known = report;
     const { witness, doubt } = report;
     if (!witness || (request.options.trace === undefined && doubt !== STOPWATCH_DOUBT)) return report;
     return yield* addTrace(report, witness, request, run);
   }
-  return { ...plan, start };
+  return { ...plan, start, salvage: () => known };
 }

@@ -11,6 +11,8 @@ export type Report = Answer & Pick<Result, "trace" | "strategy">;
 export interface Plan {
   /** May be called again, with a new run, if the back end changes. */
   start(run: Run): Task<Report>;
+  /** The verdict, if it was known before a limit ended the work on its trace. */
+  salvage?(): Report | undefined;
   /** Set if the algorithm reads each answer at once, as only the CPU allows. It names the work, for the notice. */
   readonly cpuOnly?: string;
   /** An earlier run on the CPU that the plan would rather carry on. */

@@ -74,7 +74,7 @@ export class Search {
   }
 
   /**
-   * Searches until something is found, nothing is left, or the run has explored `quota` states. It can be called again,
+   * Searches until something is found, nothing is left, the run has explored `quota` states, or mail piles up. It can be called again,
    * also with another inspector, which is first shown all that is already stored.
    */
   *explore(inspect: Inspector, quota = Infinity): Task<Finding | undefined> {
@@ -109,6 +109,8 @@ export class Search {
       if (this.faults.length > 0) this.fault = this.faults.splice(0).find((each) => !zones.answer(each.isImpossible));
       zones.discard();
       this.isResumable = true;
+      // The thread that does not take its mail may have died, which is for the caller to find out.
+      if (this.courier?.isCongested) return undefined;
     }
   }
 

@@ -2,6 +2,7 @@ import type { Courier } from "../explore/courier.ts";
 import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
+import type { Stint } from "../threads/helper.ts";
 import { Team } from "../threads/team.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
@@ -92,8 +93,8 @@ export class Game implements Referee {
     }
   }
 
-  /** True once the attractor holds the initial valuation, and false if this thread has nothing to do. */
-  private *propagate(attractor: Attractor): Task<boolean | undefined> {
+  /** One batch. The find is that the attractor holds the initial valuation. */
+  private *propagate(attractor: Attractor): Stint {
     const { zones } = this.run;
     const before = attractor.region.at(INITIAL_STATE);
     const hadMail = attractor.delegator?.exchange();

@@ -30,9 +30,12 @@ export interface Part {
   /** Of a discrete state, in words. */
   readonly width: number;
   share(courier: Courier): void;
-  /** Gives what works on an order. That returns true for a find, and false when there is nothing to do for now. */
-  obey(order: number): () => Task<boolean>;
+  /** Gives what works on an order. */
+  obey(order: number): () => Stint;
 }
+
+/** Some work. It returns true for a find, false if the thread has nothing to do for now, and otherwise undefined. */
+export type Stint = Task<boolean | undefined>;
 
 const PAUSE_MILLISECONDS = 1000;
 
@@ -68,13 +71,13 @@ function troubleOf(error: unknown): number {
 }
 
 /** Works until a find, or until the next order. */
-function* follow(work: () => Task<boolean>, station: Station, publish: () => void): Task<boolean> {
+function* follow(work: () => Stint, station: Station, publish: () => void): Task<boolean> {
   for (let task = work(); !station.hasNewOrder; yield) {
     const { done, value } = task.next();
     publish();
     if (!done) continue;
     if (value) return true;
-    station.rest();
+    if (value === false) station.rest();
     task = work();
   }
   return false;

@@ -2,7 +2,7 @@ import type { Run, Task } from "../explore/run.ts";
 import { Fault } from "../network/faults.ts";
 import { PoolExhausted } from "../zones/zones.ts";
 import { Crew, NeedsOneThread } from "./crew.ts";
-import type { Part } from "./helper.ts";
+import type { Part, Stint } from "./helper.ts";
 
 const GROWTH_WORTH_A_RERUN = 1.5;
 
@@ -29,9 +29,9 @@ export class Team<Job> {
 
   /**
    * Does a stint of the first thread's work. Gives true if any thread has made a find, false if there is none to be
-   * made, and otherwise undefined. The stint answers likewise for this thread alone.
+   * made, and otherwise undefined.
    */
-  *advance(stint: Task<boolean | undefined>): Task<boolean | undefined> {
+  *advance(stint: Stint): Task<boolean | undefined> {
     const { crew, run } = this;
     if (!crew || !this.isShared) {
       const outcome = yield* stint;

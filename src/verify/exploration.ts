@@ -6,7 +6,7 @@ import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.t
 import type { CheckedModel, Expression, Location } from "../language/checked.ts";
 import type { Network } from "../network/network.ts";
 import { mentions } from "../network/walk.ts";
-import type { Part } from "../threads/helper.ts";
+import type { Part, Stint } from "../threads/helper.ts";
 import { Team } from "../threads/team.ts";
 import { qualified } from "./abstractions.ts";
 import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";
@@ -113,9 +113,9 @@ export class Exploration implements Part {
     this.search.share(courier);
   }
 
-  obey(order: number): () => Task<boolean> {
+  obey(order: number): () => Stint {
     const inspect = this.inspectorFor(order);
-    return () => this.stint(inspect, Infinity) as Task<boolean>;
+    return () => this.stint(inspect, Infinity);
   }
 
   private inspectorFor(order: number): Inspector {
@@ -123,8 +123,7 @@ export class Exploration implements Part {
     return target.within.bind(target);
   }
 
-  /** True for a find, and false if nothing is left to do. */
-  private *stint(inspect: Inspector, states: number): Task<boolean | undefined> {
+  private *stint(inspect: Inspector, states: number): Stint {
     const { search } = this;
     this.finding = yield* search.explore(inspect, this.run.explored + states);
     if (this.finding?.fault && search.isShared) throw this.finding.fault;

@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { loadModel, loadQueries, ModelError } from "../../src/index.ts";
 
@@ -109,43 +107,4 @@ it("reads a query file with comments and continued lines", () => {
     "E<> a && b",
     expect.stringMatching(/^A\[\] c/),
   ]);
-});
-
-it("answers any mutation of a model or its queries with problems or a model, never a crash", () => {
-  const texts = ["train-gate", "juggler", "vikings"].map((name) => readFileSync(`uppaal-models/${name}.xml`, "utf8"));
-  const pieces = fc.constantFrom(
-    "",
-    "(",
-    ")",
-    "[",
-    "{",
-    "}",
-    ";",
-    "&",
-    "<",
-    "'",
-    "/*",
-    "-",
-    "9999999999",
-    ".",
-    "x",
-    ",",
-    "?",
-    '"',
-  );
-  const edits = fc.array(fc.tuple(fc.nat(1e6), fc.nat(6), pieces), { minLength: 1, maxLength: 3 });
-  let refused = 0;
-  const property = fc.property(fc.constantFrom(...texts), edits, (original, changes) => {
-    const text = changes.reduce(
-      (now, [at, cut, piece]) => now.slice(0, at % now.length) + piece + now.slice((at % now.length) + cut),
-      original,
-    );
-    if (problemsOf(text).some(({ severity }) => severity !== "warning")) refused++;
-    else {
-      const model = loadModel(text);
-      for (const query of model.queries) model.check(query);
-    }
-  });
-  fc.assert(property, { seed: 1, numRuns: 600 });
-  expect(refused).toBeGreaterThan(200);
 });

@@ -87,3 +87,11 @@ describe("replay", () => {
     ]);
   });
 });
+
+it("keeps a verdict whose trace is cut short by a limit", async () => {
+  const model = loadModel(`int[0,60] n[5]; process P() { state A; init A; trans
+    A -> A { select i : int[0,4]; guard n[i] < 60; assign n[i]++; }; } system P;`);
+  const options = { search: "dfs", trace: "shortest", memoryLimit: 8 << 20 };
+  const { verdict, trace, notices } = await model.verify("E<> forall (i : int[0,4]) n[i] == 60", options);
+  expect([verdict, trace, notices]).toEqual(["satisfied", undefined, [expect.stringMatching(/no trace.*memory/)]]);
+});
