@@ -13,4 +13,6 @@ export interface Courier {
   exchange(recipient: Recipient): boolean;
   /** Whether so much is waiting to be posted that no more should be sent. */
   readonly isCongested: boolean;
+  /** Whether the last exchange left mail that had arrived. */
+  readonly hasBacklog: boolean;
 }

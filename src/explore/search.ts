@@ -29,6 +29,7 @@ export interface SearchOptions extends Storage {
 type Candidate = Finding & { readonly isImpossible: Ticket<boolean> };
 
 const BATCHES_BETWEEN_YIELDS = 4;
+const BATCHES_BETWEEN_EXCHANGES = 4;
 
 /** The forward search, over a unified passed and waiting list. */
 export class Search {
@@ -41,6 +42,7 @@ export class Search {
   private inspect: Inspector = () => EMPTY;
   private inspected = 0;
   private batches = 0;
+  private unexchanged = 0;
   private fault: Finding | undefined;
   private readonly faults: Candidate[] = [];
   private courier: Courier | undefined;
@@ -122,9 +124,15 @@ export class Search {
       this.arrive(graph.initial(), PLAIN);
       return true;
     }
-    if (!courier?.isCongested && this.handOver?.next().done) this.handOver = undefined;
-    const isBusy = courier?.isCongested || this.handOver !== undefined || this.expandBatch();
-    return courier?.exchange(this.receive) || isBusy;
+    if (!courier) return this.expandBatch();
+    if (!courier.isCongested && !courier.hasBacklog) {
+      if (this.handOver?.next().done) this.handOver = undefined;
+      if (!this.handOver && !this.expandBatch()) return courier.exchange(this.receive);
+      if (++this.unexchanged < BATCHES_BETWEEN_EXCHANGES) return true;
+    }
+    this.unexchanged = 0;
+    courier.exchange(this.receive);
+    return true;
   }
 
   private expandBatch(): boolean {

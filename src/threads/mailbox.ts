@@ -51,9 +51,11 @@ export class Mailbox {
     const { signals } = this.control;
     const count = outbox.length > 0 ? Math.min(outbox.length, RING_WORDS - this.lengthOf(outgoing)) : 0;
     if (count === 0) return;
-    const position = signals[outgoing.written];
+    const position = signals[outgoing.written] & (RING_WORDS - 1);
+    const untilWrap = Math.min(count, RING_WORDS - position);
     const { words, start } = outbox;
-    for (let at = 0; at < count; at++) outgoing.words[(position + at) & (RING_WORDS - 1)] = words[start + at];
+    outgoing.words.set(words.subarray(start, start + untilWrap), position);
+    if (untilWrap < count) outgoing.words.set(words.subarray(start + untilWrap, start + count));
     outbox.start += count;
     Atomics.add(signals, WORK, count);
     Atomics.add(signals, outgoing.written, count);
@@ -71,7 +73,8 @@ export class Mailbox {
     }
   }
 
-  private get hasLetter(): boolean {
+  /** Whether a whole letter has been fetched and not yet handed over. */
+  get hasLetter(): boolean {
     const { words, start, length } = this.inbox;
     return length > 0 && words[start] <= length;
   }
@@ -81,10 +84,11 @@ export class Mailbox {
     const { signals } = this.control;
     const count = this.lengthOf(incoming);
     if (count === 0) return;
-    const position = signals[incoming.read];
+    const position = signals[incoming.read] & (RING_WORDS - 1);
+    const untilWrap = Math.min(count, RING_WORDS - position);
     const start = inbox.extend(count);
-    const { words } = inbox;
-    for (let at = 0; at < count; at++) words[start + at] = incoming.words[(position + at) & (RING_WORDS - 1)];
+    inbox.words.set(incoming.words.subarray(position, position + untilWrap), start);
+    if (untilWrap < count) inbox.words.set(incoming.words.subarray(0, count - untilWrap), start + untilWrap);
     Atomics.add(signals, incoming.read, count);
     Atomics.sub(signals, WORK, count);
     if (count > RING_WORDS / 2) this.control.wake(this.peer);

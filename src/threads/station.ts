@@ -5,7 +5,7 @@ import type { Federation } from "../zones/zones.ts";
 import { type Control, ORDER_NUMBER, WORK } from "./control.ts";
 import { Mailbox } from "./mailbox.ts";
 
-const MOST_UNPOSTED_WORDS = 1 << 17;
+const MOST_UNPOSTED_WORDS = 1 << 19;
 /** Others wake a sleeper who gets mail, so this only bounds how late it notices anything else. */
 const NAP_MILLISECONDS = 2;
 
@@ -13,6 +13,7 @@ const NAP_MILLISECONDS = 2;
 export class Station implements Courier {
   readonly self: number;
   isCongested = false;
+  hasBacklog = false;
   /** The number of the last order that the thread has heard. */
   heard = 0;
   private isAtWork = false;
@@ -57,12 +58,14 @@ export class Station implements Courier {
   exchange(recipient: Recipient): boolean {
     let hadMail = false;
     this.isCongested = false;
+    this.hasBacklog = false;
     for (const mailbox of this.all) {
       mailbox.post();
       if (mailbox.outbox.length > MOST_UNPOSTED_WORDS) this.isCongested = true;
       if (!mailbox.hasMail) continue;
       this.goToWork();
       mailbox.deliver(recipient);
+      this.hasBacklog ||= mailbox.hasLetter;
       hadMail = true;
     }
     if (this.isCongested && !hadMail) this.nap();
