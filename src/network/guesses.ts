@@ -1,17 +1,26 @@
 import { Fault } from "./faults.ts";
 
 const MOST_IN_A_MOVE = 8;
+/** Each stands for tens of thousands of turns of a loop. */
+const MOST_POLLS_IN_A_STATE = 4;
 
 /** Leads a move of a localised model through every sequence of guesses, by running its updates again for each. */
 export class Guesses {
   /** How many the current run has made. */
   count = 0;
+  /** Since the network last entered a state. */
+  polls = 0;
   private bits = 0;
   private enabledness: string | undefined;
 
   next(): number {
     if (this.count === MOST_IN_A_MOVE) throw new Fault("unsupported", "a move makes too many guesses");
     return (this.bits >> this.count++) & 1;
+  }
+
+  /** Guesses can give values that no real run has, and a loop may never end on those. */
+  notePoll(): void {
+    if (++this.polls > MOST_POLLS_IN_A_STATE) throw new Fault("unsupported", "a loop goes on too long after a guess");
   }
 
   /** A player who is told to make a move must be able to, whatever the hidden variables are. */

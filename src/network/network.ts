@@ -96,7 +96,10 @@ export class Network implements PartySink {
     this.localisation = localisation;
     this.layout = new Layout(model, ranges, observed);
     this.machine = new Machine(this.layout);
-    if (poll) this.machine.poll = poll;
+    this.machine.poll = (): void => {
+      poll?.();
+      if (localisation) this.machine.guesses.notePoll();
+    };
     this.words = this.machine.words;
     this.initialState = this.words.slice(0, this.layout.stateWords);
     this.source = this.initialState.slice();
@@ -122,6 +125,7 @@ export class Network implements PartySink {
   /** Enters a state. This leaves `stance` as it was: evaluate it if you need it. */
   load(state: Int32Array, offset = 0): void {
     const { words, locations, machine } = this;
+    machine.guesses.polls = 0;
     for (let word = 0; word < this.source.length; word++) words[word] = state[offset + word];
     for (let process = 0; process < locations.length; process++) locations[process] = machine.load(process);
   }

@@ -69,6 +69,12 @@ export class Control {
     Atomics.notify(this.signals, asleep);
   }
 
+  /** Never lowers the signal, as a thread may still be at work on an order that is out of date. */
+  reportFind(order: number): void {
+    for (let seen = 0; seen < order; ) seen = Atomics.compareExchange(this.signals, FOUND, seen, order);
+    this.wake(0);
+  }
+
   publish(thread: number, tally: Tally): void {
     for (let at = 0; at < TALLIES.length; at++) this.tallies[(LINE / 2) * thread + at] = tally[TALLIES[at]];
   }

@@ -3,17 +3,7 @@ import { isOutOfMemory, Run, type Settings, Stopped, type Task } from "../explor
 import { Fault } from "../network/faults.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { PoolExhausted } from "../zones/zones.ts";
-import {
-  Control,
-  FOUND,
-  FULL_POOL,
-  INVALID_EVALUATION,
-  ORDER,
-  OUT_OF_MEMORY,
-  PAUSE,
-  READY,
-  TROUBLE,
-} from "./control.ts";
+import { Control, FULL_POOL, INVALID_EVALUATION, ORDER, OUT_OF_MEMORY, PAUSE, READY, TROUBLE } from "./control.ts";
 import { Station } from "./station.ts";
 
 export interface Briefing<Job> {
@@ -55,8 +45,7 @@ export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run
       const order = Atomics.load(control.signals, ORDER);
       if (order === PAUSE || !(yield* follow(part.obey(order), station, () => control.publish(self, run)))) continue;
       // The thread still counts as at work, so the search cannot seem to end without a find.
-      Atomics.store(control.signals, FOUND, station.heard);
-      control.wake(0);
+      control.reportFind(station.heard);
     }
   } catch (error) {
     Atomics.store(control.signals, TROUBLE, troubleOf(error));

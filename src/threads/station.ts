@@ -52,6 +52,7 @@ export class Station implements Courier {
   }
 
   send(recipient: number, words: Int32Array, offset: number, set: Federation, note: number): void {
+    this.goToWork();
     this.mailboxes[recipient].write(words, offset, set, note);
   }
 

@@ -96,3 +96,24 @@ it("refuses a strategy that relies on variables it does not name, only if they r
   };
   expect([await validationWith("h0 != h1"), await validationWith("h0 && h1")]).toEqual(["valid", "invalid"]);
 });
+
+const SHIFT = `h0 = !h0, ${LATCHES.slice(1).map((name, at) => `${name} = h${at}`)}`;
+
+it("gives up a localised game in which guesses lead into an endless loop", async () => {
+  const model = loadModel(`bool ${LATCHES}, a = true, b, turn; int[0,9] n;
+    void pick() { while (!(turn ? b : a)) turn = !turn; }
+    process P() { state A; init A; trans A -u-> A { guard n < 9; assign n++, ${SHIFT}, a = h8, b = !h8, pick(); }; } system P;`);
+  model.tuning = HANDICAPS_FIRST;
+  expect((await model.verify("control: A[] n < 9", { timeLimit: 60 })).verdict).toBe("not-satisfied");
+});
+
+it("warns that time stops although an impossible guess would let it pass", async () => {
+  const model = loadModel(`bool ${LATCHES}, open; clock x;
+    process P() { state Start, A { x <= 0 }, B, Bad; init Start; trans
+      Start -u-> Bad { guard x > 1; }, Start -> A { assign x = 0; },
+      A -u-> A { assign ${SHIFT}, open = h8 && !h7; }, A -u-> B { guard open; }; } system P;`);
+  model.tuning = HANDICAPS_FIRST;
+  const { strategy } = await model.verify("control: A[] not P.Bad", { strategy: "deterministic" });
+  expect(strategy.variables).toEqual(["open"]);
+  expect(await validateStrategy(model, strategy)).toMatchObject({ verdict: "valid", warning: expect.any(String) });
+});

@@ -1,6 +1,6 @@
 // The stations of several threads, driven in turns by one, so that a seed fixes how their steps interleave.
 import { expect, test } from "vitest";
-import { Control, RING_WORDS } from "../../src/threads/control.ts";
+import { Control, FOUND, RING_WORDS } from "../../src/threads/control.ts";
 import { Station } from "../../src/threads/station.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
@@ -32,8 +32,6 @@ test.each([1, 2, 3])("every letter arrives whole, and only then is the work over
     unread.add(number);
     stations[from].send(to, Int32Array.of(from, to), 0, setFor(pools[from], number), 16 * number + hops);
   };
-  // The first order, which puts the first thread to work.
-  stations[0].hear();
   send(0, 11);
   for (let isOver = false; !isOver; ) {
     const self = below(THREADS);
@@ -49,4 +47,28 @@ test.each([1, 2, 3])("every letter arrives whole, and only then is the work over
     isOver = !hadMail && stations[self].rest();
   }
   expect([letters, unread.size]).toEqual([2 ** 12 - 1, 0]);
+});
+
+test("the work is not over while part of a letter is unposted, however quickly the rest is fetched", () => {
+  const control = new Control(2);
+  const pools = [new CpuZones(), new CpuZones()];
+  const [first, helper] = pools.map((zones, self) => new Station(control, self, zones, 1));
+  let delivered = 0;
+  first.send(1, Int32Array.of(0), 0, pools[0].universe(HUGE), 0);
+  control.wake = (thread) => {
+    if (thread === 0) return;
+    while (helper.exchange(() => delivered++));
+    helper.rest();
+  };
+  expect([first.rest(), delivered]).toEqual([false, 0]);
+  expect([first.rest(), delivered]).toEqual([true, 1]);
+});
+
+test("a late find for an old order does not hide one for a newer", () => {
+  const control = new Control(3);
+  const signals = [1, 5, 3, 6].map((order) => {
+    control.reportFind(order);
+    return control.signals[FOUND];
+  });
+  expect(signals).toEqual([1, 5, 5, 6]);
 });

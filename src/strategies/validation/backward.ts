@@ -60,7 +60,8 @@ export class Backward {
     const targets = node.targets.map((target) => (target < 0 ? EMPTY : marking[target]));
     const key = `${node.sceneId} ${seed} ${targets}`;
     if (!this.known.has(key)) {
-      const now = targets.reduce((all: Federation, set, at) => sets.or(all, this.before(node, at, set)), seed);
+      const entries = targets.map((set, at) => this.before(node, at, set));
+      const now = sets.or(seed, ...(this.mode === "pace" ? this.underEveryGuess(node, entries) : entries));
       this.known.set(key, sets.keep(this.delayInto(node, now)));
     }
     return this.known.get(key) as Stored;
@@ -74,6 +75,15 @@ export class Backward {
     const { transitions, clocks } = scene.facts;
     const entering = sets.and(source, sets.zones.preimage(set, transitions[transition].map as ClockMap, clocks.length));
     return this.avoidsVisits ? sets.minus(entering, scene.visits) : entering;
+  }
+
+  /** In a localised model a move has a transition for each guess. That one of them lets time pass proves nothing. */
+  private underEveryGuess({ scene }: Node, entries: readonly Federation[]): Federation[] {
+    const byMove = new Map<string, Federation>();
+    scene.facts.transitions.forEach(({ name }, at) => {
+      byMove.set(name.join(), this.loop.sets.and(byMove.get(name.join()) ?? entries[at], entries[at]));
+    });
+    return [...byMove.values()];
   }
 
   private delayInto({ scene }: Node, set: Federation): Federation {
