@@ -7,7 +7,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const target = "src/platform/helper.generated.ts";
 
 const { outputFiles } = await build({
-  entryPoints: ["src/platform/helper-main.ts"],
+  entryPoints: ["src/helper-main.ts"],
   bundle: true,
   format: "cjs",
   platform: "node",

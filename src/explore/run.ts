@@ -21,14 +21,14 @@ export interface Settings {
   readonly inactiveClocks: boolean;
   readonly deadVariables: boolean;
   readonly lowerUpperBounds: boolean;
-  /** Only for the CPU back end, whose answers can be read at once. */
+  readonly symmetry: boolean;
+  /** This and the next six are only for the CPU back end, whose answers can be read at once. */
   readonly largeZonesFirst: boolean;
   readonly stepCache: boolean;
   readonly aluSubsumption: boolean;
   readonly committedPassing: boolean;
   readonly handicaps: boolean;
   readonly zoneMerging: boolean;
-  readonly symmetry: boolean;
   readonly deepProbes: boolean;
   /** False if the pool belongs to another run, whose roots are unknown. */
   readonly collects: boolean;

@@ -6,19 +6,11 @@ import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones
 import type { Arena } from "./arena.ts";
 import { Backlog } from "./backlog.ts";
 import type { Delegator } from "./delegation.ts";
-import { Position, type TargetSets } from "./position.ts";
+import { Position } from "./position.ts";
 import { Region } from "./region.ts";
+import type { Rule } from "./rules.ts";
 import type { Shape } from "./shapes.ts";
 import { Sweep } from "./sweep.ts";
-
-/** The equation whose least solution is an attractor. It must be monotone, and depend on nothing but its arguments. */
-export interface Rule {
-  /** Whether the result can be non-empty while the sets of all targets are empty. */
-  isSeed(shape: Shape): boolean;
-  /** A set that the rule needs in each state. A state where it is not empty counts as a seed. */
-  readonly given?: Region;
-  apply(position: Position, targets: TargetSets, given: Stored): Federation;
-}
 
 interface Update {
   readonly state: StateId;

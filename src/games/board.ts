@@ -3,11 +3,12 @@ import type { Run, Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
-import { Attractor, type Rule } from "./attractor.ts";
+import { Attractor } from "./attractor.ts";
 import { Frontier, type Referee } from "./frontier.ts";
 import type { History } from "./history.ts";
 import { Position, type TargetSets } from "./position.ts";
 import { Region } from "./region.ts";
+import type { Rule } from "./rules.ts";
 
 interface Holder {
   roots(): Iterable<Stored>;

@@ -8,8 +8,8 @@ import type { StateId } from "../explore/state-store.ts";
 import type { Part } from "../threads/helper.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
-import type { Rule } from "./attractor.ts";
 import { Position } from "./position.ts";
+import type { Rule } from "./rules.ts";
 
 // An equation is a letter for each target with a set, noted with its action, and then one with the domain, noted with
 // the complement of the rule's number. Its solution is one letter. Each helper answers in order.

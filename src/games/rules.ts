@@ -1,7 +1,17 @@
 import type { Objective } from "../language/checked.ts";
-import type { Rule } from "./attractor.ts";
-import { CONTROLLER } from "./position.ts";
+import type { Federation, Stored } from "../zones/zones.ts";
+import { CONTROLLER, type Position, type TargetSets } from "./position.ts";
+import type { Region } from "./region.ts";
 import type { Shape } from "./shapes.ts";
+
+/** The equation whose least solution is an attractor. It must be monotone, and depend on nothing but its arguments. */
+export interface Rule {
+  /** Whether the result can be non-empty while the sets of all targets are empty. */
+  isSeed(shape: Shape): boolean;
+  /** A set that the rule needs in each state. A state where it is not empty counts as a seed. */
+  readonly given?: Region;
+  apply(position: Position, targets: TargetSets, given: Stored): Federation;
+}
 
 /** Each player's attractor. One of the two decides the game; the other only settles states early. */
 export interface Rules {
