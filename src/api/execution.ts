@@ -16,6 +16,8 @@ export const MOST_THREADS = 32;
 const MOST_DEFAULT_THREADS = 8;
 /** About a second. Each thread compiles the engine anew, which a shorter search cannot make up for. */
 const SOLO_EFFORT = 1 << 21;
+/** A search smaller than this repeats few steps. */
+const UNCACHED_STATES = 1 << 10;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
@@ -37,6 +39,7 @@ function settingsOf(
     mostThreads: backend === "cpu" ? (threads ?? MOST_THREADS) : 1,
     soloEffort: threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4,
     collects: true,
+    uncachedStates: UNCACHED_STATES,
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,

@@ -26,8 +26,8 @@ export class ListStore {
     for (let at = 0; at < count; at++) this.push(values[at]);
   }
 
-  /** Ends the list and gives its number. For a new one that is the old `size`, or -1 if it may not be added. */
-  finish(mayAdd = true): number {
+  /** Ends the list and gives its number, which is the old `size` if it is new. */
+  finish(): number {
     const { words, starts, slots } = this;
     const start = starts[this.size];
     const length = this.end - start;
@@ -40,10 +40,6 @@ export class ListStore {
       if (at < length) continue;
       this.end = start;
       return slots[slot] - 1;
-    }
-    if (!mayAdd) {
-      this.end = start;
-      return -1;
     }
     slots[slot] = ++this.size;
     starts[this.size] = this.end;

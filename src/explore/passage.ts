@@ -67,7 +67,7 @@ export class Passage {
   noteArrival(isRepeat: boolean): void {
     const credit = Math.min(MEMORY, this.credit + (isRepeat ? 1 - ARRIVALS_PER_REPEAT : 1));
     // Passing can itself cause the repeats, so each failure makes the next try wait longer.
-    if (credit < 0 && this.credit >= 0) this.debt *= 2;
+    if (credit < 0 && this.credit >= 0) this.debt *= 8;
     this.credit = credit < 0 && this.credit >= 0 ? -this.debt : Math.max(-this.debt, credit);
   }
 

@@ -32,6 +32,8 @@ export interface Settings {
   readonly deepProbes: boolean;
   /** False if the pool belongs to another run, whose roots are unknown. */
   readonly collects: boolean;
+  /** How many states a search expands before it uses the step cache. */
+  readonly uncachedStates: number;
   readonly threads: number;
   /** How many it may take to hold the zones. */
   readonly mostThreads: number;

@@ -1,7 +1,8 @@
 import type { ClockFormula, Conjunction } from "../network/clock-formula.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import { EFFORT_OF_STEP, type Run } from "./run.ts";
-import { NO_KEY, type StepKey } from "./step-key.ts";
+import { NO_KEY } from "./key-table.ts";
+import type { StepKey } from "./step-key.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
 // The fields of a row.
@@ -27,7 +28,7 @@ export class StepCache {
   private written = 0;
   private credit = CREDIT;
   /** In states. */
-  private restLeft = 0;
+  private restLeft: number;
   private nextRest = CREDIT;
   private zone: Stored = EMPTY;
   private hasSourceFrame = false;
@@ -40,6 +41,7 @@ export class StepCache {
   constructor(graph: ZoneGraph, run: Run) {
     this.graph = graph;
     this.run = run;
+    this.restLeft = run.settings.uncachedStates;
     this.key = run.settings.stepCache ? graph.newStepKey() : undefined;
   }
 

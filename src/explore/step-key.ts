@@ -1,6 +1,7 @@
 import type { Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/network.ts";
 import { FREE } from "../zones/zones.ts";
+import { KeyTable, NO_KEY } from "./key-table.ts";
 import { ListStore } from "./list-store.ts";
 import type { Run } from "./run.ts";
 
@@ -12,9 +13,6 @@ interface Share {
   /** Equal for shares that do not differ at all. */
   readonly identity: number;
 }
-
-export const NO_KEY = -1;
-const MOST_KEYS = 1 << 18;
 
 /**
  * Tells steps apart without building them. A step speaks of slots, not of clocks, so it depends only on the outline of
@@ -34,20 +32,26 @@ export class StepKey {
   private dimension = 1;
   /** The clocks that are in every frame, clock 0 among them. */
   private readonly permanent: number;
-  private readonly shares: (Share | undefined)[][];
+  /** By location, with those of each process in a row. */
+  private readonly shares: (Share | undefined)[] = [];
+  private readonly firstShare: Int32Array;
+  private readonly spelling: number[] = [];
   private readonly patterns: ListStore;
-  private readonly outlines: ListStore;
-  private readonly changes: ListStore;
+  private readonly outlines: KeyTable;
+  private readonly changes: KeyTable;
   private readonly network: Network;
 
   /** `everywhere` is as for the frames. */
   constructor(network: Network, everywhere: readonly number[], run: Run) {
     const { locations, layout, model } = network;
     this.network = network;
-    this.shares = model.processes.map((process) => process.locations.map(() => undefined));
+    this.firstShare = Int32Array.from(model.processes, ({ locations: own }) => {
+      for (const _ of own) this.shares.push(undefined);
+      return this.shares.length - own.length;
+    });
     this.patterns = new ListStore(run);
-    this.outlines = new ListStore(run);
-    this.changes = new ListStore(run);
+    this.outlines = new KeyTable(run);
+    this.changes = new KeyTable(run);
     this.locations = new Int32Array(locations.length);
     this.places = new Int32Array(locations.length);
     this.names = new Int32Array(layout.clockNames.length).fill(FREE, 1);
@@ -58,68 +62,78 @@ export class StepKey {
 
   /** Takes the network's current state as the source. */
   enter(): void {
-    const { outlines, locations, places, names } = this;
+    const { locations, places, names, named, shares, firstShare, spelling } = this;
     const current = this.network.locations;
     this.keepNames(this.permanent);
     let place = 0;
+    let length = 0;
+    let nameCount = this.permanent;
     for (let process = 0; process < locations.length; process++) {
-      locations[process] = current[process];
-      const { clocks, pattern } = this.shareOf(process, current[process]);
-      places[process] = clocks.length > 0 ? place + 1 : place;
-      if (clocks.length === 0) continue;
+      const location = current[process];
+      const { clocks, pattern } = shares[firstShare[process] + location] ?? this.describe(process, location);
+      const count = clocks.length;
+      locations[process] = location;
+      places[process] = place + (count > 0 ? 1 : 0);
+      if (count === 0) continue;
       place += 2;
-      outlines.push(pattern);
-      for (let at = 0; at < clocks.length; at++) {
+      spelling[length++] = pattern;
+      for (let at = 0; at < count; at++) {
+        const clock = clocks[at];
         // Most clocks have one reader, and their slots go without saying.
-        if (names[clocks[at]] === FREE) this.name(clocks[at]);
-        else outlines.push(~pair(at, names[clocks[at]]));
+        if (names[clock] !== FREE) {
+          spelling[length++] = ~pair(at, names[clock]);
+        } else {
+          named[nameCount] = clock;
+          names[clock] = nameCount++;
+        }
       }
     }
-    this.dimension = this.nameCount;
-    this.outline = outlines.finish(outlines.size < MOST_KEYS);
+    this.dimension = this.nameCount = nameCount;
+    this.outline = this.outlines.numberOf(spelling, length);
   }
 
   /** During a visit: numbers what the move does through one conjunction of its guard, or gives NO_KEY. */
   changeBy(guard: Conjunction): number {
-    const { changes: key, locations, names } = this;
+    const { locations, names, shares, firstShare, spelling } = this;
     const { stance, machine, locations: targets, movedFrom, movedEnd } = this.network;
-    if (this.outline === NO_KEY || stance.stopped.length > 0 || stance.drifting.length > 0) return NO_KEY;
+    if (this.outline === NO_KEY || (stance.varies && stance.stopped.length + stance.drifting.length > 0)) return NO_KEY;
+    let length = 0;
     for (let process = movedFrom; process < movedEnd; process++) {
-      if (targets[process] !== locations[process]) this.spellArrival(process, targets[process]);
+      const target = targets[process];
+      if (target === locations[process]) continue;
+      const { clocks, pattern, identity } = shares[firstShare[process] + target] ?? this.describe(process, target);
+      if (identity === shares[firstShare[process] + locations[process]]?.identity) continue;
+      spelling[length++] = this.places[process];
+      spelling[length++] = pattern;
+      for (let at = 0; at < clocks.length; at++) spelling[length++] = this.name(clocks[at]);
     }
-    key.push(~(4 * guard.length + (stance.varies ? 2 : 0) + (stance.delays ? 1 : 0)));
+    spelling[length++] = ~(4 * guard.length + (stance.varies ? 2 : 0) + (stance.delays ? 1 : 0));
     for (let at = 0; at < guard.length; at += 3) {
-      key.push(pair(names[guard[at]], names[guard[at + 1]]));
-      key.push(guard[at + 2]);
+      spelling[length++] = pair(names[guard[at]], names[guard[at + 1]]);
+      spelling[length++] = guard[at + 2] | 0;
     }
-    if (stance.varies) this.spellInvariant();
+    if (stance.varies) length = this.spellInvariant(length);
     const { assigned, count, sources, offsets } = machine.resets;
     for (let at = 0; at < count; at++) {
       const clock = assigned[at];
       if (names[clock] === FREE) continue;
-      key.push(pair(names[clock], names[sources[clock]]));
-      key.push(offsets[clock]);
+      spelling[length++] = pair(names[clock], names[sources[clock]]);
+      spelling[length++] = offsets[clock];
     }
-    this.keepNames(this.dimension);
-    return key.finish(key.size < MOST_KEYS);
+    if (this.nameCount > this.dimension) this.keepNames(this.dimension);
+    return this.changes.numberOf(spelling, length);
   }
 
-  private spellArrival(process: number, target: number): void {
-    const { clocks, pattern, identity } = this.shareOf(process, target);
-    if (identity === this.shareOf(process, this.locations[process]).identity) return;
-    this.changes.push(this.places[process]);
-    this.changes.push(pattern);
-    for (let at = 0; at < clocks.length; at++) this.changes.push(this.name(clocks[at]));
-  }
-
-  private spellInvariant(): void {
-    const { changes, names } = this;
+  private spellInvariant(start: number): number {
+    const { spelling, names } = this;
     const { words, length } = this.network.stance.invariant;
-    changes.push(length);
+    let end = start;
+    spelling[end++] = length;
     for (let at = 0; at < length; at += 3) {
-      changes.push(pair(names[words[at]], names[words[at + 1]]));
-      changes.push(words[at + 2]);
+      spelling[end++] = pair(names[words[at]], names[words[at + 1]]);
+      spelling[end++] = words[at + 2];
     }
+    return end;
   }
 
   private name(clock: number): number {
@@ -135,10 +149,6 @@ export class StepKey {
     this.nameCount = count;
   }
 
-  private shareOf(process: number, location: number): Share {
-    return this.shares[process][location] ?? this.describe(process, location);
-  }
-
   private describe(process: number, location: number): Share {
     const { patterns } = this;
     const bounds = this.network.bounds.atLocation[process][location];
@@ -151,7 +161,7 @@ export class StepKey {
       return patterns.finish();
     };
     const share = { clocks, pattern: spell((clock) => clocks.indexOf(clock)), identity: spell((clock) => clock) };
-    this.shares[process][location] = share;
+    this.shares[this.firstShare[process] + location] = share;
     return share;
   }
 }

@@ -100,6 +100,7 @@ it("merging the zones of crowded states keeps each verdict, and stores fewer", a
 
 it("the step cache changes no count, on random networks and on the bundled ones", async () => {
   const expectSameSearch = async (model, formula, options) => {
+    model.tuning = { uncachedStates: 0 };
     const outcomes = [true, false].map(async (stepCache) => {
       const reductions = { ...options, stepCache };
       const { verdict, stats } = await model.verify(formula, { reductions, search: "bfs", threads: 1 });

@@ -69,6 +69,7 @@ export function testOnRandomNetworks<Q extends Query | Measure>(title: string, p
     const answers: string[] = [];
     const holds = fc.asyncProperty(drawn, async ({ network, questions }) => {
       const model = loadModel(printNetwork(network), { file: "random.xml" });
+      model.tuning = { uncachedStates: 0 };
       for (const { query, options } of questions) {
         const verify = (more?: VerifyOptions) => definite(model, printQuery(query), { ...options, ...more });
         try {

@@ -21,7 +21,7 @@ vi.mock("node:worker_threads", async (original) => {
 
 /** Makes the model's searches share their work once they have made this effort. */
 function eager(model, soloEffort = 0) {
-  model.tuning = { soloEffort, awaitsHelpers: true, handicaps: false };
+  model.tuning = { soloEffort, awaitsHelpers: true, handicaps: false, uncachedStates: 0 };
   return model;
 }
 
