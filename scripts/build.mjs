@@ -1,16 +1,16 @@
-// Builds the package: generated sources (kernels, shaders, the helper thread), then the bundles, then the declarations.
+// Builds the package: generated sources (kernels, shaders, the helper thread), then the bundles, their bytecode and the declarations.
 //   node scripts/build.mjs [--fast] [--outdir DIR]
 // --fast skips the declarations and fresh kernels and deletes nothing, so it is safe beside a running program.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 
 const LIBRARY = { index: "src/index.ts", zones: "src/zones/index.ts" };
-const BINS = { "bin/zonesmith": "src/cli/main.ts", "bin/zonesmith-verifyta": "src/cli/verifyta/main.ts" };
+const BINS = { zonesmith: "src/cli/main.ts", "zonesmith-verifyta": "src/cli/verifyta/main.ts" };
 const KERNEL_STAMP = "node_modules/.cache/zonesmith/kernels.sha256";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -54,47 +54,55 @@ function generateSources() {
   runNode("scripts/build-helper.mjs");
 }
 
-async function bundle(entries, options) {
-  const { outputFiles } = await build({
-    entryPoints: entries,
-    outdir,
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
-    write: false,
-    logLevel: "warning",
-    ...options,
+/** Gives the files without writing them. */
+async function bundle(entryPoints, options) {
+  const common = { outdir, bundle: true, platform: "node", target: "node20", write: false, logLevel: "warning" };
+  const { outputFiles } = await build({ entryPoints, ...common, ...options }).catch((error) => {
+    if (error.errors === undefined) throw error;
+    process.exit(1); // esbuild has printed them
   });
   return outputFiles;
 }
 
-async function bundleAll() {
-  const bundles = await Promise.all([
-    bundle(LIBRARY, { packages: "external", chunkNames: "[name]-[hash]" }),
-    // The bins hold their dependencies, because each module that Node must find and load slows start-up.
-    bundle(BINS, {
-      external: ["webgpu"],
-      chunkNames: "bin/[name]-[hash]",
+const OPTIONAL_APART = {
+  name: "optional-apart",
+  setup: (esbuild) =>
+    esbuild.onResolve({ filter: /\/optional\.ts$/ }, () => ({ path: "./optional.js", external: true })),
+};
+
+/** A bin is a launcher and one script that holds all else, because each module that Node must load slows start-up. */
+async function bundleBin(name, source) {
+  const [program] = await bundle(
+    { [name]: source },
+    {
+      format: "cjs",
+      entryNames: "bin/[name]-[hash]",
       mainFields: ["module", "main"],
-      banner: {
-        js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
-      },
-    }),
-  ]).catch((error) => {
-    if (error.errors === undefined) throw error;
-    process.exit(1); // esbuild has printed them
-  });
-  return bundles.flat();
+      plugins: [OPTIONAL_APART],
+      banner: { js: '(function (require) { "use strict";' },
+      footer: { js: "})" },
+    },
+  );
+  const define = { PROGRAM: JSON.stringify(basename(program.path)) };
+  return [program, ...(await bundle({ [`bin/${name}`]: "src/cli/launcher.ts" }, { format: "cjs", define }))];
 }
 
 generateSources();
-const files = await bundleAll();
-const entries = new Set(Object.keys({ ...LIBRARY, ...BINS }).map((name) => join(outdir, `${name}.js`)));
+const bundles = await Promise.all([
+  bundle(LIBRARY, { format: "esm", splitting: true, packages: "external", chunkNames: "[name]-[hash]" }),
+  bundle({ "bin/optional": "src/platform/optional.ts" }, { format: "cjs" }),
+  ...Object.entries(BINS).map(([name, source]) => bundleBin(name, source)),
+]);
+const launchers = Object.keys(BINS).map((name) => join(outdir, "bin", `${name}.js`));
+const entries = new Set([...Object.keys(LIBRARY).map((name) => join(outdir, `${name}.js`)), ...launchers]);
 if (!flags.fast && flags.outdir === undefined) rmSync(outdir, { recursive: true, force: true });
+writeAtomically(join(outdir, "bin/package.json"), '{ "type": "commonjs" }\n');
 // Chunks are named by content and written before the entries, so a program that starts meanwhile finds a whole build.
-for (const file of files.sort((a, b) => entries.has(a.path) - entries.has(b.path))) {
+for (const file of bundles.flat().sort((a, b) => entries.has(a.path) - entries.has(b.path))) {
   writeAtomically(file.path, file.contents, file.text.startsWith("#!") ? 0o755 : 0o644);
 }
+// The bytecode of whatever a typical run has compiled.
+const saving = { env: { ...process.env, ZONESMITH_SAVE_BYTECODE: "1" }, stdio: "ignore" };
+spawnSync(process.execPath, [launchers[0], "verify", "uppaal-models/train-gate.xml", "--json"], saving);
+spawnSync(process.execPath, [launchers[1], "uppaal-models/train-gate.xml"], saving);
 if (!flags.fast) runNode("node_modules/typescript/bin/tsc", "--outDir", join(outdir, "types"));

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { checkCommand } from "./check.ts";
@@ -25,4 +24,4 @@ const program = new Command("zonesmith")
   .addCommand(exportCommand())
   .addCommand(devicesCommand());
 
-await runProgram(program);
+void runProgram(program);

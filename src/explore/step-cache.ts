@@ -1,7 +1,7 @@
 import type { ClockFormula, Conjunction } from "../network/clock-formula.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
-import { EFFORT_OF_STEP, type Run } from "./run.ts";
 import { NO_KEY } from "./key-table.ts";
+import { EFFORT_OF_STEP, type Run } from "./run.ts";
 import type { StepKey } from "./step-key.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 

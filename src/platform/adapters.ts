@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { Device, messageOf } from "../zones/gpu/device.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
+import { importOptional } from "./optional.ts";
 
 /** A way to ask Dawn for an adapter. The drivers read their settings from the environment as they load. */
 interface Route {
@@ -63,10 +64,8 @@ function routes(allowSoftware: boolean): Route[] {
 }
 
 async function loadDawn(): Promise<(flags: string[]) => GPU> {
-  // Not a literal, so that neither the type checker nor a bundler needs the optional package.
-  const name = "webgpu";
   try {
-    return (await import(name)).create;
+    return (await importOptional<{ create(flags: string[]): GPU }>("webgpu")).create;
   } catch (cause) {
     const reason = messageOf(cause).split("\n")[0];
     throw new DeviceFailure(`the optional package webgpu did not load (${reason}); run "npm install webgpu"`, {

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { basename } from "node:path";
 import manifest from "../../../package.json" with { type: "json" };
 import type { Option } from "../../documents/document.ts";
@@ -39,10 +38,11 @@ process.on("exit", (code) => {
   if (code !== 0) process.exitCode = FAILURE;
 });
 
-const rerun = await rerunIfCapped();
-if (rerun !== undefined) process.exitCode = rerun;
-else if (dialect) await main(dialect);
-else {
-  process.stderr.write(`error: ZONESMITH_DIALECT must be one of ${Object.keys(DIALECTS).join(", ")}\n`);
-  process.exitCode = FAILURE;
-}
+void rerunIfCapped().then(async (rerun) => {
+  if (rerun !== undefined) process.exitCode = rerun;
+  else if (dialect) await main(dialect);
+  else {
+    process.stderr.write(`error: ZONESMITH_DIALECT must be one of ${Object.keys(DIALECTS).join(", ")}\n`);
+    process.exitCode = FAILURE;
+  }
+});
