@@ -77,6 +77,8 @@ async function bundleBin(name, source) {
     {
       format: "cjs",
       entryNames: "bin/[name]-[hash]",
+      minifyWhitespace: true,
+      lineLimit: 120,
       mainFields: ["module", "main"],
       plugins: [OPTIONAL_APART],
       banner: { js: '(function (require) { "use strict";' },

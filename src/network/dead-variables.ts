@@ -32,6 +32,9 @@ export class DeadVariables {
   private readonly openWords: number;
   private readonly live: Int32Array;
   private readonly initial: Int32Array;
+  /** The processes that in some location keep every variable live. */
+  private readonly keepsAll: { readonly process: number; readonly byLocation: Uint8Array }[];
+  private keeper = 0;
   /** The processes whose location matters, each with pairs (word, live bits) for every location. */
   private readonly dependents: { readonly process: number; readonly pairs: readonly Int32Array[] }[] = [];
 
@@ -65,6 +68,27 @@ export class DeadVariables {
     this.everLive = ever.map((bits, word) => bits | this.alwaysLive[word]);
     this.openWords = this.everLive.filter((bits, word) => bits !== this.alwaysLive[word]).length;
     this.exist = cells.some((cell) => (maskOf(cell) << cell.shift) & ~this.alwaysLive[cell.word]);
+    const coversAll = (bits: Bits): boolean => {
+      const words = effects.wordsOf(bits);
+      return cells.every(
+        (cell) => ((maskOf(cell) << cell.shift) & ~(words[cell.word] | this.alwaysLive[cell.word])) === 0,
+      );
+    };
+    this.keepsAll = this.dependents
+      .map(({ process }) => ({ process, byLocation: Uint8Array.from(byProcess[process], (bits) => +coversAll(bits)) }))
+      .filter(({ byLocation }) => byLocation.includes(1));
+  }
+
+  /** Tries the process that last kept everything live by itself, which it usually still does. */
+  private isAllLive(locations: Int32Array): boolean {
+    const { keepsAll } = this;
+    if (keepsAll.length === 0) return false;
+    for (let left = keepsAll.length; left > 0; left--) {
+      const { process, byLocation } = keepsAll[this.keeper];
+      if (byLocation[locations[process]]) return true;
+      this.keeper = (this.keeper + 1) % keepsAll.length;
+    }
+    return false;
   }
 
   /** The bits that matter in these locations; valid until the next call. */
@@ -85,6 +109,7 @@ export class DeadVariables {
   }
 
   forget(words: Int32Array, locations: Int32Array): void {
+    if (this.isAllLive(locations)) return;
     const live = this.liveBits(locations);
     for (let word = 0; word < live.length; word++) {
       words[word] = (words[word] & live[word]) | (this.initial[word] & ~live[word]);
