@@ -77,6 +77,7 @@ async function bundleBin(name, source) {
     {
       format: "cjs",
       entryNames: "bin/[name]-[hash]",
+      supported: { "dynamic-import": false },
       minifyWhitespace: true,
       lineLimit: 120,
       mainFields: ["module", "main"],

@@ -82,7 +82,8 @@ export class Execution {
 
   get stats(): Stats {
     const [stored, explored] = [this.run?.total("stored") ?? 0, this.run?.total("explored") ?? 0];
-    const stats = { stored, explored, seconds: this.seconds, backend: this.backend };
+    const threads = this.run?.threadsUsed ?? 1;
+    const stats = { stored, explored, seconds: this.seconds, backend: this.backend, ...(threads > 1 && { threads }) };
     if (this.gpuZones.length === 0) return stats;
     const totals = GPU_COUNTS.map((count) => [
       count,

@@ -38,6 +38,8 @@ export interface Stats {
   readonly explored: number;
   readonly seconds: number;
   readonly backend: "cpu" | "gpu";
+  /** Present if the search was shared among more than one. */
+  readonly threads?: number;
   readonly gpu?: GpuStats;
 }
 

@@ -25,7 +25,7 @@ const SAVED_OUTCOMES = new Map<string, Verdict>([
 ]);
 
 export function parseValue(text: string): number | "inf" | "-inf" | undefined {
-  if (/^[-+]?(∞|inf(inity)?)$/i.test(text)) return text.startsWith("-") ? "-inf" : "inf";
+  if (/^[-+]?(\u221e|inf(inity)?)$/i.test(text)) return text.startsWith("-") ? "-inf" : "inf";
   return /^[-+]?\d+(\.\d+)?$/.test(text) ? Number(text) : undefined;
 }
 

@@ -80,6 +80,7 @@ export class Run {
   stored = 0;
   explored = 0;
   waiting = 0;
+  threadsUsed = 1;
   /** A measure of the work done that, unlike time, is the same in every run. A remembered step counts one. */
   effort = 0;
   /** The largest dimension met so far. */

@@ -3,6 +3,8 @@ import type { Worker } from "node:worker_threads";
 export interface Hired {
   /** Why a thread ended before it was dismissed, if one did. */
   readonly death: string | undefined;
+  /** Why the host allowed no thread, if so. */
+  readonly refusal: string | undefined;
   dismiss(): void;
 }
 
@@ -11,6 +13,7 @@ const HEAP = { maxYoungGenerationSizeMb: 3 };
 
 class Threads implements Hired {
   death: string | undefined;
+  refusal: string | undefined;
   private isDismissed = false;
   private readonly workers: Worker[] = [];
 
@@ -41,16 +44,21 @@ class Threads implements Hired {
 
 const abandoned = new FinalizationRegistry<Threads>((threads) => threads.dismiss());
 
-/** Starts a thread for each briefing. If the host allows none, they never report ready and the search goes on alone. */
+/** Starts a thread for each briefing. */
 export function hire(briefings: readonly unknown[]): Hired {
   const threads = new Threads();
   const hired = {
     get death(): string | undefined {
       return threads.death;
     },
+    get refusal(): string | undefined {
+      return threads.refusal;
+    },
     dismiss: (): void => threads.dismiss(),
   };
   abandoned.register(hired, threads);
-  threads.start(briefings).catch(() => {});
+  threads.start(briefings).catch((error: Error) => {
+    threads.refusal = error.message;
+  });
   return hired;
 }

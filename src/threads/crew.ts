@@ -52,6 +52,10 @@ export class Crew<Job> implements Helpers {
     return Atomics.load(this.control.signals, FOUND) === this.station.heard;
   }
 
+  get refusal(): string | undefined {
+    return this.hired.refusal;
+  }
+
   get hasDied(): boolean {
     return this.hired.death !== undefined;
   }

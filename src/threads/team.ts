@@ -54,8 +54,11 @@ export class Team<Job> {
   /** False while the helpers are starting. */
   private recruit(): boolean {
     this.crew ??= new Crew(this.job, this.part.width, this.run);
-    if (!this.crew.isReady) return false;
+    const { refusal, isReady } = this.crew;
+    if (refusal !== undefined) this.run.notices.add(`The search had one thread, as no other could start: ${refusal}`);
+    if (!isReady) return false;
     this.isShared = true;
+    this.run.threadsUsed = this.run.settings.threads;
     this.crew.give(this.order);
     this.part.share(this.crew.station);
     return true;

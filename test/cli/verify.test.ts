@@ -115,3 +115,10 @@ it("check passes a sound model without running it, and fails on a bad query", ()
     stderr: expect.stringContaining("'C'"),
   });
 });
+
+it("shares a long search among the threads asked for", () => {
+  const model = resolve("uppaal-models/fischer.xml");
+  const args = [BIN, "verify", model, "--set", "N=11", "-q", "A[] true", "--threads", "3", "--json"];
+  const result = JSON.parse(spawnSync(process.execPath, args, { encoding: "utf8" }).stdout);
+  expect(result).toMatchObject({ verdict: "satisfied", stats: { stored: 837_949, threads: 3 } });
+});

@@ -13,7 +13,8 @@ const CLIENT = `
 import { loadModel, type Verdict } from "zonesmith";
 const model = loadModel("clock x; process P() { state A, B; init A; trans A -> B { guard x > 1; }; } system P;");
 const verdict: Verdict = (await model.verify("E<> P.B")).verdict;
-console.log(verdict);
+const long = loadModel("int[0,9] n[7]; process P() { state A; init A; trans A -> A { select i : int[0,6]; guard n[i] < 7; assign n[i]++; }; } system P;");
+console.log(verdict, (await long.verify("E<> n[0] + n[1] + n[2] + n[3] + n[4] + n[5] + n[6] < 0", { threads: 2 })).stats.threads);
 `;
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
@@ -35,7 +36,7 @@ function expectWorking(folder) {
   }
   writeFileSync(join(folder, "client.ts"), CLIENT);
   run(folder, resolve("node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "--target", "es2023", "client.ts");
-  expect(run(folder, process.execPath, "client.js")).toBe("satisfied\n");
+  expect(run(folder, process.execPath, "client.js")).toBe("satisfied 2\n");
 }
 
 const onGpu = (folder) =>
