@@ -130,7 +130,7 @@ export class Reached {
   *handOver(takes: (words: Int32Array, zone: Stored, note: number) => boolean): Generator<void> {
     const { agenda, passed, entryCount } = this;
     const offer = (entry: number, note: number): boolean => {
-      const isTaken = takes(this.states.wordsOf(this.stateOf(entry)), passed.zoneOf(entry), note);
+      const isTaken = takes(this.graph.network.words, this.enter(entry), note);
       if (isTaken) this.handedOver++;
       return isTaken;
     };

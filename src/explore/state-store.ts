@@ -5,6 +5,7 @@ import { type Run, Stopped } from "./run.ts";
 export type StateId = number & { readonly brand: "StateId" };
 
 const WORDS_PER_PAGE = 1 << 15;
+const SMALL_TABLE = 1 << 19;
 const MOST_SLOTS = 2 ** 31;
 
 export function hashWords(words: Int32Array, offset: number, count: number): number {
@@ -29,7 +30,7 @@ export class StateStore {
    * A slot holds a state's number plus one in the bits that index the table, and its hash in the bits above them, so
    * that a probe seldom has to look at another state's words.
    */
-  private slots = new Int32Array(1024);
+  private slots = new Int32Array(2048);
   private readonly run: Run;
 
   constructor(width: number, run: Run) {
@@ -117,8 +118,10 @@ export class StateStore {
 
   private grow(): void {
     if (this.slots.length === MOST_SLOTS) throw new Stopped("the table of discrete states is full");
-    this.run.reserve(this.slots.byteLength);
-    const slots = new Int32Array(2 * this.slots.length);
+    // While the table is small, time counts for more than memory.
+    const factor = this.slots.length < SMALL_TABLE ? 4 : 2;
+    this.run.reserve((factor - 1) * this.slots.byteLength);
+    const slots = new Int32Array(factor * this.slots.length);
     const mask = (slots.length - 1) | 0;
     for (let state = 0; state < this.size; state++) {
       const hash = hashWords(this.pages[state >>> this.pageBits], this.offsetOf(state), this.width);

@@ -6,7 +6,7 @@ import type { Effects } from "./effects.ts";
 import type { Linker } from "./emit-expression.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
 import { FunctionEmitter } from "./emit-function.ts";
-import type { Layout } from "./layout.ts";
+import { type Layout, maskOf } from "./layout.ts";
 import type { Localisation } from "./localisation.ts";
 import type { Machine } from "./machine.ts";
 import { memoised } from "./memo.ts";
@@ -20,6 +20,7 @@ type Factory = (...environment: unknown[]) => unknown;
 
 /** Past this many copies of one piece of code, further copies share a body, or none of them would ever get hot. */
 const MOST_COPIES = 16;
+const MOST_UNROLLED_PROCESSES = 256;
 const INTEGER = /(?<![\w.]|\de[+-])\d+(?![\w.])/g;
 
 export function selectionCount(select: readonly Variable[]): number {
@@ -72,6 +73,19 @@ export class Compiler implements Linker {
   effect(expressions: readonly Expression[], select: readonly Variable[] = []): Compiled<void> {
     const kept = expressions.filter((expression) => !isOnlyContinuous({ kind: "expression", expression }));
     return this.label(select, (emitter) => `(${[...kept.map((expression) => emitter.value(expression)), 0].join()})`);
+  }
+
+  /** Unpacks the location of each process. Every state is entered this way, so a loop is kept for huge networks only. */
+  locationReader(locations: Int32Array): () => void {
+    const { machine } = this;
+    if (locations.length > MOST_UNROLLED_PROCESSES) {
+      return () => {
+        for (let process = 0; process < locations.length; process++) locations[process] = machine.load(process);
+      };
+    }
+    const cells = this.layout.cells.slice(0, locations.length);
+    const reads = cells.map((cell, process) => `l[${process}]=w[${cell.word}]>>${cell.shift}&${maskOf(cell)}`);
+    return this.link(`()=>{const l=${this.constant(locations)};${reads.join(";")}}`) as () => void;
   }
 
   site(span: Span): number {

@@ -76,6 +76,7 @@ export class Network implements PartySink {
   private readonly synchroniser: Synchroniser;
   private readonly priorities: Priorities | undefined;
   private readonly symmetries: readonly Symmetry[];
+  private readonly readLocations: () => void;
   private readonly beforeUpdate: Compiled<void> | undefined;
   private readonly afterUpdate: Compiled<void> | undefined;
   /** Those of the source. */
@@ -110,6 +111,7 @@ export class Network implements PartySink {
     this.stance = new Stance(model, this.automata, this.machine, this.locations);
     this.priorities = hasPriorities(model) ? new Priorities(model, this.layout) : undefined;
     this.synchroniser = new Synchroniser(this.automata, this.locations, this.priorities ?? this);
+    this.readLocations = this.compiler.locationReader(this.locations);
     this.beforeUpdate = model.beforeUpdate.length > 0 ? this.compiler.effect(model.beforeUpdate) : undefined;
     this.afterUpdate = model.afterUpdate.length > 0 ? this.compiler.effect(model.afterUpdate) : undefined;
     this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations);
@@ -124,10 +126,10 @@ export class Network implements PartySink {
 
   /** Enters a state. This leaves `stance` as it was: evaluate it if you need it. */
   load(state: Int32Array, offset = 0): void {
-    const { words, locations, machine } = this;
+    const { words, machine } = this;
     machine.guesses.polls = 0;
     for (let word = 0; word < this.source.length; word++) words[word] = state[offset + word];
-    for (let process = 0; process < locations.length; process++) locations[process] = machine.load(process);
+    this.readLocations();
   }
 
   /** Enters the initial state and evaluates its stance. */

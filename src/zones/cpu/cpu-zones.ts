@@ -210,7 +210,7 @@ export class CpuZones implements Zones {
     // A collection reads all that is live, so the next waits for growth in proportion, unless the pool is nearly full.
     const live = this.kernels.bytesStored();
     const room = this.maxBytes - this.kernels.bytesAllocated();
-    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 4, room / 2));
+    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 6, room / 2));
   }
 
   get bytes(): number {

@@ -38,8 +38,8 @@ export class Wire {
     at = queue.extend(2 + zones.length * size);
     queue.words[at++] = dimension;
     queue.words[at++] = zones.length;
-    for (const [index, zone] of zones.entries()) {
-      queue.words.set(pool.words.subarray(4 * zone, 4 * zone + size), at + index * size);
+    for (let index = 0; index < zones.length; index++) {
+      queue.words.set(pool.words.subarray(4 * zones[index], 4 * zones[index] + size), at + index * size);
     }
   }
 
