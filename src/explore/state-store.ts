@@ -64,7 +64,7 @@ export class StateStore {
     if (this.slots[slot] !== 0) return ((this.slots[slot] & mask) - 1) as StateId;
     const state = this.append(words, offset);
     this.slots[slot] = (hash & ~mask) | (state + 1);
-    if (this.size > 0.75 * this.slots.length) this.grow();
+    if (this.size > 0.8 * this.slots.length) this.grow();
     return state;
   }
 
