@@ -47,7 +47,7 @@ export class Draft {
   }
 
   private readonly outside = (state: StateId): Federation =>
-    this.sets.minus(this.solution.domains.at(state), this.solution.region.at(state));
+    this.sets.remainder(this.solution.domains.at(state), this.solution.region.at(state));
 
   private readonly won = (state: StateId): Federation =>
     this.solution.kind === "weakUntil" ? this.outside(state) : this.solution.region.at(state);
@@ -60,10 +60,13 @@ export class Draft {
     if (open === EMPTY) return;
     const holding = kind === "weakUntil" ? open : (visits?.at(state) ?? EMPTY);
     const options = holding !== EMPTY || permissive ? this.choices(CONTROLLER, this.targets.map(this.won)) : [];
-    const movable = sets.and(open, sets.or(...options.map(([, where]) => where)));
+    // Sets are merged at each step, as the cost of the next grows with the product of their sizes.
+    const offered = sets.merged(sets.or(...options.map(([, where]) => where)));
+    const movable = sets.merged(sets.and(open, offered));
     const excused = options.length > 0 ? sets.and(won, sets.minus(position.forced(), position.obliged())) : EMPTY;
     if (holding !== EMPTY) {
-      const hurried = sets.and(holding, sets.minus(movable, this.patient(won, movable, sets.or(over, excused))));
+      const pressing = sets.merged(sets.minus(movable, this.patient(won, movable, sets.or(over, excused))));
+      const hurried = holding === open ? pressing : sets.and(holding, pressing);
       this.assign("rules", hurried, options, kind === "buchi");
       this.add("rules", WAIT, sets.minus(holding, hurried));
     }
@@ -87,13 +90,14 @@ export class Draft {
   private patient(won: Federation, movable: Federation, restful: Federation): Federation {
     const { sets, shape } = this;
     if (!shape.delays || movable === EMPTY) return restful;
-    const lost = sets.minus(this.position.domain, won);
+    const lost = sets.merged(sets.minus(this.position.domain, won));
     const { words, length } = shape.invariant;
     const isBounded = words.some((clock, at) => at < length && at % 3 === 1 && clock === 0);
     const forever = isBounded ? EMPTY : sets.minus(won, sets.until(lost, EMPTY));
     if (sets.includes(forever, movable)) return movable;
-    const chances = sets.until(sets.or(sets.minus(movable, sets.soon(movable)), sets.early(movable)), lost);
-    return sets.or(forever, sets.until(restful, lost), sets.and(chances, sets.soon(chances)));
+    const lastChances = sets.merged(sets.or(sets.minus(movable, sets.soon(movable)), sets.early(movable)));
+    const chances = sets.merged(sets.until(lastChances, lost));
+    return sets.merged(sets.or(forever, sets.until(restful, lost), sets.and(chances, sets.soon(chances))));
   }
 
   /** The environment moves into `lost` where it can, and elsewhere waits, ready to send the controller's moves there. */

@@ -7,6 +7,7 @@ import { EMPTY, type Federation, type Stored, type Zones } from "../zones/zones.
 /** Set algebra on the CPU back end, in which an empty result is always `EMPTY`. */
 export class Sets {
   readonly zones: Zones;
+  private readonly remainders = new Map<string, Stored>();
   private readonly scratch = new Constraints();
 
   constructor(zones: Zones) {
@@ -23,6 +24,17 @@ export class Sets {
 
   minus(first: Federation, second: Federation): Federation {
     return first === EMPTY || second === EMPTY ? first : this.settle(this.zones.subtract(first, second));
+  }
+
+  /** `minus`, merged and remembered. The pool must not be collected between two calls. */
+  remainder(first: Stored, second: Stored): Stored {
+    const key = `${first} ${second}`;
+    if (!this.remainders.has(key)) this.remainders.set(key, this.keep(this.minus(first, second)));
+    return this.remainders.get(key) as Stored;
+  }
+
+  merged(set: Federation): Federation {
+    return this.zones.merge(set);
   }
 
   includes(outer: Federation, inner: Federation): boolean {
