@@ -1,7 +1,7 @@
 // Embeds the program of a helper thread in a module, so that a thread starts wherever the package is bundled or moved.
-import { renameSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { writeAtomically } from "./write-atomically.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const target = "src/platform/helper.generated.ts";
@@ -16,7 +16,5 @@ const { outputFiles } = await build({
   // A helper hires no helpers of its own.
   external: ["*/helper.generated.ts"],
 });
-const temporary = `${target}.${process.pid}.tmp`;
 const script = JSON.stringify(outputFiles[0].text);
-writeFileSync(temporary, `// Written by scripts/build-helper.mjs.\nexport const HELPER_SCRIPT: string = ${script};\n`);
-renameSync(temporary, target);
+writeAtomically(target, `// Written by scripts/build-helper.mjs.\nexport const HELPER_SCRIPT: string = ${script};\n`);

@@ -1,8 +1,9 @@
 // Compiles kernels/ to WebAssembly and embeds it in a module, so that nothing is read from disk at run time.
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
+import { writeAtomically } from "./write-atomically.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const target = resolve(root, "src/zones/cpu/kernels.generated.ts");
@@ -29,10 +30,8 @@ if (error) {
   process.exit(1);
 }
 
-const draft = `${target}.${process.pid}.generated.ts`;
 const base64 = Buffer.from(binary).toString("base64");
-await writeFile(
-  draft,
+writeAtomically(
+  target,
   `// Written by scripts/build-kernels.mjs.\nexport const KERNELS_BASE64: string = "${base64}";\n`,
 );
-await rename(draft, target);

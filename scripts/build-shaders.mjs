@@ -1,7 +1,8 @@
 // Embeds shaders/*.wgsl in a module, so that the package reads no file at run time.
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
+import { writeAtomically } from "./write-atomically.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const target = "src/zones/gpu/shaders.generated.ts";
@@ -12,8 +13,4 @@ const fields = readdirSync("shaders")
   .map((file) => `  ${basename(file, ".wgsl")}: ${JSON.stringify(readFileSync(`shaders/${file}`, "utf8"))},\n`);
 const module = `// Written by scripts/build-shaders.mjs.\nexport const SHADERS = {\n${fields.join("")}};\n`;
 
-if (!existsSync(target) || readFileSync(target, "utf8") !== module) {
-  const temporary = `${target}.${process.pid}.tmp`;
-  writeFileSync(temporary, module);
-  renameSync(temporary, target);
-}
+if (!existsSync(target) || readFileSync(target, "utf8") !== module) writeAtomically(target, module);

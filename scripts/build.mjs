@@ -1,13 +1,14 @@
-// Builds the package: generated sources (kernels, shaders, the helper thread), then the bundles, their bytecode and the declarations.
+// Builds the package: generated sources (kernels, shaders, helper thread), bundles, their bytecode, and declarations.
 //   node scripts/build.mjs [--fast] [--outdir DIR]
 // --fast skips the declarations and fresh kernels and deletes nothing, so it is safe beside a running program.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
+import { writeAtomically } from "./write-atomically.mjs";
 
 const LIBRARY = { index: "src/index.ts", zones: "src/zones/index.ts" };
 const BINS = { zonesmith: "src/cli/main.ts", "zonesmith-verifyta": "src/cli/verifyta/main.ts" };
@@ -21,13 +22,6 @@ process.chdir(root);
 function runNode(...args) {
   const { status } = spawnSync(process.execPath, args, { stdio: ["ignore", process.stderr, process.stderr] });
   if (status !== 0) process.exit(status ?? 1);
-}
-
-function writeAtomically(path, contents, mode = 0o644) {
-  mkdirSync(dirname(path), { recursive: true });
-  const temporary = `${path}.${process.pid}.tmp`;
-  writeFileSync(temporary, contents, { mode });
-  renameSync(temporary, path);
 }
 
 function filesBelow(folder) {

@@ -76,8 +76,8 @@ export class Search {
   }
 
   /**
-   * Searches until something is found, nothing is left, the run has explored `quota` states, or mail piles up. It can be called again,
-   * also with another inspector, which is first shown all that is already stored.
+   * Searches until something is found, nothing is left, the run has explored `quota` states, or mail piles up.
+   * It can be called again, also with another inspector, which is first shown all that is already stored.
    */
   *explore(inspect: Inspector, quota = Infinity): Task<Finding | undefined> {
     const { reached } = this;

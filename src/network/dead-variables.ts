@@ -82,7 +82,6 @@ export class DeadVariables {
   /** Tries the process that last kept everything live by itself, which it usually still does. */
   private isAllLive(locations: Int32Array): boolean {
     const { keepsAll } = this;
-    if (keepsAll.length === 0) return false;
     for (let left = keepsAll.length; left > 0; left--) {
       const { process, byLocation } = keepsAll[this.keeper];
       if (byLocation[locations[process]]) return true;
