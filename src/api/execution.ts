@@ -1,5 +1,5 @@
 import { isOutOfMemory, type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { availableCores, availableMemory, breathe } from "../platform/host.ts";
 import type { Gpu } from "../platform/webgpu.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";

@@ -1,6 +1,6 @@
 import { isOutOfMemory, Stopped } from "../explore/run.ts";
+import { Fault } from "../language/faults.ts";
 import type { Diagnostic } from "../language/source.ts";
-import { Fault } from "../network/faults.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import type { Report } from "./plan.ts";
 import { toProblem } from "./problems.ts";

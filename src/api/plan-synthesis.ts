@@ -1,7 +1,7 @@
 import type { Run, Task } from "../explore/run.ts";
 import { type Depth, decide, optimise, solve, solveTogether } from "../games/solutions.ts";
 import type { Objective, Property } from "../language/checked.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { extract } from "../strategies/extract.ts";
 import { readJson } from "../strategies/read-json.ts";
 import { restrictionOf } from "../strategies/restriction.ts";

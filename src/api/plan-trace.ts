@@ -1,5 +1,5 @@
 import type { Run, Task } from "../explore/run.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
 import { type Chooser, type ConcreteRun, followRoute } from "../traces/follow.ts";
 import type { Trace, TraceEnding } from "../traces/format.ts";

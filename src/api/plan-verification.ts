@@ -1,4 +1,4 @@
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { approximateReachability } from "../verify/approximation.ts";
 import { findExtrema } from "../verify/extrema.ts";
 import { checkLiveness } from "../verify/liveness.ts";

@@ -1,5 +1,5 @@
 import type { CheckedQuery, Expression } from "../language/checked.ts";
-import { mentions, present } from "../network/walk.ts";
+import { mentions, present } from "../language/walk.ts";
 import type { Exploration, Sharing } from "../verify/exploration.ts";
 import type { VerifyOptions } from "./types.ts";
 

@@ -1,5 +1,5 @@
 import type { Run, Task } from "../explore/run.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { readJson } from "../strategies/read-json.ts";
 import type { Table } from "../strategies/table.ts";
 import { type Findings, validate } from "../strategies/validation/validate.ts";

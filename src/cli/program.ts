@@ -1,6 +1,6 @@
 import { type Command, CommanderError } from "commander";
 import { ModelError, StrategyError } from "../index.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { printable } from "../output/text.ts";
 import { ExitCode, UsageError } from "./exit.ts";
 import { describeSystemError } from "./files.ts";

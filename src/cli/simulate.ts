@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Command } from "commander";
 import { randomSource } from "../explore/random.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { Network } from "../network/network.ts";
 import { formatSituation } from "../output/simulation-text.ts";
 import { printable } from "../output/text.ts";

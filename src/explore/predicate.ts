@@ -1,8 +1,8 @@
 import type { Expression } from "../language/checked.ts";
+import { asFault, Fault } from "../language/faults.ts";
+import { mentions } from "../language/walk.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, formulaOf, NEVER } from "../network/clock-formula.ts";
 import type { Compiled } from "../network/compiler.ts";
-import { asFault, Fault } from "../network/faults.ts";
-import { mentions } from "../network/walk.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
 import type { Run } from "./run.ts";
 import type { ZoneGraph } from "./zone-graph.ts";

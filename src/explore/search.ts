@@ -1,4 +1,4 @@
-import type { Fault } from "../network/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import type { Move } from "../network/network.ts";
 import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
 import { UNSTORED } from "./agenda.ts";

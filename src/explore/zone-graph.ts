@@ -1,7 +1,7 @@
 import type { CheckedModel } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import type { Observation } from "../network/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-formula.ts";
-import { Fault } from "../network/faults.ts";
 import { Network, type NetworkOptions } from "../network/network.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";

@@ -2,7 +2,7 @@ import { Agenda } from "../explore/agenda.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
 import { EFFORT_OF_STEP, type Run, type Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
-import type { Fault } from "../network/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
 import { Region } from "./region.ts";

@@ -1,6 +1,6 @@
 import type { Run, Task } from "../explore/run.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { localisationsOf } from "../network/localisation.ts";
 import type { Handicap } from "./shapes.ts";
 

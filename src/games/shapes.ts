@@ -3,6 +3,7 @@ import { Predicate } from "../explore/predicate.ts";
 import type { Run } from "../explore/run.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
 import type { Objective } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import {
   ALWAYS,
   and,
@@ -13,7 +14,6 @@ import {
   or,
   without,
 } from "../network/clock-formula.ts";
-import { Fault } from "../network/faults.ts";
 import type { Localisation } from "../network/localisation.ts";
 import type { Move } from "../network/network.ts";
 import { type Bound, isStrict } from "../zones/bound.ts";

@@ -81,7 +81,12 @@ export type Expression = { readonly type: Type; readonly span: Span } & (
       readonly whenTrue: Expression;
       readonly whenFalse: Expression;
     }
-  /** `target operator= value`, which is also how `++x` and `x++` are written. The target is never a single clock. */
+  /** Evaluates each operand in turn, and has the value of the last. It is no l-value. */
+  | { readonly kind: "comma"; readonly operands: readonly Expression[] }
+  /**
+   * `target operator= value`, which is also how `++x` and `x++` are written. The target is never a single clock.
+   * Unless it yields the old value, it is an l-value that stands for its target.
+   */
   | {
       readonly kind: "assign";
       readonly operator?: Arithmetic;

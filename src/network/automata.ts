@@ -1,10 +1,10 @@
 import type { CheckedModel, Edge, Expression, Location } from "../language/checked.ts";
+import { conjunctsOf } from "../language/walk.ts";
 import { type Departure, departuresOf } from "./branch-points.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, NEVER } from "./clock-formula.ts";
 import { type Compiled, type Compiler, selectionCount } from "./compiler.ts";
 import { fixedFormula } from "./emit-formula.ts";
 import { declaredRange } from "./ranges.ts";
-import { conjunctsOf } from "./walk.ts";
 
 /** Whether a place is found by constants and plain variables that fit their arrays. */
 function isAlwaysValid(place: Expression): boolean {

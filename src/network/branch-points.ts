@@ -1,6 +1,6 @@
 import type { Edge, Expression, Process, Variable } from "../language/checked.ts";
-import { Fault } from "./faults.ts";
-import { present, rootsOf, walk } from "./walk.ts";
+import { Fault } from "../language/faults.ts";
+import { present, rootsOf, walk } from "../language/walk.ts";
 
 /** An edge that can start in a location, by position; `via` leads from there to the branch point that it leaves. */
 export interface Departure {

@@ -1,14 +1,14 @@
 import type { CheckedModel, Edge, Expression } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
+import { expressionsOfModel, operandsOf, present, walk } from "../language/walk.ts";
 import { atMost, below, MAX_CONSTANT } from "../zones/bound.ts";
 import { NO_CONSTANT } from "../zones/zones.ts";
 import type { Effects } from "./effects.ts";
 import { OPPOSITE } from "./emit-formula.ts";
-import { Fault } from "./faults.ts";
 import type { Layout } from "./layout.ts";
 import { holdsClock } from "./leaves.ts";
 import { hasPriorities } from "./priorities.ts";
 import type { Ranges } from "./ranges.ts";
-import { expressionsOfModel, operandsOf, present, walk } from "./walk.ts";
 
 /** Whether a formula matters where it holds, where it fails, or both. */
 export type Polarity = "holds" | "fails" | "both";

@@ -1,7 +1,8 @@
 import type { Expression, ModelFunction, Variable } from "../language/checked.ts";
+import { isOnlyContinuous } from "../language/continuous.ts";
 import type { Span } from "../language/source.ts";
+import { mentions } from "../language/walk.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
-import { isOnlyContinuous } from "./continuous.ts";
 import type { Effects } from "./effects.ts";
 import type { Linker } from "./emit-expression.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
@@ -11,7 +12,6 @@ import type { Localisation } from "./localisation.ts";
 import type { Machine } from "./machine.ts";
 import { memoised } from "./memo.ts";
 import { declaredRange } from "./ranges.ts";
-import { mentions } from "./walk.ts";
 
 /** Evaluates on the machine's current state. `selection` numbers the values of an edge's select variables. */
 export type Compiled<Result> = (selection: number) => Result;

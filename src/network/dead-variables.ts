@@ -1,7 +1,7 @@
 import type { CheckedModel, Expression, Process } from "../language/checked.ts";
+import { present } from "../language/walk.ts";
 import type { Bits, Effects } from "./effects.ts";
 import { type Layout, maskOf } from "./layout.ts";
-import { present } from "./walk.ts";
 
 /** For each location, what the process may read from there on before it overwrites it. */
 function liveAtLocations({ locations, edges }: Process, effects: Effects): Bits[] {

@@ -1,7 +1,7 @@
 import type { CheckedModel, Edge, Expression, ModelFunction, Statement } from "../language/checked.ts";
+import { operandsOf, rootsOf } from "../language/walk.ts";
 import type { Layout } from "./layout.ts";
 import { leafCount } from "./leaves.ts";
-import { operandsOf, rootsOf } from "./walk.ts";
 
 /** A set of parts of the state: first the bits of the packed words, then one bit for each clock. */
 export type Bits = bigint;

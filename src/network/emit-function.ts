@@ -1,5 +1,5 @@
 import type { Expression, ModelFunction, Statement, Type, Variable } from "../language/checked.ts";
-import { isOnlyContinuous } from "./continuous.ts";
+import { isOnlyContinuous } from "../language/continuous.ts";
 import { ExpressionEmitter, type Linker } from "./emit-expression.ts";
 import { isAggregate, leafCount } from "./leaves.ts";
 import { declaredRange } from "./ranges.ts";

@@ -1,5 +1,5 @@
 import type { CheckedModel, Expression, Statement, Type, Variable } from "../language/checked.ts";
-import { expressionsOfModel, operandsOf, partsOf, walk } from "./walk.ts";
+import { expressionsOfModel, operandsOf, partsOf, walk } from "../language/walk.ts";
 
 type Outline = string | number | boolean | undefined | readonly Outline[];
 

@@ -1,4 +1,4 @@
-import { Fault } from "./faults.ts";
+import { Fault } from "../language/faults.ts";
 
 const MOST_IN_A_MOVE = 8;
 /** Each stands for tens of thousands of turns of a loop. */

@@ -1,7 +1,7 @@
 import type { CheckedModel, Expression, Type, Variable } from "../language/checked.ts";
+import { expressionsOfModel, rootsOf, walk } from "../language/walk.ts";
 import { fieldOffset, forEachLeaf, isAggregate, leafCount } from "./leaves.ts";
 import { clip, type Interval, type Ranges } from "./ranges.ts";
-import { expressionsOfModel, rootsOf, walk } from "./walk.ts";
 
 /** One leaf of a variable. An integer is `min` plus `bits` bits at `shift` in `word`; a constant has no bits. */
 export interface Cell {

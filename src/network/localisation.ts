@@ -1,6 +1,6 @@
 import type { CheckedModel, Expression, Variable } from "../language/checked.ts";
+import { expressionsOfModel, operandsOf, walk } from "../language/walk.ts";
 import { isDiscrete } from "./layout.ts";
-import { expressionsOfModel, operandsOf, walk } from "./walk.ts";
 
 /**
  * A model with some of its truth values hidden, such as the inside of a circuit. They are never written, and where a

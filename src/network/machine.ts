@@ -1,8 +1,8 @@
 import type { Comparison } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import { type Span, textOf } from "../language/source.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { ALWAYS, type ClockFormula, comparison } from "./clock-formula.ts";
-import { Fault } from "./faults.ts";
 import { Guesses } from "./guesses.ts";
 import { isDiscrete, type Layout, maskOf } from "./layout.ts";
 import { declaredRange } from "./ranges.ts";

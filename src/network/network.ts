@@ -1,11 +1,11 @@
 import type { CheckedModel, Expression } from "../language/checked.ts";
+import { asFault, Fault } from "../language/faults.ts";
 import { Automata, COMMITTED } from "./automata.ts";
 import { ClockBounds, type Observation } from "./clock-bounds.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
 import { type Compiled, Compiler, selectedValues } from "./compiler.ts";
 import { DeadVariables } from "./dead-variables.ts";
 import { Effects } from "./effects.ts";
-import { asFault, Fault } from "./faults.ts";
 import { Layout } from "./layout.ts";
 import type { Localisation } from "./localisation.ts";
 import { Machine } from "./machine.ts";

@@ -1,6 +1,6 @@
 import type { CheckedModel } from "../language/checked.ts";
+import type { Fault } from "../language/faults.ts";
 import type { ClockFormula } from "./clock-formula.ts";
-import type { Fault } from "./faults.ts";
 import type { Layout } from "./layout.ts";
 import { leafCount } from "./leaves.ts";
 import { Party, type PartySink } from "./synchroniser.ts";

@@ -1,6 +1,6 @@
 import type { Arithmetic, CheckedModel, Expression, ModelFunction, Type, Variable } from "../language/checked.ts";
+import { expressionsOfModel, rootsOf, walk } from "../language/walk.ts";
 import { isAggregate } from "./leaves.ts";
-import { expressionsOfModel, rootsOf, walk } from "./walk.ts";
 
 export interface Interval {
   readonly min: number;

@@ -1,9 +1,9 @@
 import type { CheckedModel } from "../language/checked.ts";
+import { asFault, Fault } from "../language/faults.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { type Automata, COMMITTED, type CompiledEdge, STOPS_TIME, VARYING_INVARIANT } from "./automata.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER } from "./clock-formula.ts";
-import { asFault, Fault } from "./faults.ts";
 import type { Machine } from "./machine.ts";
 import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
 

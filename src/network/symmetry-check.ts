@@ -1,5 +1,5 @@
 import type { CheckedModel, Expression, ScalarSet, Statement, Type } from "../language/checked.ts";
-import { expressionsOfModel, rootsOf, walk } from "./walk.ts";
+import { expressionsOfModel, rootsOf, walk } from "../language/walk.ts";
 
 /** This also rules out strings, which are numbered as one huge scalar set. */
 const MOST_MEMBERS = 4096;

@@ -1,6 +1,6 @@
+import { asFault, type Fault } from "../language/faults.ts";
 import type { Automata, CompiledEdge, Listener } from "./automata.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
-import { asFault, type Fault } from "./faults.ts";
 
 /** Edges that fire together, the sender first, each with the values of its select variables. */
 export class Party {

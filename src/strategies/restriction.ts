@@ -2,14 +2,14 @@
 import { delayWithin } from "../explore/delay.ts";
 import type { Run } from "../explore/run.ts";
 import type { Expression } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
+import { expressionsOfModel, walk } from "../language/walk.ts";
 import type { Observation } from "../network/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER, or } from "../network/clock-formula.ts";
-import { Fault } from "../network/faults.ts";
 import { holdsClock } from "../network/leaves.ts";
 import type { Network } from "../network/network.ts";
 import type { Restriction } from "../network/restriction.ts";
 import type { Supervisor } from "../network/supervisor.ts";
-import { expressionsOfModel, walk } from "../network/walk.ts";
 import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
 import { needsOf } from "./needs.ts";

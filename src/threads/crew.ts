@@ -1,5 +1,5 @@
 import { type Helpers, type Run, Stopped, type Tally } from "../explore/run.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { type Hired, hire } from "../platform/threads.ts";
 import type { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { PoolExhausted } from "../zones/zones.ts";

@@ -1,6 +1,6 @@
 import type { Courier } from "../explore/courier.ts";
 import { isOutOfMemory, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { PoolExhausted } from "../zones/zones.ts";
 import { Control, FULL_POOL, INVALID_EVALUATION, ORDER, OUT_OF_MEMORY, PAUSE, READY, TROUBLE } from "./control.ts";

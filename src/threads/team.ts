@@ -1,5 +1,5 @@
 import type { Run, Task } from "../explore/run.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import { PoolExhausted } from "../zones/zones.ts";
 import { Crew, NeedsOneThread } from "./crew.ts";
 import type { Part, Stint } from "./helper.ts";

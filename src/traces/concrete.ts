@@ -1,6 +1,6 @@
+import type { Fault } from "../language/faults.ts";
 import type { ClockFormula } from "../network/clock-formula.ts";
 import { selectedValues } from "../network/compiler.ts";
-import type { Fault } from "../network/faults.ts";
 import { isDiscrete } from "../network/layout.ts";
 import type { Network } from "../network/network.ts";
 import type { Party } from "../network/synchroniser.ts";

@@ -1,6 +1,6 @@
 import type { CheckedModel, CheckedQuery, Property } from "../language/checked.ts";
+import { mentions, present } from "../language/walk.ts";
 import { Network } from "../network/network.ts";
-import { mentions, present } from "../network/walk.ts";
 import type { Condition } from "../verify/answer.ts";
 import { ConcreteState } from "./concrete.ts";
 import type { ConcreteRun, ConcreteStep } from "./follow.ts";

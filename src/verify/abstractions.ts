@@ -1,5 +1,5 @@
 import type { Abstraction } from "../explore/zone-graph.ts";
-import type { Fault } from "../network/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import { STOPWATCH_DOUBT } from "./answer.ts";
 
 export const EXACT: Abstraction = { extrapolation: "max+", splitsDiagonals: true };

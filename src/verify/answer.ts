@@ -1,5 +1,5 @@
 import type { Expression } from "../language/checked.ts";
-import type { Fault } from "../network/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
 
 /** A state formula, or its negation. */

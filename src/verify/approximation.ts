@@ -1,7 +1,7 @@
 import type { Run, Task } from "../explore/run.ts";
 import { networkFor } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
-import { Fault } from "../network/faults.ts";
+import { Fault } from "../language/faults.ts";
 import type { Answer } from "./answer.ts";
 import { findByBitState } from "./bit-state.ts";
 import { findInHulls } from "./convex-hull.ts";

@@ -3,7 +3,7 @@ import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { Waiting } from "../explore/waiting.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
-import type { Fault } from "../network/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
 import type { Federation, Stored } from "../zones/zones.ts";
 import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";

@@ -1,8 +1,8 @@
 import { Predicate } from "../explore/predicate.ts";
 import type { Run } from "../explore/run.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
+import { mentions } from "../language/walk.ts";
 import { ALWAYS, and, bounded, type ClockFormula, NEVER, or } from "../network/clock-formula.ts";
-import { mentions } from "../network/walk.ts";
 import { UNBOUNDED } from "../zones/bound.ts";
 import type { Condition } from "./answer.ts";
 

@@ -4,7 +4,7 @@ import type { Run, Task } from "../explore/run.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
 import { Waiting } from "../explore/waiting.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
-import type { Fault } from "../network/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { Answer, Condition } from "./answer.ts";

@@ -1,8 +1,8 @@
 import { type Run, Stopped, type Task } from "../explore/run.ts";
 import { type Abstraction, networkFor } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression, Property } from "../language/checked.ts";
+import { expressionsOfModel, mentions, walk } from "../language/walk.ts";
 import type { Network } from "../network/network.ts";
-import { expressionsOfModel, mentions, walk } from "../network/walk.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { COARSE, EXACT, qualified } from "./abstractions.ts";
 import { type Answer, STOPWATCH_DOUBT } from "./answer.ts";

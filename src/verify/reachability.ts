@@ -1,6 +1,6 @@
 import type { Run, Task } from "../explore/run.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
-import { mentions } from "../network/walk.ts";
+import { mentions } from "../language/walk.ts";
 import { withFittingThreads } from "../threads/team.ts";
 import { COARSE, EXACT } from "./abstractions.ts";
 import type { Answer } from "./answer.ts";

@@ -1,6 +1,6 @@
 import type { Expression } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import { textOf } from "../language/source.ts";
-import { Fault } from "../network/faults.ts";
 import type { Network } from "../network/network.ts";
 import type { Extremum } from "./answer.ts";
 

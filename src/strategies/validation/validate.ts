@@ -1,8 +1,8 @@
 /** Proves a strategy in closed loop. With the strategy fixed there is no game left, only questions about plays. */
 import type { Run, Task } from "../../explore/run.ts";
 import type { Objective } from "../../language/checked.ts";
+import { Fault } from "../../language/faults.ts";
 import { comparison } from "../../network/clock-formula.ts";
-import { Fault } from "../../network/faults.ts";
 import { type Localisation, localisationsOf } from "../../network/localisation.ts";
 import { EMPTY, type Federation, type Stored } from "../../zones/zones.ts";
 import type { Table } from "../table.ts";

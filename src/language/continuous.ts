@@ -1,4 +1,4 @@
-import type { Expression, ModelFunction, Statement, Type } from "../language/checked.ts";
+import type { Expression, ModelFunction, Statement, Type } from "./checked.ts";
 import { operandsOf, partsOf, rootsOf } from "./walk.ts";
 
 function isContinuousType(type: Type): boolean {

@@ -1,4 +1,4 @@
-import type { CheckedModel, Edge, Expression, ModelFunction, Statement, Variable } from "../language/checked.ts";
+import type { CheckedModel, Edge, Expression, ModelFunction, Statement, Variable } from "./checked.ts";
 
 export function present<T>(...items: (T | undefined)[]): T[] {
   return items.filter((item) => item !== undefined);
@@ -23,6 +23,7 @@ export function operandsOf(expression: Expression): readonly Expression[] {
       return present(expression.clock, expression.from, expression.value);
     case "call":
     case "builtin":
+    case "comma":
       return expression.operands;
     case "quantifier":
       return [expression.body];

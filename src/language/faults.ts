@@ -1,4 +1,4 @@
-import type { Span } from "../language/source.ts";
+import type { Span } from "./source.ts";
 
 /** Ends a query without a verdict: an invalid evaluation, or something that cannot be answered soundly. */
 export class Fault extends Error {
