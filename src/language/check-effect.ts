@@ -21,6 +21,7 @@ import {
   sameType,
   VOID,
 } from "./types.ts";
+import { isLValue, rootsOf } from "./walk.ts";
 
 /** Decided on the syntax, where a constant reference can still be told from what it refers to. */
 export function isWritable(context: Context, syntax: ExpressionSyntax): boolean {
@@ -37,24 +38,6 @@ export function isWritable(context: Context, syntax: ExpressionSyntax): boolean 
       return isWritable(context, syntax.whenTrue) && isWritable(context, syntax.whenFalse);
     default:
       return false;
-  }
-}
-
-/** The variables that an l-value may be part of; none for any other expression. */
-function rootsOf(expression: Expression): Variable[] {
-  switch (expression.kind) {
-    case "variable":
-      return [expression.variable];
-    case "index":
-      return rootsOf(expression.array);
-    case "field":
-      return rootsOf(expression.struct);
-    case "conditional": {
-      const branches = [rootsOf(expression.whenTrue), rootsOf(expression.whenFalse)];
-      return branches.every((roots) => roots.length > 0) ? branches.flat() : [];
-    }
-    default:
-      return [];
   }
 }
 
@@ -173,7 +156,7 @@ function callFunction(context: Context, { callee, effects, constParameters }: Fu
     return operand;
   });
   const lacksAddress = ({ storage, type }: Variable, at: number): boolean =>
-    storage === "reference" && !isCompound(type) && rootsOf(operands[at]).length === 0;
+    storage === "reference" && !isCompound(type) && !isLValue(operands[at]);
   if (callee.parameters.some(lacksAddress)) {
     return foldedIfConstant(context, callThroughCopies(callee, operands, lacksAddress, span), operands);
   }

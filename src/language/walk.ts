@@ -101,20 +101,30 @@ export function* expressionsOfModel(model: CheckedModel): Iterable<Expression> {
   }
 }
 
-/** The variables that an l-value may be part of; none for any other expression. */
-export function rootsOf(expression: Expression): Variable[] {
+/** What an expression may be a part of, or stand for: variables, and values that are no l-values, such as calls. */
+export function originsOf(expression: Expression): Expression[] {
   switch (expression.kind) {
-    case "variable":
-      return [expression.variable];
     case "index":
-      return rootsOf(expression.array);
+      return originsOf(expression.array);
     case "field":
-      return rootsOf(expression.struct);
+      return originsOf(expression.struct);
     case "conditional":
-      return [...rootsOf(expression.whenTrue), ...rootsOf(expression.whenFalse)];
+      return [...originsOf(expression.whenTrue), ...originsOf(expression.whenFalse)];
+    case "assign":
+      return expression.yieldsOldValue ? [expression] : originsOf(expression.target);
     default:
-      return [];
+      return [expression];
   }
+}
+
+/** The variables that an expression may be a part of. Its value may come from elsewhere too, unless it is an l-value. */
+export function rootsOf(expression: Expression): Variable[] {
+  return originsOf(expression).flatMap((origin) => (origin.kind === "variable" ? [origin.variable] : []));
+}
+
+/** Whether an expression is a part of some variable, whichever way its conditions go. */
+export function isLValue(expression: Expression): boolean {
+  return originsOf(expression).every(({ kind }) => kind === "variable");
 }
 
 export function conjunctsOf(expression: Expression): Expression[] {
