@@ -1,10 +1,10 @@
 import { isOutOfMemory, type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
-import { Fault } from "../language/faults.ts";
 import { availableCores, availableMemory, breathe } from "../platform/host.ts";
 import type { Gpu } from "../platform/webgpu.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import type { GpuZones } from "../zones/gpu/gpu-zones.ts";
+import { checkVerifyOptions, LEAST_USEFUL_BYTES, MOST_THREADS, unknownOptions } from "./options.ts";
 import type { Plan, Report } from "./plan.ts";
 import type { GpuStats, Stats, VerifyOptions } from "./types.ts";
 
@@ -12,7 +12,6 @@ const SLICE_MILLISECONDS = 50;
 const PROGRESS_MILLISECONDS = 200;
 /** With the "auto" back end, a search must have run this long before the GPU is considered. */
 const GPU_TRIAL_MILLISECONDS = 20_000;
-export const MOST_THREADS = 32;
 const MOST_DEFAULT_THREADS = 8;
 /** About a second. Each thread compiles the engine anew, which a shorter search cannot make up for. */
 const SOLO_EFFORT = 1 << 21;
@@ -20,11 +19,6 @@ const SOLO_EFFORT = 1 << 21;
 const UNCACHED_STATES = 1 << 10;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
-
-function threadCount(wanted = Math.min(availableCores(), MOST_DEFAULT_THREADS)): number {
-  if (Number.isInteger(wanted) && wanted >= 1 && wanted <= MOST_THREADS) return wanted;
-  throw new Fault("error", `the option threads must be a whole number from 1 to ${MOST_THREADS}, not ${wanted}`);
-}
 
 function settingsOf(
   { search, seed = 0, reductions = {}, ignoreZeno = false, trace, threads }: VerifyOptions,
@@ -35,7 +29,7 @@ function settingsOf(
     seed,
     ignoreZeno,
     wantsWitness: trace !== undefined,
-    threads: backend === "cpu" ? threadCount(threads) : 1,
+    threads: backend === "cpu" ? (threads ?? Math.min(availableCores(), MOST_DEFAULT_THREADS)) : 1,
     mostThreads: backend === "cpu" ? (threads ?? MOST_THREADS) : 1,
     soloEffort: threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4,
     collects: true,
@@ -61,7 +55,9 @@ async function openGpu(allowSoftware: boolean): Promise<Gpu> {
 /** Runs one query: picks the back end, and drives the algorithm in slices under the limits. */
 export class Execution {
   readonly notices = new Set<string>();
-  private readonly options: VerifyOptions;
+  /** The limit that ended the work after the verdict was known. */
+  stoppedBy: string | undefined;
+  readonly options: VerifyOptions;
   private readonly tuning: Partial<Settings>;
   private readonly started = performance.now();
   private readonly limits: Limits;
@@ -71,7 +67,10 @@ export class Execution {
   private backend: Stats["backend"] = "cpu";
   private readonly gpuZones: GpuZones[] = [];
 
-  constructor(options: VerifyOptions, tuning: Partial<Settings> = {}) {
+  /** Throws a `Fault` if an option is wrong. */
+  constructor(given: VerifyOptions | undefined, tuning: Partial<Settings> = {}) {
+    const options = checkVerifyOptions(given);
+    for (const name of unknownOptions(given)) this.notices.add(`There is no option ${name}, so it has no effect.`);
     this.tuning = tuning;
     this.options = options;
     this.limits = {
@@ -97,8 +96,9 @@ export class Execution {
       return await this.answerOnSomeBackend(plan);
     } catch (error) {
       const report = (error instanceof Stopped || isOutOfMemory(error)) && plan.salvage?.();
-      if (!report) throw error;
-      this.notices.add(`There is no trace: ${(error as Error).message}.`);
+      if (!report) throw this.explained(error);
+      this.stoppedBy = (error as Error).message;
+      this.notices.add(`There is no ${plan.product ?? "trace"}: ${this.stoppedBy}.`);
       return report;
     } finally {
       if (plan.keepsRun) this.cpuRun?.helpers?.pause();
@@ -128,6 +128,13 @@ export class Execution {
   async complete<Result>(start: (run: Run) => Task<Result>): Promise<Result> {
     const run = this.newCpuRun();
     return (await this.drive(start(run), run).finally(() => run.dismissHelpers())) as Result;
+  }
+
+  /** A limit that no search fits was probably meant in another unit. */
+  private explained(error: unknown): unknown {
+    const bytes = Math.floor(this.limits.bytes);
+    if (!(error instanceof Stopped && /memory/.test(error.message)) || bytes >= LEAST_USEFUL_BYTES) return error;
+    return new Stopped(`${error.message}: it is ${bytes} bytes, and even a small search takes about 1 MiB`);
   }
 
   private get seconds(): number {

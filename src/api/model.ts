@@ -3,19 +3,27 @@ import { readDocument } from "../documents/read.ts";
 import type { Settings } from "../explore/run.ts";
 import { checkModel } from "../language/check.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import type { Diagnostic, Source } from "../language/source.ts";
 import { Execution } from "./execution.ts";
-import { outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "./outcome.ts";
-import type { Plan, Report, Request } from "./plan.ts";
+import { checkLoadArguments, describeValue, isQuery } from "./options.ts";
+import { type Outcome, outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "./outcome.ts";
+import type { Plan, Request } from "./plan.ts";
 import { Synthesis } from "./plan-synthesis.ts";
 import { withTrace } from "./plan-trace.ts";
 import { planVerification } from "./plan-verification.ts";
 import { ModelError, toProblem } from "./problems.ts";
-import { sourceOf, toQueries } from "./queries.ts";
+import { sourceOf, strategyDefinedBy, toQueries } from "./queries.ts";
 import { Shelf } from "./shelf.ts";
-import type { LoadOptions, Model, Problem, Query, Result, VerifyOptions } from "./types.ts";
+import type { LoadOptions, Model, Problem, Query, Result, Stats, VerifyOptions } from "./types.ts";
 
 type QueryChecker = (formula: Source) => { query?: CheckedQuery; diagnostics: Diagnostic[] };
+
+const NO_WORK: Stats = { stored: 0, explored: 0, seconds: 0, backend: "cpu" };
+
+function notAQuery(value: unknown): string {
+  return `a query must be a string or an object with a formula, not ${describeValue(value)}`;
+}
 
 /** The members beyond `Model` are for the package's own commands. */
 export class LoadedModel implements Model {
@@ -33,7 +41,8 @@ export class LoadedModel implements Model {
   /** What the model uses that no query can be answered with. */
   private readonly obstacles: readonly Diagnostic[];
 
-  constructor(content: string | Uint8Array, { file = "model", constants = {}, oldSyntax }: LoadOptions) {
+  constructor(content: string | Uint8Array, options: LoadOptions) {
+    const { file = "model", constants = {}, oldSyntax } = checkLoadArguments(content, options);
     const { document, diagnostics: reading } = readDocument(content, file);
     const overrides = new Map(Object.entries(constants).map(([name, value]) => [name, String(value)]));
     const checking = document && checkModel(document, { constants: overrides, oldSyntax });
@@ -50,30 +59,56 @@ export class LoadedModel implements Model {
   }
 
   check(query: string | Query): readonly Problem[] {
+    if (!isQuery(query)) throw new TypeError(notAQuery(query));
     return this.checkQuery(sourceOf(query)).diagnostics.map(toProblem);
   }
 
-  async verify(query: string | Query, options: VerifyOptions = {}): Promise<Result> {
-    const execution = new Execution(options, this.tuning);
-    const formula = sourceOf(query).text.trim();
-    const { query: checked, diagnostics } = this.announced.get(query) ?? this.checkQuery(sourceOf(query));
+  /** Checks a query ahead of `verify`, which then does not check it again. */
+  prepare(query: string | Query): ReturnType<QueryChecker> {
+    const checking = this.announced.get(query) ?? this.checkQuery(sourceOf(query));
+    this.announced.set(query, checking);
+    return checking;
+  }
+
+  async verify(query: string | Query, options?: VerifyOptions): Promise<Result> {
+    let execution: Execution | undefined;
+    let formula = "";
+    let outcome: Outcome;
+    try {
+      if (!isQuery(query)) throw new Fault("error", notAQuery(query));
+      formula = sourceOf(query).text.trim();
+      execution = new Execution(options, this.tuning);
+      outcome = await this.answer(query, formula, execution);
+    } catch (error) {
+      outcome = outcomeOfError(error);
+    }
+    return this.conclude(formula, outcome, execution);
+  }
+
+  /** The result of a query that ended so. Later queries learn of a strategy that it failed to define. */
+  conclude(formula: string, outcome: Outcome, execution?: Execution): Result {
+    const defined = strategyDefinedBy(formula);
+    if (defined !== undefined && !outcome.strategy) this.synthesis.withdraw(defined, outcome, execution?.stoppedBy);
+    const notices = execution?.notices.size ? { notices: [...execution.notices] } : {};
+    return { formula, ...outcome, ...notices, stats: execution?.stats ?? { ...NO_WORK } };
+  }
+
+  private async answer(query: string | Query, formula: string, execution: Execution): Promise<Outcome> {
+    const { options } = execution;
+    const { query: checked, diagnostics } = this.prepare(query);
     const upcoming = this.announce(options.upcoming ?? []);
-    const attempt = (query: CheckedQuery): Promise<Report> =>
-      this.shelf.lend(query, upcoming, options, (sharing) =>
-        execution.answer(this.plan({ model: this.checked, query, formula, options, sharing })),
-      );
-    const outcome =
-      checked && this.obstacles.length === 0
-        ? await attempt(checked).then(outcomeOfReport, outcomeOfError)
-        : outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
-    const notices = execution.notices.size > 0 ? { notices: [...execution.notices] } : {};
-    return { formula, ...outcome, ...notices, stats: execution.stats };
+    if (!checked || this.obstacles.length > 0) return outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
+    const outcome = await this.shelf
+      .lend(checked, upcoming, options, (sharing) =>
+        execution.answer(this.plan({ model: this.checked, query: checked, formula, options, sharing })),
+      )
+      .then(outcomeOfReport, outcomeOfError);
+    if (diagnostics.length === 0) return outcome;
+    return { ...outcome, problems: [...(outcome.problems ?? []), ...diagnostics.map(toProblem)] };
   }
 
   private announce(upcoming: readonly (string | Query)[]): (CheckedQuery | undefined)[] {
-    this.announced = new Map(
-      upcoming.map((query) => [query, this.announced.get(query) ?? this.checkQuery(sourceOf(query))]),
-    );
+    this.announced = new Map(upcoming.map((query) => [query, this.prepare(query)]));
     return [...this.announced.values()].map(({ query }) => query);
   }
 

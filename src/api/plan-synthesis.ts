@@ -1,4 +1,4 @@
-import type { Run, Task } from "../explore/run.ts";
+import { isOutOfMemory, type Run, Stopped, type Task } from "../explore/run.ts";
 import { type Depth, decide, optimise, solve, solveTogether } from "../games/solutions.ts";
 import type { Objective, Property } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
@@ -6,6 +6,7 @@ import { extract } from "../strategies/extract.ts";
 import { readJson } from "../strategies/read-json.ts";
 import { restrictionOf } from "../strategies/restriction.ts";
 import type { Table } from "../strategies/table.ts";
+import type { Outcome } from "./outcome.ts";
 import type { Plan, Report, Request } from "./plan.ts";
 import { withTrace } from "./plan-trace.ts";
 import { planVerification } from "./plan-verification.ts";
@@ -20,12 +21,20 @@ interface Named {
   readonly spellOut?: (run: Run) => Task<Report>;
 }
 
-function* play({ model, formula }: Request, property: GameProperty, depth: Depth, run: Run): Task<Report> {
+/** `announce` gets the verdict as soon as only the strategy is missing. */
+function* play(
+  { model, formula }: Request,
+  property: GameProperty,
+  depth: Depth,
+  run: Run,
+  announce: (report: Report) => void,
+): Task<Report> {
   const { objective } = property;
   const optimum = property.kind === "timeOptimal" ? yield* optimise(model, objective, property.limit, run) : undefined;
   const values = optimum && [{ expression: "time to the goal", value: optimum.value, strict: optimum.strict }];
   if (property.kind === "timeOptimal") {
     if (!optimum || depth === "verdict") return { holds: optimum !== undefined, values };
+    announce({ holds: true, values });
     run.restart();
   }
   const isCooperative = property.kind === "cooperative";
@@ -35,6 +44,7 @@ function* play({ model, formula }: Request, property: GameProperty, depth: Depth
     : solve(model, objective, depth, run, deadline);
   const holds = solution.isWon;
   if (depth === "verdict" || (isCooperative && !holds)) return { holds };
+  announce({ holds, values });
   const table = yield* extract(solution, { formula, permissive: depth === "permissive", deadline });
   return { holds, values, strategy: new TabledStrategy(table) };
 }
@@ -45,7 +55,16 @@ function planGame(request: Request, property: GameProperty): Plan {
   const depth = query.defines === undefined ? (options.strategy ?? "verdict") : "permissive";
   if (depth !== "verdict" || kind !== "control" || objective.kind === "buchi") {
     const cpuOnly = depth === "verdict" ? "Büchi, cooperative and time-optimal games" : "strategies";
-    return { start: (run) => play(request, property, depth, run), cpuOnly };
+    let known: Report | undefined;
+    const announce = (report: Report): void => {
+      known = report;
+    };
+    return {
+      start: (run) => play(request, property, depth, run, announce),
+      salvage: () => known,
+      product: "strategy",
+      cpuOnly,
+    };
   }
   return {
     *start(run: Run): Task<Report> {
@@ -57,6 +76,7 @@ function planGame(request: Request, property: GameProperty): Plan {
 function restrict(plan: Plan, table: Table): Plan {
   return {
     salvage: plan.salvage,
+    product: plan.product,
     start: (run) => {
       run.restriction = restrictionOf(table, run);
       return plan.start(run);
@@ -72,20 +92,28 @@ function withFiles<Result>({ options }: Request, use: (files: StrategyFiles) => 
   try {
     return use(options.strategyFiles);
   } catch (error) {
+    if (error instanceof Stopped || isOutOfMemory(error)) throw error;
     throw new Fault("error", error instanceof Error ? error.message : String(error));
+  }
+}
+
+function* underLimits(chunks: Iterable<string>, run: Run): Iterable<string> {
+  for (const chunk of chunks) {
+    run.poll();
+    yield chunk;
   }
 }
 
 /** The game queries of one model, and the strategies that they have named. */
 export class Synthesis {
   private readonly named = new Map<string, Named>();
+  /** By the name of a strategy whose definition failed: what ends a query that uses it. */
+  private readonly failures = new Map<string, Error>();
 
   /** Undefined for a query that has nothing to do with games or strategies. */
   plan(request: Request): Plan | undefined {
     const { property, defines, under } = request.query;
     const supervising = under === undefined ? undefined : this.supervising(under, property);
-    // A definition that fails must not leave an earlier strategy under its name.
-    if (defines !== undefined) this.named.delete(defines);
     if (property.kind === "saveStrategy") return this.planSaving(request, property.path, this.find(property.strategy));
     if (property.kind === "loadStrategy") return this.naming(defines, this.planLoading(request, property.path));
     const own = "objective" in property ? planGame(request, property) : undefined;
@@ -93,10 +121,28 @@ export class Synthesis {
     return plan && this.naming(defines, plan, (run) => plan.start(run.fork({ deadVariables: false })));
   }
 
+  /** A definition that gave no strategy leaves no earlier one under its name, and passes on why. */
+  withdraw(name: string, { verdict, reason }: Outcome, stoppedBy: string | undefined): void {
+    const missing = `there is no strategy ${name}`;
+    this.named.delete(name);
+    this.failures.set(
+      name,
+      verdict === "unknown" || stoppedBy !== undefined
+        ? new Stopped(`${missing}, as its definition did not finish: ${stoppedBy ?? reason}`)
+        : verdict === "unsupported"
+          ? new Fault("unsupported", `${missing}, as its definition is unsupported: ${reason}`)
+          : new Fault(
+              "error",
+              `${missing}, as ${verdict === "error" ? "its definition has an error" : "its game is not won"}`,
+            ),
+    );
+  }
+
   private find(name: string): Named {
     const named = this.named.get(name);
-    if (!named) throw new Fault("error", `there is no strategy ${name}: run "strategy ${name} = control: ..." first`);
-    return named;
+    if (named) return named;
+    const advice = `run "strategy ${name} = control: ..." first`;
+    throw this.failures.get(name) ?? new Fault("error", `there is no strategy ${name}: ${advice}`);
   }
 
   private supervising(name: string, property: Property): Table {
@@ -144,7 +190,7 @@ export class Synthesis {
     return {
       *start(run: Run): Task<Report> {
         const full = format === "tiga" && forgets && spellOut ? (yield* spellOut(run)).strategy : undefined;
-        withFiles(request, (files) => files.write(path, (full ?? strategy).write(format)));
+        withFiles(request, (files) => files.write(path, underLimits((full ?? strategy).write(format), run)));
         return { holds: true };
       },
       cpuOnly: "strategies",

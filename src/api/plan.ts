@@ -13,6 +13,8 @@ export interface Plan {
   start(run: Run): Task<Report>;
   /** The verdict, if it was known before a limit ended the work on its trace. */
   salvage?(): Report | undefined;
+  /** What a salvaged verdict lacks, if not a trace. */
+  readonly product?: string;
   /** Set if the algorithm reads each answer at once, as only the CPU allows. It names the work, for the notice. */
   readonly cpuOnly?: string;
   /** An earlier run on the CPU that the plan would rather carry on. */

@@ -1,6 +1,7 @@
 import type { DocumentQuery } from "../documents/document.ts";
 import { readQueries } from "../documents/read.ts";
 import type { Source } from "../language/source.ts";
+import { checkLoadArguments } from "./options.ts";
 import { ModelError, toProblem } from "./problems.ts";
 import type { Query } from "./types.ts";
 
@@ -25,9 +26,15 @@ export function sourceOf(query: string | Query): Source {
   return originOf(query)?.formula ?? sourceOf(query.formula);
 }
 
+/** The `S` of `strategy S = ...`, also where the rest of the query cannot be checked. */
+export function strategyDefinedBy(formula: string): string | undefined {
+  const code = formula.replace(/\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, " ");
+  return /^\s*strategy\s+([A-Za-z_][\w$#]*)\s*:?=/.exec(code)?.[1];
+}
+
 /** Reads the non-empty queries of a `.q` file. Throws a `ModelError` if the file cannot be decoded. */
 export function loadQueries(content: string | Uint8Array, options: { readonly file?: string } = {}): Query[] {
-  const { queries, diagnostics } = readQueries(content, options.file ?? "queries");
+  const { queries, diagnostics } = readQueries(content, checkLoadArguments(content, options).file ?? "queries");
   if (diagnostics.some(({ severity }) => severity === "error")) throw new ModelError(diagnostics.map(toProblem));
   return toQueries(queries);
 }

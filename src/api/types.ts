@@ -64,7 +64,7 @@ export interface Result {
   readonly verdict: Verdict;
   /** Why the verdict is neither "satisfied" nor "not-satisfied". */
   readonly reason?: string;
-  /** The places behind an "error" or "unsupported". */
+  /** The places behind an "error" or "unsupported", and the warnings about the query. */
   readonly problems?: readonly Problem[];
   readonly values?: readonly Value[];
   readonly trace?: Trace;
@@ -148,6 +148,6 @@ export interface Model {
   readonly warnings: readonly Problem[];
   /** The problems of a query, without running it. */
   check(query: string | Query): readonly Problem[];
-  /** Never rejects because of the model or the query: the verdict says what went wrong. */
+  /** Never rejects: the verdict says what went wrong. */
   verify(query: string | Query, options?: VerifyOptions): Promise<Result>;
 }

@@ -1,6 +1,6 @@
 /** The flags that several commands share, and their meaning in the library's terms. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { MOST_THREADS } from "../api/execution.ts";
+import { MOST_THREADS } from "../api/options.ts";
 import type { LoadOptions, Reductions, VerifyOptions } from "../index.ts";
 
 type Constants = NonNullable<LoadOptions["constants"]>;

@@ -87,7 +87,7 @@ export function libraryOptionsOf(settings: Settings, strategy: VerifyOptions["st
     // Each thread reserves addresses of its own.
     threads: addressSpaceLimit() === undefined ? undefined : 1,
     approximation: ([undefined, undefined, "bitstate", "hull"] as const)[settings.stateRepresentation],
-    hashBits: settings.hashtableSize,
+    hashBits: settings.stateRepresentation === 2 ? settings.hashtableSize : undefined,
     reductions: {
       // Tiga's text cannot say that any value of a variable will do.
       deadVariables: strategy === undefined,
