@@ -1,4 +1,18 @@
 /** The meaning of operators and built-in functions on numbers. */
+import {
+  erf,
+  erfc,
+  fma,
+  fpclassify,
+  isNegative,
+  isNormal,
+  ldexp,
+  lgamma,
+  logb,
+  nextafter,
+  pow,
+  tgamma,
+} from "./c-math.ts";
 import type { Arithmetic, Comparison } from "./checked.ts";
 
 /** Integers wrap at 32 bits and divide towards zero, as in C. A string says why there is no result. */
@@ -15,7 +29,7 @@ export function calculate(operator: Arithmetic | Comparison, a: number, b: numbe
     case "%":
       return b === 0 ? "division by zero" : (a % b) | 0;
     case "**":
-      return real ? a ** b : Math.abs(a ** b) < 2 ** 31 ? (a ** b) | 0 : "the power does not fit in 32 bits";
+      return real ? pow(a, b) : power(a, b);
     case "&":
       return a & b;
     case "|":
@@ -44,10 +58,20 @@ export function calculate(operator: Arithmetic | Comparison, a: number, b: numbe
   }
 }
 
+/** By squaring, since a double loses the low bits of a large power. A negative exponent divides. */
+function power(base: number, exponent: number): number | string {
+  if (exponent < 0) return base === 0 ? "division by zero" : (base ** exponent) | 0;
+  let result = 1;
+  for (let square = base, rest = exponent; rest > 0; rest >>= 1, square = Math.imul(square, square)) {
+    if (rest & 1) result = Math.imul(result, square);
+  }
+  return result;
+}
+
 export interface Builtin {
   readonly arity: number;
   readonly returns: "int" | "bool" | "double";
-  /** Absent for random functions, and for those that JavaScript lacks. */
+  /** Absent for random functions. */
   readonly apply?: (...operands: number[]) => number;
 }
 
@@ -57,45 +81,41 @@ function computed(returns: Builtin["returns"], table: Table): [string, Builtin][
   return Object.entries(table).map(([name, apply]) => [name, { arity: apply.length, returns, apply }]);
 }
 
-function opaque(returns: Builtin["returns"], arity: number, names: string): [string, Builtin][] {
-  return names.split(" ").map((name) => [name, { arity, returns }]);
+function random(arity: number, names: string): [string, Builtin][] {
+  return names.split(" ").map((name) => [name, { arity, returns: "double" }]);
 }
 
-function isNegative(x: number): boolean {
-  return x < 0 || Object.is(x, -0);
-}
-
-const { exp, expm1, log, log10, log2, log1p, pow, sqrt, cbrt, hypot, ceil, floor, trunc } = Math;
+const { exp, expm1, log10, log2, log1p, sqrt, cbrt, hypot, ceil, floor, trunc } = Math;
 const { sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, asinh, acosh, atanh } = Math;
 
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
-  ...computed("double", { exp, expm1, log, log10, log2, log1p, pow, sqrt, cbrt, hypot, ceil, floor, trunc }),
+  ...computed("double", { exp, expm1, log10, log2, log1p, pow, sqrt, cbrt, hypot, ceil, floor, trunc }),
   ...computed("double", { sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, tanh, asinh, acosh, atanh }),
+  ...computed("double", { erf, erfc, tgamma, lgamma, fma, ldexp, logb, nextafter }),
   ...computed("double", {
     fabs: Math.abs,
-    ln: log,
+    ln: Math.log,
+    // Unlike in C.
+    log: log10,
     fmax: (x, y) => (Number.isNaN(x) || y > x ? y : x),
     fmin: (x, y) => (Number.isNaN(x) || y < x ? y : x),
     fmod: (x, y) => x % y,
-    fma: (x, y, z) => x * y + z,
-    fdim: (x, y) => Math.max(x - y, 0),
+    fdim: (x, y) => (x <= y ? 0 : x - y),
     exp2: (x) => 2 ** x,
     round: (x) => Math.sign(x) * Math.round(Math.abs(x)),
-    ldexp: (x, y) => x * 2 ** y,
-    logb: (x) => floor(log2(Math.abs(x))),
     copysign: (x, y) => (isNegative(y) ? -Math.abs(x) : Math.abs(x)),
   }),
-  ...computed("int", { abs: Math.abs, fint: trunc, ilogb: (x) => floor(log2(Math.abs(x))) }),
+  ...computed("int", { abs: Math.abs, fint: trunc, ilogb: logb, fpclassify }),
   ...computed("bool", {
     isfinite: (x) => Number(Number.isFinite(x)),
     isinf: (x) => Number(Math.abs(x) === Infinity),
     isnan: (x) => Number(Number.isNaN(x)),
-    isnormal: (x) => Number(Number.isFinite(x) && Math.abs(x) >= 2 ** -1022),
+    isnormal: (x) => Number(isNormal(x)),
+    // UPPAAL gives it one operand, where C has two.
+    isunordered: (x) => Number(Number.isNaN(x)),
     signbit: (x) => Number(isNegative(x)),
   }),
-  ...opaque("int", 1, "fpclassify"),
-  ...opaque("bool", 1, "isunordered"),
-  ...opaque("double", 1, "erf erfc tgamma lgamma random random_poisson"),
-  ...opaque("double", 2, "nextafter random_arcsine random_beta random_gamma random_normal random_weibull"),
-  ...opaque("double", 3, "random_tri"),
+  ...random(1, "random random_poisson"),
+  ...random(2, "normal random_arcsine random_beta random_gamma random_normal random_weibull"),
+  ...random(3, "random_tri"),
 ]);

@@ -19,6 +19,7 @@ import {
   measure,
   sameShape,
   sameType,
+  turnsIntoBool,
   VOID,
 } from "./types.ts";
 import { isLValue, rootsOf } from "./walk.ts";
@@ -36,15 +37,26 @@ export function isWritable(context: Context, syntax: ExpressionSyntax): boolean 
       return context.families !== undefined || isWritable(context, syntax.owner);
     case "conditional":
       return isWritable(context, syntax.whenTrue) && isWritable(context, syntax.whenFalse);
+    case "assign":
+      return !syntax.yieldsOldValue;
     default:
       return false;
   }
 }
 
+/** A value is converted and checked by the type of its target, so that must not depend on a condition. */
+function expectOneType(context: Context, target: Expression): void {
+  if (target.kind === "index") expectOneType(context, target.array);
+  if (target.kind === "field") expectOneType(context, target.struct);
+  if (target.kind !== "conditional") return;
+  const { whenTrue, whenFalse } = target;
+  if (!sameType(whenTrue.type, whenFalse.type)) mismatch(context, whenFalse, whenTrue.type);
+  expectOneType(context, whenTrue);
+  expectOneType(context, whenFalse);
+}
+
 function noteWrite(context: Context, target: Expression): void {
-  if (target.kind === "conditional" && !sameType(target.whenTrue.type, target.whenFalse.type)) {
-    mismatch(context, target.whenFalse, target.whenTrue.type);
-  }
+  expectOneType(context, target);
   const { effects } = context;
   if (!effects) return;
   for (const root of rootsOf(target)) {
@@ -155,15 +167,19 @@ function callFunction(context: Context, { callee, effects, constParameters }: Fu
     if (effects.writtenReferences.has(parameter)) noteWrite(context, operand);
     return operand;
   });
-  const lacksAddress = ({ storage, type }: Variable, at: number): boolean =>
-    storage === "reference" && !isCompound(type) && !isLValue(operands[at]);
-  if (callee.parameters.some(lacksAddress)) {
-    return foldedIfConstant(context, callThroughCopies(callee, operands, lacksAddress, span), operands);
+  const needsCopy = ({ storage, type }: Variable, at: number): boolean =>
+    storage === "reference" &&
+    (turnsIntoBool(type, operands[at].type) || !(isCompound(type) || isLValue(operands[at])));
+  if (callee.parameters.some(needsCopy)) {
+    return foldedIfConstant(context, callThroughCopies(callee, operands, needsCopy, span), operands);
   }
   return foldedIfConstant(context, { kind: "call", callee, operands, type: callee.returns, span }, operands);
 }
 
-/** A constant reference may be given a mere value. A wrapper takes that as a value parameter, and passes it on. */
+/**
+ * A constant reference may be given a mere value, or one that has to be converted. A wrapper takes that as a value
+ * parameter, and passes it on.
+ */
 function callThroughCopies(
   inner: FunctionMeaning["callee"],
   operands: readonly Expression[],

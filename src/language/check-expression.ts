@@ -7,7 +7,7 @@ import { TypeChecker } from "./check-type.ts";
 import type { Expression, IntType, Variable } from "./checked.ts";
 import { type Context, countNodes, fail, innerContext, lookup, mismatch } from "./context.ts";
 import { LIMITS } from "./limits.ts";
-import { mapAll } from "./reporter.ts";
+import { abandon, attempt, mapAll } from "./reporter.ts";
 import type { Meaning } from "./scope.ts";
 import { type Span, textOf } from "./source.ts";
 import { suggestion } from "./suggest.ts";
@@ -108,6 +108,11 @@ function checkNode(context: Context, syntax: ExpressionSyntax): Expression {
     case "assign": {
       const [target, value] = checkEach(context, [syntax.target, syntax.value]);
       return checkAssignment(context, syntax, target, value);
+    }
+    case "comma": {
+      const effects = attempt(() => checkUpdates(context, syntax.effects));
+      const value = asIntegral(context, checkExpression(context, syntax.value));
+      return { kind: "comma", operands: [...(effects ?? abandon()), value], type: value.type, span };
     }
     case "quantifier":
       return checkQuantifier(context, syntax);

@@ -210,9 +210,16 @@ function parseBlock(tokens: Tokens): StatementSyntax {
   return { kind: "block", statements };
 }
 
+function parseCondition(tokens: Tokens): ExpressionSyntax {
+  const first = tokens.peek();
+  const list = parseExpressions(tokens);
+  const [effects, value] = [list.slice(0, -1), list[list.length - 1]];
+  return effects.length === 0 ? value : { kind: "comma", effects, value, span: tokens.since(first) };
+}
+
 function parseTest(tokens: Tokens): ExpressionSyntax {
   tokens.expect("(");
-  const test = parseExpression(tokens);
+  const test = parseCondition(tokens);
   tokens.expect(")");
   return test;
 }
@@ -267,7 +274,7 @@ function parseFor(tokens: Tokens): StatementSyntax {
     return { kind: "range", binding, body: parseStatement(tokens) };
   }
   const start = parseSimpleStatement(tokens);
-  const test: ExpressionSyntax = tokens.at(";") ? { kind: "bool", value: 1, span } : parseExpression(tokens);
+  const test: ExpressionSyntax = tokens.at(";") ? { kind: "bool", value: 1, span } : parseCondition(tokens);
   tokens.expect(";");
   const step = tokens.at(")") ? [] : parseExpressions(tokens);
   tokens.expect(")");

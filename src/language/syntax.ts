@@ -43,6 +43,8 @@ export type ExpressionSyntax = { readonly span: Span } & (
       readonly binding: Binding;
       readonly body: ExpressionSyntax;
     }
+  /** The condition of a statement, if it is a list. */
+  | { readonly kind: "comma"; readonly effects: readonly ExpressionSyntax[]; readonly value: ExpressionSyntax }
   | { readonly kind: "deadlock" }
 );
 

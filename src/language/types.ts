@@ -58,6 +58,19 @@ export function measure(type: Type): Measure {
   return result;
 }
 
+const offsets = new WeakMap<Type, readonly number[]>();
+
+/** How many leaves of a struct come before one of its fields. */
+export function fieldOffset(struct: Type, field: number): number {
+  if (struct.kind !== "struct") return 0;
+  const known = offsets.get(struct);
+  if (known) return known[field];
+  const found = [0];
+  for (const { type } of struct.fields) found.push(found[found.length - 1] + measure(type).size);
+  offsets.set(struct, found);
+  return found[field];
+}
+
 /** Free of clocks and channels. */
 export function isData(type: Type): boolean {
   const { clocks, channels } = measure(type);
@@ -107,6 +120,15 @@ export function sameShape(a: Type, b: Type): boolean {
 
 export function sameType(a: Type, b: Type): boolean {
   return matches(a, b, sameLeaf);
+}
+
+/** Whether a value of the same shape has an integer where the target has a boolean. */
+export function turnsIntoBool(target: Type, value: Type): boolean {
+  return isData(target) && !matches(target, value, keepsItsValue);
+}
+
+function keepsItsValue(target: Type, value: Type): boolean {
+  return target.kind !== "bool" || value.kind === "bool";
 }
 
 export function isAssignable(target: Type, value: Type): boolean {

@@ -88,6 +88,11 @@ export function mentions(expression: Expression, kind: Expression["kind"]): bool
   return expression.kind === kind || operandsOf(expression).some((operand) => mentions(operand, kind));
 }
 
+/** Whether it is free of assignments and calls, and so cannot change anything. */
+export function isPlain(expression: Expression): boolean {
+  return !["assign", "reset", "call"].includes(expression.kind) && operandsOf(expression).every(isPlain);
+}
+
 function expressionsOfEdge(edge: Edge): Expression[] {
   return present(edge.guard, edge.sync?.channel, ...edge.updates);
 }

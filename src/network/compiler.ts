@@ -2,7 +2,7 @@ import type { Expression, ModelFunction, Variable } from "../language/checked.ts
 import { isOnlyContinuous } from "../language/continuous.ts";
 import type { Span } from "../language/source.ts";
 import { mentions } from "../language/walk.ts";
-import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
+import { ALWAYS, type ClockFormula, NEVER, or } from "./clock-formula.ts";
 import type { Effects } from "./effects.ts";
 import type { Linker } from "./emit-expression.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
@@ -119,21 +119,11 @@ export class Compiler implements Linker {
     const shape = this.shapes.get(skeleton) ?? { copies: 0 };
     this.shapes.set(skeleton, shape);
     const create = (prelude: string, body: string): Factory =>
-      new Function(
-        "m",
-        "w",
-        "c",
-        "ALWAYS",
-        "NEVER",
-        "and",
-        "or",
-        "k",
-        `"use strict";${prelude}return ${body}`,
-      ) as Factory;
+      new Function("m", "w", "c", "ALWAYS", "NEVER", "or", "k", `"use strict";${prelude}return ${body}`) as Factory;
     if (++shape.copies > MOST_COPIES) {
       shape.factory ??= create(numbers.map((_, index) => `const k${index}=k[${index}];`).join(""), skeleton);
     }
     const factory = shape.factory ?? create("", code);
-    return factory(this.machine, this.machine.words, this.constants, ALWAYS, NEVER, and, or, numbers);
+    return factory(this.machine, this.machine.words, this.constants, ALWAYS, NEVER, or, numbers);
   }
 }

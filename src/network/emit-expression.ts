@@ -1,7 +1,9 @@
+import { BUILTINS } from "../language/arithmetic.ts";
 import type { Arithmetic, Expression, ModelFunction, Type, Variable } from "../language/checked.ts";
 import type { Span } from "../language/source.ts";
-import { BUILTINS } from "./builtins.ts";
-import { isAddressable, isDiscrete, type Layout, maskOf } from "./layout.ts";
+import { INTEGER } from "../language/types.ts";
+import { isPlain } from "../language/walk.ts";
+import { isDiscrete, type Layout, maskOf } from "./layout.ts";
 import { fieldOffset, isAggregate, leafCount } from "./leaves.ts";
 import type { Localisation } from "./localisation.ts";
 import { declaredRange } from "./ranges.ts";
@@ -18,7 +20,17 @@ export interface Linker {
 /** Where a scalar lives: in a JavaScript variable, at a known address, or at a computed one. */
 type Place = { readonly local: string } | { readonly address: number } | { readonly code: string };
 
+type Of<Kind extends Expression["kind"]> = Extract<Expression, { kind: Kind }>;
+
 const MOST_UNROLLED = 8;
+/** Code of this length counts as one more turn of a loop. */
+export const CHARACTERS_IN_AN_ITERATION = 4096;
+
+/** Puts a statement before the code that counts its work, so that the machine polls now and then. */
+export function metered(code: string, moreCharacters = 0): string {
+  const iterations = 1 + Math.floor((code.length + moreCharacters) / CHARACTERS_IN_AN_ITERATION);
+  return `if((m.fuel-=${iterations})<0)m.refuel();${code}`;
+}
 
 function addressOf(place: Place): string {
   if ("local" in place) throw new Error("a local in a register has no address");
@@ -41,7 +53,8 @@ const COMPARISONS: Readonly<Record<string, string>> = {
 export class ExpressionEmitter {
   protected readonly linker: Linker;
   private readonly locals = new Map<Variable, string>();
-  private readonly names: string[] = [];
+  private readonly names = new Set<string>();
+  protected temporariesInUse = 0;
 
   constructor(linker: Linker) {
     this.linker = linker;
@@ -49,76 +62,19 @@ export class ExpressionEmitter {
 
   /** Declares every name used so far. */
   declarations(): string {
-    return this.names.length > 0 ? `let ${this.names.map((name) => `${name}=0`).join()};` : "";
+    return this.names.size > 0 ? `let ${[...this.names].map((name) => `${name}=0`).join()};` : "";
   }
 
   /** Code for a number. */
   value(expression: Expression): string {
-    const { type, span } = expression;
-    if (type.kind === "constraint") return this.refusal("a clock constraint cannot be used as a number", span);
-    switch (expression.kind) {
-      case "literal":
-        return `(${expression.value})`;
-      case "variable":
-      case "index":
-      case "field":
-        return isAggregate(type) ? this.address(expression) : this.read(this.place(expression), type);
-      case "unary":
-        if (expression.operator === "!") return `(${this.test(expression)}?1:0)`;
-        return `(-${this.value(expression.operand)}${isDiscrete(type) ? "|0" : ""})`;
-      case "binary": {
-        const { operator, left, right } = expression;
-        if (operator in COMPARISONS || operator === "&&" || operator === "||") return `(${this.test(expression)}?1:0)`;
-        return this.arithmetic(operator as Arithmetic, this.value(left), this.value(right), !isDiscrete(type), span);
-      }
-      case "conditional":
-        return `(${this.test(expression.test)}?${this.value(expression.whenTrue)}:${this.value(expression.whenFalse)})`;
-      case "assign":
-        return this.assignment(expression);
-      case "reset": {
-        const from = expression.from ? this.address(expression.from) : -1;
-        return `m.reset(${this.address(expression.clock)},${from},${this.value(expression.value)},${this.site(span)})`;
-      }
-      case "call":
-        return this.call(expression);
-      case "builtin": {
-        const { name, operands } = expression;
-        if (name.startsWith("random")) return isDiscrete(type) ? `m.known(NaN,${this.site(span)})` : "NaN";
-        if (!Object.hasOwn(BUILTINS, name)) return this.refusal(`the function ${name} is not supported`, span);
-        const call = `${this.linker.constant(BUILTINS[name])}(${operands.map((operand) => this.value(operand)).join()})`;
-        return isDiscrete(type) ? `(m.known(${call},${this.site(span)})|0)` : call;
-      }
-      case "quantifier":
-        return this.quantifier(expression);
-      case "inLocation":
-        return `(${this.test(expression)}?1:0)`;
-      case "unsupported":
-        return this.refusal(expression.reason, span);
-      default:
-        return this.refusal("a clock constraint cannot be used as a number", span);
-    }
+    const inUse = this.temporariesInUse;
+    return this.releasing(inUse, this.numberOf(expression));
   }
 
   /** Code for a JavaScript boolean. */
   test(expression: Expression): string {
-    if (expression.kind === "inLocation") {
-      return `(${this.read({ address: expression.process }, { kind: "bool" })}===${expression.location})`;
-    }
-    if (expression.kind === "unary" && expression.operator === "!") return `(!${this.test(expression.operand)})`;
-    if (expression.kind === "binary") {
-      const { operator, left, right, span } = expression;
-      if (operator === "&&" || operator === "||") return `(${this.test(left)}${operator}${this.test(right)})`;
-      if (isAggregate(left.type)) {
-        const equal = `m.equal(${this.value(left)},${this.value(right)},${leafCount(left.type)},${this.site(span)})`;
-        return operator === "==" ? equal : `(!${equal})`;
-      }
-      if (operator in COMPARISONS) {
-        const operand = (side: Expression): string =>
-          side.type.kind === "channel" ? this.address(side) : this.known(side);
-        return `(${operand(left)}${COMPARISONS[operator]}${operand(right)})`;
-      }
-    }
-    return `(${this.known(expression)}!==0)`;
+    const inUse = this.temporariesInUse;
+    return this.releasing(inUse, this.booleanOf(expression));
   }
 
   address(expression: Expression): string {
@@ -136,16 +92,17 @@ export class ExpressionEmitter {
     return this.linker.site(span);
   }
 
+  /** Other code may use it once the expression that is being written is finished. */
   protected temporary(): string {
-    const name = `t${this.names.length}`;
-    this.names.push(name);
+    const name = `t${this.temporariesInUse++}`;
+    this.names.add(name);
     return name;
   }
 
   /** Converts an expression to a scalar type, without checking the range. */
   protected converted(expression: Expression, type: Type): string {
-    if (type.kind === "bool" && expression.type.kind !== "bool") return `(${this.test(expression)}?1:0)`;
-    return isDiscrete(type) && !isDiscrete(expression.type) ? `(${this.known(expression)}|0)` : this.value(expression);
+    const isConverted = type.kind === "bool" && expression.type.kind !== "bool";
+    return isConverted ? `(${this.test(expression)}?1:0)` : this.value(expression);
   }
 
   /** Code for `value`, which fails unless it fits `type`. The span names what is being set. */
@@ -166,8 +123,9 @@ export class ExpressionEmitter {
   /** Code that copies an array or struct and gives the copy's address. A small copy to a known place is unrolled. */
   protected copy(to: Place, from: Place, type: Type, span: Span): string {
     const count = leafCount(type);
-    const cells = "address" in to ? this.linker.layout.cells.slice(to.address, to.address + count) : [];
-    if (!("address" in to) || count > MOST_UNROLLED || !cells.every((cell) => isDiscrete(cell.type))) {
+    const isSmall = "address" in to && count <= MOST_UNROLLED;
+    const cells = isSmall ? this.linker.layout.cells.slice(to.address, to.address + count) : [];
+    if (!isSmall || !cells.every((cell) => isDiscrete(cell.type))) {
       return `m.copy(${addressOf(to)},${addressOf(from)},${count},${this.site(span)})`;
     }
     const source = this.temporary();
@@ -176,7 +134,8 @@ export class ExpressionEmitter {
         "address" in from ? { address: from.address + leaf } : { code: `${source}+${leaf}` },
         cell.type,
       );
-      return this.write({ address: to.address + leaf }, cell.type, value, span);
+      const converted = cell.type.kind === "bool" ? `(${value}!==0?1:0)` : value;
+      return this.write({ address: to.address + leaf }, cell.type, converted, span);
     });
     return `(${source}=${addressOf(from)},${leaves.join()},${to.address})`;
   }
@@ -185,13 +144,86 @@ export class ExpressionEmitter {
     return `m.refuse(${this.linker.constant(reason)},${this.site(span)})`;
   }
 
+  /** Frees the temporaries of finished code for reuse, so that a long function has a small stack frame. */
+  protected releasing(inUse: number, code: string): string {
+    this.temporariesInUse = inUse;
+    return code;
+  }
+
+  private numberOf(expression: Expression): string {
+    const { type, span } = expression;
+    if (type.kind === "constraint") return this.refusal("a clock constraint cannot be used as a number", span);
+    switch (expression.kind) {
+      case "literal":
+        return Object.is(expression.value, -0) && !isDiscrete(type) ? "(-0)" : `(${expression.value})`;
+      case "variable":
+      case "index":
+      case "field":
+        return isAggregate(type) ? this.address(expression) : this.read(this.place(expression), type);
+      case "unary":
+        if (expression.operator === "!") return `(${this.test(expression)}?1:0)`;
+        return `(-${this.value(expression.operand)}${isDiscrete(type) ? "|0" : ""})`;
+      case "binary": {
+        const { operator, left, right } = expression;
+        if (operator in COMPARISONS || operator === "&&" || operator === "||") return `(${this.test(expression)}?1:0)`;
+        return this.arithmetic(operator as Arithmetic, this.value(left), this.value(right), !isDiscrete(type), span);
+      }
+      case "conditional":
+        return `(${this.test(expression.test)}?${this.value(expression.whenTrue)}:${this.value(expression.whenFalse)})`;
+      case "assign":
+        return this.assignment(expression, this.place(expression.target));
+      case "comma":
+        return `(${expression.operands.map((operand) => this.value(operand)).join()})`;
+      case "reset": {
+        const from = expression.from ? this.address(expression.from) : -1;
+        return `m.reset(${this.address(expression.clock)},${from},${this.value(expression.value)},${this.site(span)})`;
+      }
+      case "call":
+        return this.call(expression);
+      case "builtin":
+        return this.builtin(expression);
+      case "quantifier":
+        return this.quantifier(expression);
+      case "inLocation":
+        return `(${this.test(expression)}?1:0)`;
+      case "unsupported":
+        return this.refusal(expression.reason, span);
+      default:
+        return this.refusal("a clock constraint cannot be used as a number", span);
+    }
+  }
+
+  private booleanOf(expression: Expression): string {
+    if (expression.kind === "inLocation") {
+      return `(${this.read({ address: expression.process }, { kind: "bool" })}===${expression.location})`;
+    }
+    if (expression.kind === "unary" && expression.operator === "!") return `(!${this.test(expression.operand)})`;
+    if (expression.kind === "binary") {
+      const { operator, left, right, span } = expression;
+      if (operator === "&&" || operator === "||") return `(${this.test(left)}${operator}${this.test(right)})`;
+      if (isAggregate(left.type)) {
+        const [first, second] = [this.value(left), this.value(right)];
+        const comparison = isPlain(right) ? `equal(${first},${second}` : `equalLater(${first},()=>${second}`;
+        const equal = `m.${comparison},${leafCount(left.type)},${this.site(span)})`;
+        return operator === "==" ? equal : `(!${equal})`;
+      }
+      if (operator in COMPARISONS) {
+        const operand = (side: Expression): string =>
+          side.type.kind === "channel" ? this.address(side) : this.known(side);
+        return `(${operand(left)}${COMPARISONS[operator]}${operand(right)})`;
+      }
+    }
+    return `(${this.known(expression)}!==0)`;
+  }
+
   private known(expression: Expression): string {
     const code = this.value(expression);
     return isDiscrete(expression.type) ? code : `m.known(${code},${this.site(expression.span)})`;
   }
 
   private local(variable: Variable): string {
-    const name = this.locals.get(variable) ?? this.temporary();
+    const name = this.locals.get(variable) ?? `v${this.locals.size}`;
+    this.names.add(name);
     this.locals.set(variable, name);
     return name;
   }
@@ -220,9 +252,20 @@ export class ExpressionEmitter {
         const { test, whenTrue, whenFalse } = expression;
         return { code: `(${this.test(test)}?${this.address(whenTrue)}:${this.address(whenFalse)})` };
       }
+      case "assign": {
+        const [steps, target] = this.pinned(this.place(expression.target));
+        return { code: `(${[...steps, this.assignment(expression, target), addressOf(target)].join()})` };
+      }
       default:
         return { code: this.value(expression) };
     }
+  }
+
+  /** The code that finds a place, and the place as it can then be used many times. */
+  private pinned(place: Place): [string[], Place] {
+    if (!("code" in place)) return [[], place];
+    const address = this.temporary();
+    return [[`${address}=${place.code}`], { code: address }];
   }
 
   private read(place: Place, type: Type): string {
@@ -249,68 +292,81 @@ export class ExpressionEmitter {
     return `(${held}=${value},${check},w[${cell.word}]=${kept}|${held}-(${cell.min})<<${cell.shift},${held})`;
   }
 
-  private assignment(expression: Expression & { kind: "assign" }): string {
+  private assignment(expression: Of<"assign">, where: Place): string {
     const { target, operator, value, span } = expression;
     const { type } = target;
-    let place = this.place(target);
     const { localisation, layout } = this.linker;
     if (localisation?.skipped.has(expression)) return "0";
     if (localisation?.guessed.has(expression)) {
       const isConstant = layout.cells[layout.fixedAddress(target) as number].bits === 0;
-      return isConstant ? "0" : this.write(place, type, "m.guesses.next()", span);
+      return isConstant ? "0" : this.write(where, type, "m.guesses.next()", span);
     }
-    if (!operator) return this.storeAt(place, type, value, target.span);
-    const steps: string[] = [];
-    if ("code" in place) {
-      const address = this.temporary();
-      steps.push(`${address}=${place.code}`);
-      place = { code: address };
-    }
+    if (!operator) return this.storeAt(where, type, value, target.span);
+    const [steps, place] = this.pinned(where);
     const old = this.temporary();
     steps.push(`${old}=${this.read(place, type)}`);
-    const isReal = !isDiscrete(type) || !isDiscrete(value.type);
-    let result = this.arithmetic(operator, old, this.value(value), isReal, span);
-    if (isReal && isDiscrete(type)) result = `(m.known(${result},${this.site(span)})|0)`;
+    const result = this.arithmetic(operator, old, this.value(value), !isDiscrete(type), span);
     steps.push(this.write(place, type, type.kind === "bool" ? `(${result}!==0?1:0)` : result, target.span));
     return `(${steps.join()}${expression.yieldsOldValue ? `,${old}` : ""})`;
   }
 
+  /** What `calculate` computes. The usual cases are spelt out for speed, and the rest is left to it. */
   private arithmetic(operator: Arithmetic, left: string, right: string, isReal: boolean, span: Span): string {
+    const calculated = (a: string, b: string): string =>
+      `m.calculate("${operator}",${a},${b},${isReal},${this.site(span)})`;
+    if (operator === "**") return calculated(left, right);
     if (operator === "<?" || operator === ">?") return `Math.${operator === "<?" ? "min" : "max"}(${left},${right})`;
     if (isReal) return `(${left} ${operator} ${right})`;
     if (operator === "*") return `Math.imul(${left},${right})`;
-    const failure = (message: string): string => `m.fail(${this.linker.constant(message)},${this.site(span)})`;
-    if (operator === "/" || operator === "%") return `(${left}${operator}(${right}||${failure("division by zero")})|0)`;
+    if (operator === "/" || operator === "%") return `(${left}${operator}(${right}||${calculated("0", "0")})|0)`;
     if (operator !== "<<" && operator !== ">>") return `(${left} ${operator} ${right}|0)`;
     const count = this.temporary();
-    return `(${left}${operator}((${count}=${right})<0?${failure("shift by a negative count")}:${count}))`;
+    return `(${left}${operator}((${count}=${right})&-32?${calculated("0", count)}:${count}))`;
   }
 
-  private call(expression: Expression & { kind: "call" }): string {
+  private builtin({ name, operands, type, span }: Of<"builtin">): string {
+    const apply = BUILTINS.get(name)?.apply;
+    const given = operands.map((operand) => this.value(operand)).join();
+    if (!apply) return `(${given},NaN)`;
+    const isKnown = operands.every((operand) => isDiscrete(operand.type));
+    const applied = this.linker.constant(apply);
+    const call = isKnown ? `${applied}(${given})` : `m.builtin(${applied},${given})`;
+    return isDiscrete(type) ? `(${this.checked(`m.known(${call},${this.site(span)})`, INTEGER, span)}|0)` : call;
+  }
+
+  /** An array or struct is passed by its address, and the callee copies it, unless a later operand may change it. */
+  private call(expression: Of<"call">): string {
     const { callee, operands, type, span } = expression;
     const { layout } = this.linker;
+    const lastWithEffect = operands.findLastIndex((operand, position) => position > 0 && !isPlain(operand));
+    const restored: string[] = [];
     const passed = callee.parameters.map((parameter, position) => {
       const operand = operands[position];
-      if (parameter.storage !== "reference") {
-        return isAggregate(parameter.type) ? this.value(operand) : this.converted(operand, parameter.type);
+      if (parameter.storage === "reference") return this.address(operand);
+      if (!isAggregate(parameter.type)) {
+        return this.checked(this.converted(operand, parameter.type), parameter.type, parameter.span);
       }
-      if (isAddressable(operand)) return this.address(operand);
-      const address = layout.addressOf(operand) as number;
-      return `(${this.storeAt({ address }, parameter.type, operand, operand.span)},${address})`;
+      if (position >= lastWithEffect) return this.value(operand);
+      const [held, address] = [this.temporary(), layout.addressOf(parameter)];
+      const size = leafCount(parameter.type);
+      restored.push(`m.restore(${address},${held})`);
+      return `(${held}=m.snapshot(${address},${this.value(operand)},${size},${this.site(parameter.span)}),${address})`;
     });
-    const call = `${this.linker.callee(callee)}(${passed.join()})`;
+    // As surplus arguments, the restorations run after the others and before the callee.
+    const call = `${this.linker.callee(callee)}(${[...passed, ...restored].join()})`;
     // The callee's locals are overwritten by its next call, which may be in this very expression.
     return isAggregate(type)
       ? this.copy({ address: layout.addressOf(expression) as number }, { code: call }, type, span)
       : call;
   }
 
-  private quantifier({ operator, variable, body, type }: Expression & { kind: "quantifier" }): string {
+  private quantifier({ operator, variable, body, type }: Of<"quantifier">): string {
     const { min, max } = declaredRange(variable.type);
-    const loop = `for(let i=${min};i<=${max};i++){if(--m.fuel<0)m.refuel();${this.bind(variable, "i")};`;
+    const loop = (code: string): string =>
+      `for(let i=${min};i<=${max};i++){${metered(`${this.bind(variable, "i")};${code}`)}}`;
     if (operator === "sum")
-      return `(()=>{let s=0;${loop}s+=${this.value(body)}}return s${isDiscrete(type) ? "|0" : ""}})()`;
-    if (operator === "exists") return `(()=>{${loop}if(${this.test(body)})return 1}return 0})()`;
-    return `(()=>{${loop}if(!${this.test(body)})return 0}return 1})()`;
+      return `(()=>{let s=0;${loop(`s=s+${this.value(body)}${isDiscrete(type) ? "|0" : ""}`)}return s})()`;
+    if (operator === "exists") return `(()=>{${loop(`if(${this.test(body)})return 1`)}return 0})()`;
+    return `(()=>{${loop(`if(!${this.test(body)})return 0`)}return 1})()`;
   }
 }

@@ -13,7 +13,10 @@ export const OPPOSITE: Readonly<Record<Comparison, Comparison>> = {
   ">": "<=",
 };
 
-/** The formula of an expression, or of its negation, if that is the same in every discrete state. */
+/** A larger product is left to the machine, which obeys the limits. */
+const MOST_FIXED_PARTS = 4096;
+
+/** The formula of an expression, or of its negation, if that is small and the same in every discrete state. */
 export function fixedFormula(expression: Expression, holds: boolean, layout: Layout): ClockFormula | undefined {
   if (expression.kind === "literal") return (expression.value !== 0) === holds ? ALWAYS : NEVER;
   if (expression.kind === "rate")
@@ -23,7 +26,10 @@ export function fixedFormula(expression: Expression, holds: boolean, layout: Lay
   if (expression.kind === "binary" && (expression.operator === "&&" || expression.operator === "||")) {
     const left = fixedFormula(expression.left, holds, layout);
     const right = left && fixedFormula(expression.right, holds, layout);
-    return left && right && ((expression.operator === "&&") === holds ? and : or)(left, right);
+    if (!left || !right) return undefined;
+    if ((expression.operator === "&&") !== holds) return or(left, right);
+    const isLarge = left.length > 1 && right.length > 1 && left.length * right.length > MOST_FIXED_PARTS;
+    return isLarge ? undefined : and(left, right);
   }
   if (expression.kind !== "clockConstraint") return undefined;
   const { clock, minus, operator, bound } = expression;
@@ -61,10 +67,12 @@ export class FormulaEmitter extends ExpressionEmitter {
         return `m.setRate(${this.address(expression.clock)},${this.value(expression.rate)})`;
       case "binary":
         if (expression.operator === "&&" || expression.operator === "||") {
-          const [join, decisive] = (expression.operator === "&&") === holds ? ["and", "NEVER"] : ["or", "ALWAYS"];
-          const left = this.temporary();
-          const right = this.formula(expression.right, holds);
-          return `((${left}=${this.formula(expression.left, holds)})===${decisive}?${decisive}:${join}(${left},${right}))`;
+          const isConjunction = (expression.operator === "&&") === holds;
+          const inUse = this.temporariesInUse;
+          const held = this.temporary();
+          const [left, right] = [this.formula(expression.left, holds), this.formula(expression.right, holds)];
+          const both = isConjunction ? `m.and(${held},${right},${this.site(expression.span)})` : `or(${held},${right})`;
+          return this.releasing(inUse, `((${held}=${left})===${isConjunction ? "NEVER" : "ALWAYS"}?${held}:${both})`);
         }
     }
     const reason =

@@ -1,10 +1,14 @@
 import type { Expression, ModelFunction, Statement, Type, Variable } from "../language/checked.ts";
 import { isOnlyContinuous } from "../language/continuous.ts";
-import { ExpressionEmitter, type Linker } from "./emit-expression.ts";
+import { mentions, partsOf } from "../language/walk.ts";
+import { CHARACTERS_IN_AN_ITERATION, ExpressionEmitter, type Linker, metered } from "./emit-expression.ts";
 import { isAggregate, leafCount } from "./leaves.ts";
 import { declaredRange } from "./ranges.ts";
 
-const BURN_FUEL = "if(--m.fuel<0)m.refuel();";
+function makesCall(statement: Statement): boolean {
+  const [expressions, statements] = partsOf(statement);
+  return expressions.some((expression) => mentions(expression, "call")) || statements.some(makesCall);
+}
 
 /** Writes the JavaScript for a function of the model. */
 export class FunctionEmitter extends ExpressionEmitter {
@@ -21,18 +25,25 @@ export class FunctionEmitter extends ExpressionEmitter {
     const message = this.linker.constant(`function ${name} ends without returning a value`);
     const end = returns.kind === "void" ? "return 0" : `m.fail(${message},${this.site(span)})`;
     const code = `${entry}${this.statement(body)}${end}`;
-    return `(${parameters.map((_, position) => `p${position}`).join()})=>{${this.declarations()}${code}}`;
+    // Calls can multiply without any loop. A short function that makes none is paid for by its caller.
+    const isCheap = code.length < CHARACTERS_IN_AN_ITERATION && !makesCall(body);
+    const names = parameters.map((_, position) => `p${position}`).join();
+    return `(${names})=>{${this.declarations()}${isCheap ? code : metered(code)}}`;
   }
 
   private receive(parameter: Variable, argument: string): string {
     const { type, storage, span } = parameter;
-    if (storage === "reference") return this.bind(parameter, argument);
-    if (!isAggregate(type)) return this.bind(parameter, this.checked(argument, type, span));
-    return this.copy({ address: this.linker.layout.addressOf(parameter) as number }, { code: argument }, type, span);
+    if (storage === "reference" || !isAggregate(type)) return this.bind(parameter, argument);
+    const address = this.linker.layout.addressOf(parameter) as number;
+    return this.copy({ address }, { code: argument }, type, span);
   }
 
   private statement(statement: Statement): string {
-    if (isOnlyContinuous(statement)) return ";";
+    const inUse = this.temporariesInUse;
+    return this.releasing(inUse, isOnlyContinuous(statement) ? ";" : this.codeOf(statement));
+  }
+
+  private codeOf(statement: Statement): string {
     switch (statement.kind) {
       case "block":
         return `{${statement.statements.map((inner) => this.statement(inner)).join("")}}`;
@@ -46,13 +57,13 @@ export class FunctionEmitter extends ExpressionEmitter {
       }
       case "loop": {
         const test = this.test(statement.test);
-        const body = `{${BURN_FUEL}${this.statement(statement.body)}}`;
         const step = statement.step.map((expression) => this.value(expression)).join();
+        const body = `{${metered(this.statement(statement.body), test.length + step.length)}}`;
         return statement.testFirst ? `for(;${test};${step})${body}` : `do${body}while(${test});`;
       }
       case "range": {
         const { min, max } = declaredRange(statement.variable.type);
-        const body = `${BURN_FUEL}${this.bind(statement.variable, "i")};${this.statement(statement.body)}`;
+        const body = metered(`${this.bind(statement.variable, "i")};${this.statement(statement.body)}`);
         return `for(let i=${min};i<=${max};i++){${body}}`;
       }
       case "return": {
@@ -82,7 +93,8 @@ export class FunctionEmitter extends ExpressionEmitter {
     if (values.length === 0) return `m.zero(${address},${leafCount(type)})`;
     const stores = values.map((value) => {
       const target: Type = isAggregate(value.type) ? value.type : layout.cells[address].type;
-      const store = this.storeAt({ address }, target, value, value.span);
+      const inUse = this.temporariesInUse;
+      const store = this.releasing(inUse, this.storeAt({ address }, target, value, value.span));
       address += leafCount(target);
       return store;
     });

@@ -118,16 +118,17 @@ export class Layout {
     if (expression.kind === "variable" && expression.variable.storage === "constant") {
       if (!this.addresses.has(expression.variable)) this.addVariable(expression.variable, undefined);
     }
+    if (expression.kind === "assign" && expression.target.kind !== "variable") {
+      for (const root of rootsOf(expression.target)) if (root.storage === "local") this.addScratch(root);
+    }
     if (expression.kind !== "call") return;
     if (isAggregate(expression.type)) this.addScratch(expression);
     expression.callee.parameters.forEach((parameter, position) => {
       const operand = expression.operands[position];
       if (parameter.storage !== "reference") {
         if (isAggregate(parameter.type)) this.addScratch(parameter);
-      } else if (isAddressable(operand)) {
-        for (const root of rootsOf(operand)) if (root.storage === "local") this.addScratch(root);
       } else {
-        this.addScratch(operand, parameter.type);
+        for (const root of rootsOf(operand)) if (root.storage === "local") this.addScratch(root);
       }
     });
   }
@@ -162,11 +163,4 @@ export class Layout {
     this.cells.push({ name, type, initial, word: this.word, shift: this.shift & 31, bits, min, clock });
     this.shift += bits;
   }
-}
-
-/** Whether an expression denotes a place, as opposed to a number that has to be put somewhere first. */
-export function isAddressable(expression: Expression): boolean {
-  if (expression.kind === "conditional")
-    return isAddressable(expression.whenTrue) && isAddressable(expression.whenFalse);
-  return isAggregate(expression.type) || ["variable", "index", "field"].includes(expression.kind);
 }

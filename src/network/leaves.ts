@@ -1,22 +1,14 @@
 import type { Type } from "../language/checked.ts";
+import { measure } from "../language/types.ts";
 
-export function isAggregate(type: Type): boolean {
-  return type.kind === "array" || type.kind === "struct";
-}
+export { fieldOffset, isCompound as isAggregate } from "../language/types.ts";
 
 export function holdsClock(type: Type): boolean {
-  if (type.kind === "array") return holdsClock(type.element);
-  return type.kind === "struct" ? type.fields.some((field) => holdsClock(field.type)) : type.kind === "clock";
+  return measure(type).clocks > 0;
 }
 
 export function leafCount(type: Type): number {
-  if (type.kind === "array") return (type.index.max - type.index.min + 1) * leafCount(type.element);
-  return type.kind === "struct" ? fieldOffset(type, type.fields.length) : 1;
-}
-
-export function fieldOffset(struct: Type, field: number): number {
-  const before = struct.kind === "struct" ? struct.fields.slice(0, field) : [];
-  return before.reduce((sum, { type }) => sum + leafCount(type), 0);
+  return measure(type).size;
 }
 
 /** Visits the leaves of a value called `name`, in layout order. */

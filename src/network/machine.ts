@@ -1,8 +1,9 @@
-import type { Comparison } from "../language/checked.ts";
+import { calculate } from "../language/arithmetic.ts";
+import type { Arithmetic, Comparison } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { type Span, textOf } from "../language/source.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
-import { ALWAYS, type ClockFormula, comparison } from "./clock-formula.ts";
+import { ALWAYS, and, type ClockFormula, type Conjunction, comparison, NEVER } from "./clock-formula.ts";
 import { Guesses } from "./guesses.ts";
 import { isDiscrete, type Layout, maskOf } from "./layout.ts";
 import { declaredRange } from "./ranges.ts";
@@ -10,7 +11,15 @@ import { Resets } from "./resets.ts";
 
 const FIELDS = 6;
 const ITERATIONS_BETWEEN_POLLS = 1 << 16;
-const CONTINUOUS = "depends on a double, a hybrid clock, a clock's value or a random number, which zones do not track";
+/** As much work as one turn of a short loop. */
+const LEAVES_IN_AN_ITERATION = 16;
+const MOST_CONVEX_PARTS = 100_000;
+const CONTINUOUS =
+  "depends on a double, a hybrid clock, a clock's value or a random number, which zones do not track, or is not a number";
+/** The kinds of leaf. */
+const REAL = 0;
+const INTEGER = 1;
+const BOOLEAN = 2;
 
 /** The memory that compiled code runs on, and the operations too long to inline. A site is a place in the source. */
 export class Machine {
@@ -30,20 +39,24 @@ export class Machine {
   fuel = ITERATIONS_BETWEEN_POLLS;
   readonly sites: Span[] = [];
   private readonly fields: Int32Array;
-  private readonly isDiscrete: Uint8Array;
+  private readonly kinds: Uint8Array;
   private readonly layout: Layout;
 
   constructor(layout: Layout) {
     this.layout = layout;
     this.words = new Int32Array(layout.words);
-    this.reals = Float64Array.from(layout.cells, ({ initial, clock }) => (clock > 0 ? NaN : initial));
+    const { cells } = layout;
+    this.reals = new Float64Array(cells.length);
     this.resets = new Resets(layout.clockNames.length);
-    this.isDiscrete = Uint8Array.from(layout.cells, ({ type }) => (isDiscrete(type) ? 1 : 0));
-    this.fields = new Int32Array(FIELDS * layout.cells.length);
-    layout.cells.forEach((cell, address) => {
-      const { min, max } = declaredRange(cell.type);
+    this.kinds = new Uint8Array(cells.length);
+    this.fields = new Int32Array(FIELDS * cells.length);
+    cells.forEach((cell, address) => {
+      const { type, initial } = cell;
+      const { min, max } = declaredRange(type);
+      this.reals[address] = cell.clock > 0 ? NaN : initial;
+      this.kinds[address] = type.kind === "bool" ? BOOLEAN : isDiscrete(type) ? INTEGER : REAL;
       this.fields.set([cell.word, cell.shift, maskOf(cell), cell.min, min, max], FIELDS * address);
-      if (address < layout.stateCells && cell.bits > 0) this.put(address, cell.initial);
+      if (address < layout.stateCells && cell.bits > 0) this.put(address, initial);
     });
   }
 
@@ -62,9 +75,7 @@ export class Machine {
   }
 
   store(address: number, value: number, site: number): number {
-    const at = FIELDS * address;
-    if (value < this.fields[at + 4] || value > this.fields[at + 5]) this.cellOutOfRange(address, value, site);
-    this.put(address, value);
+    this.put(address, this.checked(address, value, site));
     return value;
   }
 
@@ -74,16 +85,34 @@ export class Machine {
   }
 
   copy(to: number, from: number, count: number, site: number): number {
+    this.spend((count / LEAVES_IN_AN_ITERATION) | 0);
     for (let leaf = 0; leaf < count; leaf++) {
-      if (this.isDiscrete[to + leaf]) this.store(to + leaf, this.load(from + leaf), site);
+      if (this.kinds[to + leaf] !== REAL) this.put(to + leaf, this.converted(to + leaf, from + leaf, site));
       else if (this.layout.cells[to + leaf].clock > 0) this.reset(to + leaf, from + leaf, 0, site);
       else this.storeReal(to + leaf, this.reals[from + leaf]);
     }
     return to;
   }
 
+  /** The leaves that a copy would write, for when something else may change either place before the copy is used. */
+  snapshot(to: number, from: number, count: number, site: number): number[] {
+    this.spend(count);
+    return Array.from({ length: count }, (_, leaf) =>
+      this.kinds[to + leaf] === REAL ? this.reals[from + leaf] : this.converted(to + leaf, from + leaf, site),
+    );
+  }
+
+  restore(to: number, snapshot: readonly number[]): number {
+    snapshot.forEach((value, leaf) => {
+      if (this.kinds[to + leaf] === REAL) this.storeReal(to + leaf, value);
+      else this.put(to + leaf, value);
+    });
+    return to;
+  }
+
   /** A local whose range excludes zero starts at its least value. */
   zero(address: number, count: number): void {
+    this.spend((count / LEAVES_IN_AN_ITERATION) | 0);
     for (let leaf = address; leaf < address + count; leaf++) {
       const { min, max } = declaredRange(this.layout.cells[leaf].type);
       this.put(leaf, min > 0 || max < 0 ? min : 0);
@@ -92,13 +121,43 @@ export class Machine {
   }
 
   equal(first: number, second: number, count: number, site: number): boolean {
+    this.spend((count / LEAVES_IN_AN_ITERATION) | 0);
     for (let leaf = 0; leaf < count; leaf++) {
-      const difference = this.isDiscrete[first + leaf]
-        ? this.load(first + leaf) - this.load(second + leaf)
-        : this.known(this.reals[first + leaf] - this.reals[second + leaf], site);
-      if (difference !== 0) return false;
+      if (this.leafAt(first + leaf, site) !== this.leafAt(second + leaf, site)) return false;
     }
     return true;
+  }
+
+  /** Like `equal`, with the first value as it was before `second` gave the address of the other. */
+  equalLater(first: number, second: () => number, count: number, site: number): boolean {
+    const held = this.snapshot(first, first, count, site);
+    const address = second();
+    return held.every((value, leaf) => this.known(value, site) === this.leafAt(address + leaf, site));
+  }
+
+  calculate(operator: Arithmetic, a: number, b: number, real: boolean, site: number): number {
+    const result = calculate(operator, a, b, real);
+    return typeof result === "string" ? this.fail(result, site) : result;
+  }
+
+  /** An unknown operand gives an unknown result, even where C would pass over a NaN. */
+  builtin(apply: (...operands: number[]) => number, ...operands: number[]): number {
+    return operands.some(Number.isNaN) ? NaN : apply(...operands);
+  }
+
+  /** `and`, under the limits: a conjunction of disjunctions can have exponentially many convex parts. */
+  and(first: ClockFormula, second: ClockFormula, site: number): ClockFormula {
+    if (first.length <= 1 && second.length <= 1) return and(first, second);
+    if (first === ALWAYS || second === ALWAYS) return and(first, second);
+    const parts: Conjunction[] = [];
+    for (const conjunction of first) {
+      this.spend(second.length);
+      for (const part of and([conjunction], second)) parts.push(part);
+      if (parts.length > MOST_CONVEX_PARTS) {
+        this.refuse(`a clock constraint has more convex parts than the limit of ${MOST_CONVEX_PARTS}`, site);
+      }
+    }
+    return parts.length > 0 ? parts : NEVER;
   }
 
   /** `from` is the address of another clock, or -1. */
@@ -155,6 +214,27 @@ export class Machine {
 
   refuse(message: string, site: number): never {
     throw new Fault("unsupported", message, this.sites[site]);
+  }
+
+  private spend(iterations: number): void {
+    this.fuel -= iterations;
+    if (this.fuel < 0) this.refuel();
+  }
+
+  private checked(address: number, value: number, site: number): number {
+    const at = FIELDS * address;
+    if (value < this.fields[at + 4] || value > this.fields[at + 5]) this.cellOutOfRange(address, value, site);
+    return value;
+  }
+
+  /** The integer at `from`, as the leaf at `to` would store it. */
+  private converted(to: number, from: number, site: number): number {
+    const value = this.load(from);
+    return this.kinds[to] === BOOLEAN ? Number(value !== 0) : this.checked(to, value, site);
+  }
+
+  private leafAt(address: number, site: number): number {
+    return this.kinds[address] === REAL ? this.known(this.reals[address], site) : this.load(address);
   }
 
   private clockAt(address: number, site: number): number {
