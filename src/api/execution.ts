@@ -199,6 +199,8 @@ export class Execution {
       do step = task.next();
       while (!step.done && step.value === undefined && performance.now() < sliceEnd);
     };
+    // A host's listeners hear a signal only between tasks, and one that is still pending is lost in a slice.
+    if (runSlice) await breathe();
     while (performance.now() < pause) {
       if (signal?.aborted) throw new Stopped("interrupted");
       run.checkLimits();

@@ -4,7 +4,7 @@ import type { LoadedModel } from "../api/model.ts";
 import type { Query } from "../index.ts";
 import { countOf, printable } from "../output/text.ts";
 import { ExitCode, exitCodeOf } from "./exit.ts";
-import { printProblems, readModel, selectQueries } from "./inputs.ts";
+import { givenQueries, printProblems, readModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import {
   addLimitOptions,
@@ -14,15 +14,20 @@ import {
   type QueryFlags,
   type SearchFlags,
 } from "./options.ts";
+import { TimeLimit } from "./time-limit.ts";
 
 interface CheckFlags extends ModelFlags, QueryFlags, Pick<SearchFlags, "timeLimit" | "memoryLimit"> {
   readonly explore?: boolean;
 }
 
-async function explore(model: LoadedModel, queries: readonly (string | Query)[], flags: CheckFlags): Promise<number> {
-  const { timeLimit, memoryLimit } = flags;
+async function explore(
+  model: LoadedModel,
+  queries: readonly (string | Query)[],
+  { memoryLimit }: CheckFlags,
+  limit: TimeLimit,
+): Promise<number> {
   const { warnings, failure } = await withInterrupt((interrupt) =>
-    auditModel(model, queries, { timeLimit, memoryLimit, ...interrupt }),
+    limit.lend((timeLimit) => auditModel(model, queries, { timeLimit, memoryLimit, ...interrupt })),
   );
   for (const warning of warnings) process.stderr.write(`${printable(warning)}\n`);
   if (!failure) return ExitCode.ok;
@@ -32,12 +37,13 @@ async function explore(model: LoadedModel, queries: readonly (string | Query)[],
 }
 
 async function check(modelPath: string, queryPath: string | undefined, flags: CheckFlags): Promise<void> {
-  const model = readModel(modelPath, flags);
-  const queries = selectQueries(model, queryPath, flags);
-  const problems = queries.flatMap((query) => model.check(query));
+  const limit = new TimeLimit(flags.timeLimit);
+  const model = await readModel(modelPath, flags, limit);
+  const queries = givenQueries(queryPath, flags) ?? model.queries;
+  const problems = await limit.bound(() => queries.flatMap((query) => model.check(query)));
   printProblems(problems);
   if (problems.some(({ severity }) => severity === "error")) process.exitCode = ExitCode.error;
-  else if (flags.explore) process.exitCode = await explore(model, queries, flags);
+  else if (flags.explore) process.exitCode = await explore(model, queries, flags, limit);
   if (process.exitCode) return;
   console.log(`${printable(modelPath)}: no errors in the model and ${countOf(queries.length, "query", "queries")}`);
 }

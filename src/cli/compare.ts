@@ -1,18 +1,22 @@
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Command, Option } from "commander";
-import { LoadedModel } from "../api/model.ts";
 import { assignReferences, compareQueries } from "../compare/compare.ts";
 import { formatJsonLines, suiteOf } from "../compare/export.ts";
 import { type ModelReport, tally } from "../compare/judge.ts";
 import { type LogEntry, parseLog } from "../compare/log.ts";
 import { formatTable, formatTally } from "../compare/table.ts";
+import { Stopped } from "../explore/run.ts";
 import { ModelError, type VerifyOptions } from "../index.ts";
 import { formatJunit } from "../output/junit.ts";
 import { ExitCode, UsageError } from "./exit.ts";
 import { describeSystemError, readInput } from "./files.ts";
+import { loadModelFile } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import { addSearchOptions, type SearchFlags, verifyOptionsOf } from "./options.ts";
+import { QueryList } from "./query-list.ts";
+import { print } from "./terminal.ts";
+import { TimeLimit } from "./time-limit.ts";
 import { queryFileBeside, readQueryFile } from "./verifyta/inputs.ts";
 import { runPeer } from "./verifyta/peer.ts";
 
@@ -32,7 +36,9 @@ interface Subject {
 /** Other XML files, such as traces and reports, often lie among models. */
 function isForeignXml(path: string): boolean {
   try {
-    const root = /<([A-Za-z_][\w.-]*)/.exec(new TextDecoder().decode(readInput(path)).replace(/<!--.*?-->/gs, ""))?.[1];
+    const root = /<([A-Za-z_][\w.-]*)/.exec(
+      new TextDecoder().decode(readInput(path)).replace(/<!--.*?(?:-->|$)/gs, ""),
+    )?.[1];
     return root !== undefined && root !== "nta" && root !== "project";
   } catch {
     return false;
@@ -56,7 +62,7 @@ function modelsIn(folder: string): string[] {
 
 function subjectsOf(paths: readonly string[]): Subject[] {
   const isQueryFile = (path = ""): boolean => /\.q$/i.test(path);
-  const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+  const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
   return paths.flatMap((path, at) => {
     if (isFolder(path)) return modelsIn(path).map((model) => ({ model }));
     if (!isQueryFile(path)) return { model: path, queries: isQueryFile(paths[at + 1]) ? paths[at + 1] : undefined };
@@ -74,22 +80,27 @@ async function compareModel(
 ): Promise<ModelReport> {
   const path = subject.model;
   try {
-    const model = new LoadedModel(readInput(path), { file: path, oldSyntax: flags.oldSyntax });
+    const loading = new TimeLimit(flags.timeLimit);
+    const model = await loadModelFile(path, flags, loading);
     const queryPath = subject.queries ?? (model.queries.length === 0 ? queryFileBeside(path) : undefined);
     const queries = queryPath === undefined ? model.queries : readQueryFile(queryPath);
     const peer =
       flags.verifyta !== undefined && queries.length > 0
-        ? runPeer(
+        ? await runPeer(
             flags.verifyta,
             queryPath ? [path, queryPath] : [path],
             flags.timeLimit && flags.timeLimit * queries.length,
+            options.signal,
           )
         : undefined;
     const { references, strays } = assignReferences(queries, [...log, ...(peer?.entries ?? [])]);
     if (strays.length > 0)
       throw new UsageError(`formula ${strays[0].number} of the log is no query of ${queryPath ?? path}`);
-    return { model: path, error: peer?.error, comparisons: await compareQueries(model, queries, references, options) };
+    const list = await QueryList.of(model, queries, loading);
+    const comparisons = await compareQueries(model, list.verify.bind(list), references, options);
+    return { model: path, error: peer?.error, comparisons };
   } catch (error) {
+    if (error instanceof Stopped) return { model: path, stoppedBy: error.message, comparisons: [] };
     if (!(error instanceof ModelError || error instanceof UsageError)) throw error;
     return { model: path, error: `${error instanceof UsageError ? "error: " : ""}${error.message}`, comparisons: [] };
   }
@@ -113,7 +124,7 @@ async function compare(paths: string[], flags: CompareFlags): Promise<void> {
       const report = await compareModel(subject, log, flags, { ...verifyOptionsOf(flags), ...interrupt });
       reports.push(report);
       const text = flags.junit ? "" : flags.json ? formatJsonLines(report) : formatTable(report);
-      await new Promise((written) => process.stdout.write(text, written));
+      await print(text);
     }
     return interrupt.signal.aborted;
   });

@@ -1,36 +1,52 @@
+import { extname } from "node:path";
 import { Command } from "commander";
 import { Execution } from "../api/execution.ts";
 import { outcomeOfError } from "../api/outcome.ts";
-import { listZoneGraph } from "../explore/listing.ts";
+import { type Listing, listZoneGraph } from "../explore/listing.ts";
+import { Stopped } from "../explore/run.ts";
+import type { VerifyOptions } from "../index.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { automataAsDot, zoneGraphAsDot } from "../output/dot.ts";
 import { UsageError } from "./exit.ts";
-import { writeAtomically } from "./files.ts";
 import { readModel } from "./inputs.ts";
-import { addModelOptions, type ModelFlags, parseWholeNumber } from "./options.ts";
+import { withInterrupt } from "./interrupt.ts";
+import { addLimitOptions, addModelOptions, type ModelFlags, parseWholeNumber, type SearchFlags } from "./options.ts";
+import { Output } from "./outputs.ts";
+import { TimeLimit } from "./time-limit.ts";
 
-interface ExportFlags extends ModelFlags {
+interface ExportFlags extends ModelFlags, Pick<SearchFlags, "timeLimit" | "memoryLimit"> {
   readonly output?: string;
   readonly zoneGraph?: boolean;
   readonly maxStates: number;
 }
 
-async function drawZoneGraph(model: CheckedModel, mostStates: number): Promise<string> {
+const PICTURES = [".svg", ".png", ".pdf", ".jpg", ".jpeg"];
+
+async function zoneGraphOf(model: CheckedModel, mostStates: number, options: VerifyOptions): Promise<Listing> {
   try {
     // A forgotten variable would be shown with a value that it does not have.
-    const execution = new Execution({ reductions: { deadVariables: false } });
-    return zoneGraphAsDot(await execution.complete((run) => listZoneGraph(model, mostStates, run)));
+    const execution = new Execution({ ...options, reductions: { deadVariables: false } });
+    return await execution.complete((run) => listZoneGraph(model, mostStates, run));
   } catch (error) {
-    const { problems, reason } = outcomeOfError(error);
-    throw new UsageError(problems?.[0]?.text ?? reason);
+    const { verdict, problems, reason = "" } = outcomeOfError(error);
+    const isLimit = verdict === "unknown" && !reason.includes("zone graph");
+    throw isLimit ? new Stopped(reason) : new UsageError(problems?.[0]?.text ?? reason);
   }
 }
 
 async function exportModel(modelPath: string, flags: ExportFlags): Promise<void> {
-  const { checked } = readModel(modelPath, flags);
-  const dot = flags.zoneGraph ? await drawZoneGraph(checked, flags.maxStates) : automataAsDot(checked);
-  if (flags.output === undefined) process.stdout.write(dot);
-  else writeAtomically(flags.output, dot);
+  const { output: path = "-", maxStates, memoryLimit } = flags;
+  if (PICTURES.includes(extname(path).toLowerCase()))
+    throw new UsageError(`${path} would hold DOT text, not a picture; Graphviz's dot draws one from it`);
+  const limit = new TimeLimit(flags.timeLimit);
+  const { checked } = await readModel(modelPath, flags, limit);
+  const output = new Output(path, "the graph");
+  await withInterrupt(async (interrupt) => {
+    const listing = flags.zoneGraph
+      ? await limit.lend((timeLimit) => zoneGraphOf(checked, maxStates, { ...interrupt, timeLimit, memoryLimit }))
+      : undefined;
+    await output.write([await limit.bound(() => (listing ? zoneGraphAsDot(listing) : automataAsDot(checked)))], limit);
+  });
 }
 
 export function exportCommand(): Command {
@@ -41,5 +57,5 @@ export function exportCommand(): Command {
     .option("--zone-graph", "write the zone graph instead of the automata")
     .option("--max-states <N>", "refuse a larger zone graph", parseWholeNumber, 1000)
     .action(exportModel);
-  return addModelOptions(command);
+  return addLimitOptions(addModelOptions(command));
 }

@@ -1,6 +1,6 @@
-import { closeSync, openSync, readSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { closeSync, openSync, readSync } from "node:fs";
 import { formatBytes } from "../output/text.ts";
+import { claimInput } from "./claims.ts";
 import { UsageError } from "./exit.ts";
 
 const MAX_INPUT_BYTES = 2 ** 28;
@@ -8,6 +8,8 @@ const READ_BYTES = 2 ** 18;
 
 const CAUSES: Readonly<Record<string, string>> = {
   EACCES: "permission denied",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file would be too large",
   EISDIR: "it is a folder, not a file",
   ELOOP: "its links form a loop",
   ENAMETOOLONG: "the name is too long",
@@ -40,44 +42,11 @@ export function readInput(path: string): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, "r");
+    claimInput(path);
     return readBounded(descriptor);
   } catch (error) {
     throw new UsageError(`cannot read ${path}: ${describeSystemError(error)}`);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
-  }
-}
-
-type Content = string | Uint8Array | Iterable<string>;
-
-function writeAll(path: string, content: Content, flag: string): void {
-  const descriptor = openSync(path, flag);
-  try {
-    const chunks = typeof content === "string" || content instanceof Uint8Array ? [content] : content;
-    for (const chunk of chunks) writeFileSync(descriptor, chunk);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-function replaceFile(path: string, content: Content): void {
-  const temporary = join(dirname(path), `.${basename(path).slice(0, 50)}.${process.pid}.tmp`);
-  try {
-    writeAll(temporary, content, "wx");
-    renameSync(temporary, path);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
-}
-
-/** Leaves either the old file or the whole new one. A link keeps its place, and a device or pipe is written through. */
-export function writeAtomically(path: string, content: Content): void {
-  try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing === undefined) replaceFile(path, content);
-    else if (existing.isFile()) replaceFile(realpathSync(path), content);
-    else writeAll(path, content, "w");
-  } catch (error) {
-    throw new UsageError(`cannot write ${path}: ${describeSystemError(error)}`);
   }
 }

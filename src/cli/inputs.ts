@@ -1,33 +1,55 @@
 import { LoadedModel } from "../api/model.ts";
 import { decode } from "../documents/decode.ts";
-import { loadQueries, type Model, type Problem, type Query } from "../index.ts";
+import { Stopped } from "../explore/run.ts";
+import { loadQueries, type Problem, type Query } from "../index.ts";
 import { printable } from "../output/text.ts";
 import type { Trace } from "../traces/format.ts";
 import { parseTrace, TraceFormatError } from "../traces/parse.ts";
 import { UsageError } from "./exit.ts";
 import { readInput } from "./files.ts";
+import { expectEndlessSlices } from "./interrupt.ts";
 import type { ModelFlags, QueryFlags } from "./options.ts";
+import { TimeLimit } from "./time-limit.ts";
 
 export function printProblems(problems: readonly Problem[]): void {
   for (const problem of problems) process.stderr.write(`${printable(problem.text)}\n`);
 }
 
-/** Loads a model and prints its warnings. Its errors are thrown, for `runProgram` to print. */
-export function readModel(path: string, flags: ModelFlags): LoadedModel {
-  const model = new LoadedModel(readInput(path), { file: path, constants: flags.set, oldSyntax: flags.oldSyntax });
+/** A query may call a function that the model does not, so the text is searched rather than the checked tree. */
+function mayLoopForEver(content: Uint8Array): boolean {
+  const text = decode(content);
+  return typeof text === "string" && /\bwhile\s*[(/]|\bfor\s*(?:\/|\((?!\s*\w+\s*:))/.test(text);
+}
+
+/** Throws a `ModelError` or `Stopped`, for `runProgram` to print. */
+export async function loadModelFile(path: string, flags: ModelFlags, limit = new TimeLimit()): Promise<LoadedModel> {
+  const content = readInput(path);
+  try {
+    if (mayLoopForEver(content)) expectEndlessSlices();
+    return await limit.bound(
+      () => new LoadedModel(content, { file: path, constants: flags.set, oldSyntax: flags.oldSyntax }),
+    );
+  } catch (error) {
+    throw error instanceof Stopped ? new Stopped(`${error.message} while ${path} was loaded`) : error;
+  }
+}
+
+/** Loads a model and prints its warnings. */
+export async function readModel(path: string, flags: ModelFlags, limit?: TimeLimit): Promise<LoadedModel> {
+  const model = await loadModelFile(path, flags, limit);
   printProblems(model.warnings);
   return model;
 }
 
-/** The queries of the file and then those of `-q`; the model's own only when neither is given. */
-export function selectQueries(model: Model, path: string | undefined, flags: QueryFlags): readonly (string | Query)[] {
-  if (path === undefined && flags.query === undefined) return model.queries;
+/** The queries of the file and then those of `-q`. Undefined if neither is given, for the model's own. */
+export function givenQueries(path: string | undefined, flags: QueryFlags): readonly (string | Query)[] | undefined {
+  if (path === undefined && flags.query === undefined) return undefined;
   const filed = path === undefined ? [] : loadQueries(readInput(path), { file: path });
   return [...filed, ...(flags.query ?? []).filter((formula) => formula.trim() !== "")];
 }
 
-export function readTrace(path: string): Trace {
-  const text = decode(readInput(path), Infinity);
+export function readTrace(path: string, content = readInput(path)): Trace {
+  const text = decode(content, Infinity);
   try {
     if (typeof text !== "string") throw new TraceFormatError(text.problem);
     return parseTrace(text);

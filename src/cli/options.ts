@@ -1,6 +1,6 @@
 /** The flags that several commands share, and their meaning in the library's terms. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { MOST_THREADS } from "../api/options.ts";
+import { LEAST_USEFUL_BYTES, MOST_HASH_BITS, MOST_THREADS } from "../api/options.ts";
 import type { LoadOptions, Reductions, VerifyOptions } from "../index.ts";
 
 type Constants = NonNullable<LoadOptions["constants"]>;
@@ -44,11 +44,11 @@ export function parseWholeNumber(text: string): number {
   return Number(text);
 }
 
-function parseThreads(text: string): number {
-  if (!/^[1-9]\d*$/.test(text) || Number(text) > MOST_THREADS) {
-    throw new InvalidArgumentError(`Expected a whole number from 1 to ${MOST_THREADS}.`);
-  }
-  return Number(text);
+function countUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from 1 to ${most}.`);
+  };
 }
 
 export function parseSeconds(text: string): number {
@@ -63,6 +63,10 @@ export function parseSize(text: string): number {
   const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?|b)?$/.exec(text.toLowerCase()) ?? [];
   const bytes = Math.floor(Number(amount) * 1024 ** ["", "k", "m", "g", "t"].indexOf(unit));
   if (!Number.isSafeInteger(bytes) || bytes < 1) throw new InvalidArgumentError("Expected a size, such as 512M or 4G.");
+  if (/\d$/.test(text) && bytes < LEAST_USEFUL_BYTES)
+    throw new InvalidArgumentError(
+      `Without a unit that is ${bytes} bytes, which no search fits; write ${text}M or ${text}G.`,
+    );
   return bytes;
 }
 
@@ -107,7 +111,11 @@ export function addSearchOptions(command: Command): Command {
     .addOption(
       new Option("--backend <NAME>", "where zones are computed; auto by default").choices(["cpu", "gpu", "auto"]),
     );
-  command.option("--threads <N>", "threads for a long search; by default one for each core, up to 8", parseThreads);
+  command.option(
+    "--threads <N>",
+    "threads for a long search; by default one for each core, up to 8",
+    countUpTo(MOST_THREADS),
+  );
   addLimitOptions(command)
     .option("--ignore-zeno", "for liveness, count only the runs in which time diverges")
     .addOption(
@@ -116,7 +124,7 @@ export function addSearchOptions(command: Command): Command {
         "hull",
       ]),
     )
-    .option("--hash-bits <N>", "bit-state hashing uses 2^N bits; 27 by default", parseWholeNumber)
+    .option("--hash-bits <N>", "bit-state hashing uses 2^N bits; 27 by default", countUpTo(MOST_HASH_BITS))
     .optionsGroup("Reductions (none changes a verdict):");
   for (const name of REDUCTION_NAMES) {
     command.option(`--no-${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`, REDUCTIONS[name]);

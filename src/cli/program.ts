@@ -1,12 +1,14 @@
 import { type Command, CommanderError } from "commander";
+import { Stopped } from "../explore/run.ts";
 import { ModelError, StrategyError } from "../index.ts";
 import { Fault } from "../language/faults.ts";
 import { printable } from "../output/text.ts";
 import { ExitCode, UsageError } from "./exit.ts";
 import { describeSystemError } from "./files.ts";
+import { survivesClosedOutput } from "./terminal.ts";
 
 function messageOf(error: unknown): string {
-  if (error instanceof ModelError) return error.message;
+  if (error instanceof ModelError || error instanceof Stopped) return error.message;
   if (error instanceof UsageError || error instanceof Fault || error instanceof StrategyError)
     return `error: ${error.message}`;
   if (process.env.ZONESMITH_DEBUG && error instanceof Error) return `internal error: ${error.stack}`;
@@ -15,14 +17,18 @@ function messageOf(error: unknown): string {
 
 function fail(error: unknown): void {
   process.stderr.write(`${printable(messageOf(error))}\n`);
-  process.exitCode = ExitCode.error;
+  process.exitCode = error instanceof Stopped ? ExitCode.undecided : ExitCode.error;
 }
 
 /** A reader that leaves early, such as `head`, is no fault, but the run is then incomplete. */
-function stopOnOutputError(error: NodeJS.ErrnoException): never {
-  if (error.code === "EPIPE") process.exit(ExitCode.undecided);
-  fail(new UsageError(`cannot write the output: ${describeSystemError(error)}`));
-  process.exit();
+function stopOnOutputError(error: NodeJS.ErrnoException): void {
+  const code = error.code === "EPIPE" ? ExitCode.undecided : ExitCode.error;
+  if (code === ExitCode.error) fail(new UsageError(`cannot write the output: ${describeSystemError(error)}`));
+  if (!survivesClosedOutput()) process.exit(code);
+  process.stdout.on("error", () => {});
+  process.prependListener("exit", () => {
+    if (process.exitCode !== ExitCode.error) process.exitCode = code;
+  });
 }
 
 /**
@@ -30,7 +36,7 @@ function stopOnOutputError(error: NodeJS.ErrnoException): never {
  * Node's own code for a crash is 1, which would read as "not satisfied".
  */
 export async function runProgram(program: Command): Promise<void> {
-  process.stdout.on("error", stopOnOutputError);
+  process.stdout.once("error", stopOnOutputError);
   process.stderr.on("error", () => {});
   process.on("uncaughtException", (error) => {
     fail(error);

@@ -1,17 +1,22 @@
 import { Command } from "commander";
+import type { LoadedModel } from "../api/model.ts";
 import { toProblem } from "../api/problems.ts";
 import { sourceOf } from "../api/queries.ts";
-import { ModelError } from "../index.ts";
+import { ModelError, type Trace } from "../index.ts";
 import { fingerprintOf } from "../network/fingerprint.ts";
 import { countOf, printable } from "../output/text.ts";
 import { replayNetwork, replayTrace } from "../traces/replay.ts";
 import { ExitCode } from "./exit.ts";
+import { readInput } from "./files.ts";
 import { readModel, readTrace } from "./inputs.ts";
-import { addModelOptions, type ModelFlags } from "./options.ts";
+import { addModelOptions, type ModelFlags, parseSeconds } from "./options.ts";
+import { TimeLimit } from "./time-limit.ts";
 
-function replay(modelPath: string, tracePath: string, flags: ModelFlags): void {
-  const model = readModel(modelPath, flags);
-  const trace = readTrace(tracePath);
+interface ReplayFlags extends ModelFlags {
+  readonly timeLimit?: number;
+}
+
+function replayOn(model: LoadedModel, trace: Trace, tracePath: string): void {
   if (trace.fingerprint !== fingerprintOf(model.checked)) {
     process.stderr.write(printable(`warning: ${tracePath} was made for another network, or with other constants\n`));
   }
@@ -25,11 +30,19 @@ function replay(modelPath: string, tracePath: string, flags: ModelFlags): void {
   if (failure) process.exitCode = ExitCode.notSatisfied;
 }
 
+async function replay(modelPath: string, tracePath: string, flags: ReplayFlags): Promise<void> {
+  const limit = new TimeLimit(flags.timeLimit);
+  const model = await readModel(modelPath, flags, limit);
+  const content = readInput(tracePath);
+  await limit.bound(() => replayOn(model, readTrace(tracePath, content), tracePath));
+}
+
 export function replayCommand(): Command {
   const command = new Command("replay")
     .description("run a stored trace on a model with exact clock values, and name the first step that fails")
     .argument("<MODEL>", "an UPPAAL model, as XML or XTA")
     .argument("<TRACE>", "a trace saved by verify --save-trace")
+    .option("--time-limit <SECONDS>", "give up after this long", parseSeconds)
     .action(replay);
   return addModelOptions(command);
 }

@@ -1,8 +1,12 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import type { LoadedModel } from "../api/model.ts";
+import { Stopped } from "../explore/run.ts";
 import type { Result } from "../index.ts";
-import { writeAtomically } from "./files.ts";
+import { Output } from "./outputs.ts";
+import { startRelay } from "./signal-relay.ts";
+import { printNote } from "./terminal.ts";
+import type { TimeLimit } from "./time-limit.ts";
 
 export interface ReportFlags {
   readonly report?: string;
@@ -12,13 +16,33 @@ export function addReportOption(command: Command): Command {
   return command.option("--report <FILE>", "also write an HTML page with the automata, traces and strategies");
 }
 
+export function reserveReport({ report }: ReportFlags): Output | undefined {
+  if (report === undefined) return undefined;
+  // Laying out the automata may take long, however short the search.
+  startRelay();
+  return new Output(report, "the report");
+}
+
+/** False if the write failed. When time runs out, a file still gets the verdicts. */
 export async function writeReport(
-  { report }: ReportFlags,
+  output: Output,
   model: LoadedModel,
   results: readonly Result[],
-): Promise<void> {
-  if (report === undefined) return;
+  limit: TimeLimit,
+): Promise<boolean> {
   // The layout library would slow every start.
-  const { reportPage } = await import("../report/page.ts");
-  writeAtomically(report, reportPage(model, basename(model.document.file), results));
+  const { reportPage, verdictsPage } = await import("../report/page.ts");
+  const title = basename(model.document.file);
+  try {
+    await output.write(reportPage(model, title, results), limit);
+    return true;
+  } catch (error) {
+    const { message } = error as Error;
+    if (!(error instanceof Stopped)) {
+      printNote(`error: ${message}`);
+      return false;
+    }
+    printNote(`note: the report ${output.isStandard ? "is incomplete" : "holds only the verdicts"}: ${message}`);
+    return output.isStandard || (await output.tryToWrite([verdictsPage(title, results, message)], limit)) !== "failed";
+  }
 }

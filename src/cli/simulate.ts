@@ -3,9 +3,10 @@ import { Command } from "commander";
 import { randomSource } from "../explore/random.ts";
 import { Fault } from "../language/faults.ts";
 import { Network } from "../network/network.ts";
+import { jsonLine } from "../output/chunks.ts";
 import { formatSituation } from "../output/simulation-text.ts";
 import { printable } from "../output/text.ts";
-import { formatTrace } from "../output/trace-text.ts";
+import { traceLines } from "../output/trace-text.ts";
 import { Opponent } from "../simulate/opponent.ts";
 import { Refusal, Session } from "../simulate/session.ts";
 import { readJson } from "../strategies/read-json.ts";
@@ -14,9 +15,11 @@ import { Rational } from "../traces/rational.ts";
 import { recordTrace } from "../traces/record.ts";
 import { replaySteps } from "../traces/replay.ts";
 import { ExitCode, UsageError } from "./exit.ts";
-import { readInput, writeAtomically } from "./files.ts";
+import { readInput } from "./files.ts";
 import { readModel, readTrace } from "./inputs.ts";
+import { breakable, withInterrupt } from "./interrupt.ts";
 import { addModelOptions, type ModelFlags, parseWholeNumber } from "./options.ts";
+import { reserveFile, writeAtomically } from "./outputs.ts";
 
 interface SimulateFlags extends ModelFlags {
   readonly seed: number;
@@ -31,6 +34,9 @@ trace        show the run so far
 save FILE    write the run as a trace
 load FILE    replace the run by a trace
 quit`;
+
+/** Every save has this role, so the run can be saved again under the same name. */
+const SAVED_RUN = "the saved run";
 
 function traceOf(session: Session): Trace {
   return recordTrace(session.run, "E<> true", { kind: "state" });
@@ -53,9 +59,10 @@ function obey(session: Session, word: string, argument: string, random: (below: 
   } else if (word === "undo" || word === "redo") {
     session[word]();
   } else if (word === "trace") {
-    return formatTrace(traceOf(session), network.model).join("\n");
+    return [...traceLines(traceOf(session), network.model)].join("\n");
   } else if (word === "save" && argument) {
-    writeAtomically(argument, `${JSON.stringify(traceOf(session))}\n`);
+    reserveFile(argument, SAVED_RUN);
+    writeAtomically(argument, SAVED_RUN, jsonLine(traceOf(session)));
     return `saved ${argument}`;
   } else if (word === "load" && argument) {
     const replayed = replaySteps(network, readTrace(argument));
@@ -70,29 +77,36 @@ function obey(session: Session, word: string, argument: string, random: (below: 
 }
 
 async function simulate(modelPath: string, flags: SimulateFlags): Promise<void> {
-  const { checked } = readModel(modelPath, flags);
+  const { checked } = await readModel(modelPath, flags);
   const file = flags.strategy;
   const table = file === undefined ? undefined : readJson(readInput(file), checked, { file, acceptEdits: false }).table;
   const session = new Session(new Network(checked), table && new Opponent(table));
   const random = randomSource(flags.seed);
-  const show = (text: string | undefined): void => {
-    console.log(printable(text ?? formatSituation(session).join("\n")));
-  };
+  const situation = (): string => formatSituation(session).join("\n");
   const { isTTY } = process.stdin;
-  show(undefined);
+  console.log(printable(breakable(situation)));
   const lines = createInterface({ input: process.stdin, output: isTTY ? process.stdout : undefined });
   if (isTTY) console.log("Type a move's number, or 'help'.");
   lines.prompt();
   for await (const line of lines) {
     const [, word, argument] = /^\s*(\S*)\s*(.*?)\s*$/s.exec(line) ?? [];
     if (word === "quit") break;
+    // In raw mode Ctrl-C is a key, which nothing reads while a command runs.
+    const { isRaw } = process.stdin;
+    if (isRaw) process.stdin.setRawMode(false);
     try {
-      show(obey(session, word, argument, random));
+      const command = (): string => obey(session, word, argument, random) ?? situation();
+      console.log(printable(await withInterrupt(async () => breakable(command))));
     } catch (error) {
-      if (!(error instanceof Refusal || error instanceof UsageError || error instanceof Fault)) throw error;
+      if (!(error instanceof Refusal || error instanceof UsageError || error instanceof Fault)) {
+        lines.close();
+        process.stdin.destroy();
+        throw error;
+      }
       console.error(printable(`error: ${error.message}`));
       if (!isTTY) process.exitCode = ExitCode.error;
     }
+    if (isRaw) process.stdin.setRawMode(true);
     lines.prompt();
   }
   lines.close();

@@ -1,16 +1,19 @@
-import { extname } from "node:path";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { extname, join } from "node:path";
 import { Command, Option } from "commander";
 import type { LoadedModel } from "../api/model.ts";
-import { sourceOf } from "../api/queries.ts";
-import type { Model, Query, StrategyFormat } from "../index.ts";
+import type { Query, Strategy, StrategyFormat } from "../index.ts";
 import { countOf, formatResult, printable } from "../output/text.ts";
 import { ExitCode, exitCodeOf, UsageError } from "./exit.ts";
-import { writeAtomically } from "./files.ts";
 import { readModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import { addModelOptions, addSearchOptions, type ModelFlags, type SearchFlags, verifyOptionsOf } from "./options.ts";
-import { addReportOption, type ReportFlags, writeReport } from "./report.ts";
-import { wantsColour, withProgressLine } from "./terminal.ts";
+import { Output } from "./outputs.ts";
+import { QueryList } from "./query-list.ts";
+import { addReportOption, type ReportFlags, reserveReport, writeReport } from "./report.ts";
+import { print, printNote, wantsColour, withProgressLine } from "./terminal.ts";
+import { TimeLimit } from "./time-limit.ts";
 
 interface SynthesizeFlags extends ModelFlags, SearchFlags, ReportFlags {
   readonly query?: string;
@@ -21,49 +24,81 @@ interface SynthesizeFlags extends ModelFlags, SearchFlags, ReportFlags {
 
 const FORMATS: readonly StrategyFormat[] = ["json", "tiga", "ts", "c"];
 
+function formatOf({ format, output }: SynthesizeFlags): StrategyFormat {
+  const extension = extname(output).slice(1).toLowerCase() || "json";
+  const found = format ?? FORMATS.find((each) => each === extension);
+  if (found) return found;
+  throw new UsageError(
+    `${output} has the extension of no format; use one of .${FORMATS.join(", .")}, or give --format`,
+  );
+}
+
 /** Undefined for a query that is faulty or unsupported. */
-function isGame(model: Model, query: string | Query): boolean | undefined {
-  const property = (model as LoadedModel).checkQuery(sourceOf(query)).query?.property;
+function isGame(model: LoadedModel, query: string | Query): boolean | undefined {
+  const property = model.prepare(query).query?.property;
   return property && property.kind !== "unsupported" ? "objective" in property : undefined;
 }
 
-async function synthesize(modelPath: string, flags: SynthesizeFlags): Promise<void> {
-  const model = readModel(modelPath, flags);
-  const query = flags.query ?? model.queries.find((each) => isGame(model, each));
-  if (query === undefined || isGame(model, query) === false) {
-    const fault = query === undefined ? `${modelPath} holds no game query` : "the query is not a game";
-    throw new UsageError(`${fault}; give one, such as -q "control: A[] not Plant.Broken"`);
+function chooseGame(model: LoadedModel, given: string | undefined): string | Query {
+  const query = given ?? model.queries.find((each) => isGame(model, each));
+  if (query !== undefined && isGame(model, query) !== false) return query;
+  const fault = query === undefined ? `${model.document.file} holds no game query` : "the query is not a game";
+  throw new UsageError(`${fault}; give one, such as -q "control: A[] not Plant.Broken"`);
+}
+
+function describe({ player, permissive, size }: Strategy): string {
+  const kind =
+    player === "environment" ? "The environment's counter" : permissive ? "The permissive" : "A deterministic";
+  return `${kind} strategy, for ${countOf(size, "discrete state")},`;
+}
+
+/** The search may have taken hours, so a strategy that cannot be written to its place goes to a temporary folder. */
+async function rescue(strategy: Strategy, format: StrategyFormat, limit: TimeLimit): Promise<void> {
+  let folder: string | undefined;
+  try {
+    folder = mkdtempSync(join(tmpdir(), "zonesmith-"));
+    const output = new Output(join(folder, `strategy.${format}`), "the strategy");
+    await output.write(strategy.write(format), limit);
+    printNote(`note: the strategy is in ${output.path} instead`);
+  } catch {
+    if (folder !== undefined) rmSync(folder, { recursive: true, force: true });
   }
-  const format = flags.format ?? FORMATS.find((each) => extname(flags.output) === `.${each}`) ?? "json";
-  const options = verifyOptionsOf(flags);
-  // Tiga's text cannot say that any value of a variable will do.
-  const reductions = format === "tiga" ? { ...options.reductions, deadVariables: false } : options.reductions;
+}
+
+async function synthesize(modelPath: string, flags: SynthesizeFlags): Promise<void> {
+  const format = formatOf(flags);
   // A controller follows the deterministic rules, so it has no use for the offers.
   if (flags.permissive && (format === "ts" || format === "c")) {
     throw new UsageError("a controller is deterministic: --permissive needs the format json or tiga");
   }
+  const limit = new TimeLimit(flags.timeLimit);
+  const model = await readModel(modelPath, flags, limit);
+  const queries = await QueryList.of(model, [await limit.bound(() => chooseGame(model, flags.query))], limit);
+  const [output, report] = [new Output(flags.output, "the strategy"), reserveReport(flags)];
+  if (output.isStandard && report?.isStandard)
+    throw new UsageError("the strategy and the report cannot both go to standard output");
+  const stream = output.isStandard || report?.isStandard ? process.stderr : process.stdout;
+  const options = verifyOptionsOf(flags);
+  // Tiga's text cannot say that any value of a variable will do.
+  const reductions = format === "tiga" ? { ...options.reductions, deadVariables: false } : options.reductions;
   const wanted = flags.permissive ? "permissive" : "deterministic";
-  const result = await withInterrupt((interrupt) =>
-    withProgressLine("solving", (onProgress) =>
-      model.verify(query, { ...options, ...interrupt, reductions, onProgress, strategy: wanted }),
-    ),
-  );
-  console.log(formatResult(1, result, wantsColour()));
-  process.exitCode = exitCodeOf([result.verdict]);
-  await writeReport(flags, model, [result]);
-  const { strategy } = result;
-  if (!strategy) {
-    console.log("There is no strategy to write.");
-    return;
-  }
-  writeAtomically(flags.output, strategy.write(format));
-  const kind =
-    strategy.player === "environment"
-      ? "The environment's counter"
-      : strategy.permissive
-        ? "The permissive"
-        : "A deterministic";
-  console.log(`${kind} strategy, for ${countOf(strategy.size, "discrete state")}, is in ${printable(flags.output)}.`);
+
+  process.exitCode = await withInterrupt(async (interrupt) => {
+    const result = await withProgressLine("solving", (onProgress) =>
+      queries.verify(0, { ...options, ...interrupt, reductions, onProgress, strategy: wanted }),
+    );
+    const { strategy, verdict } = result;
+    await print(`${formatResult(1, result, wantsColour(stream))}\n`, stream);
+    const fate = strategy && (await output.tryToWrite(strategy.write(format), limit));
+    if (!strategy) await print("There is no strategy to write.\n", stream);
+    else if (fate === "failed") await rescue(strategy, format, limit);
+    else if (fate === "written" && !output.isStandard)
+      await print(`${describe(strategy)} is in ${printable(output.path)}.\n`, stream);
+    const isReported = !report || (await writeReport(report, model, [result], limit));
+    if (fate === "failed" || !isReported) return ExitCode.error;
+    const isMissing = fate === "stopped" || (!strategy && verdict === "satisfied");
+    return isMissing ? ExitCode.undecided : exitCodeOf([verdict]);
+  });
 }
 
 export function synthesizeCommand(): Command {
@@ -72,8 +107,10 @@ export function synthesizeCommand(): Command {
     .argument("<MODEL>", "an UPPAAL model, as XML or XTA")
     .option("-q, --query <FORMULA>", "the game, instead of the model's first")
     .option("--permissive", "keep every move that stays winning")
-    .requiredOption("-o, --output <FILE>", "where to write the strategy")
-    .addOption(new Option("--format <FORMAT>", "by default the file's extension, or else json").choices(FORMATS))
+    .requiredOption("-o, --output <FILE>", "where to write the strategy; - is standard output")
+    .addOption(
+      new Option("--format <FORMAT>", "by default the file's extension, and json if it has none").choices(FORMATS),
+    )
     .addHelpText(
       "after",
       `\nExit code: ${ExitCode.ok} won, ${ExitCode.notSatisfied} lost, ${ExitCode.error} bad input or an error, ${ExitCode.undecided} undecided.`,

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { Stopped } from "../explore/run.ts";
 import { loadStrategy, type Model, type Strategy, StrategyError, validateStrategy } from "../index.ts";
 import { formatValidation } from "../output/strategy-validation.ts";
 import { printable } from "../output/text.ts";
@@ -8,6 +9,7 @@ import { readModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import { addModelOptions, type ModelFlags, parseSeconds, parseSize, type SearchFlags } from "./options.ts";
 import { withProgressLine } from "./terminal.ts";
+import { TimeLimit } from "./time-limit.ts";
 
 interface ValidateFlags extends ModelFlags, Pick<SearchFlags, "timeLimit" | "memoryLimit"> {
   readonly json?: boolean;
@@ -21,24 +23,35 @@ const EXIT_CODES = {
   unsupported: ExitCode.undecided,
 } as const;
 
-function readStrategy(model: Model, file: string): Strategy {
+async function readInputs(
+  modelPath: string,
+  file: string,
+  flags: ValidateFlags,
+  limit: TimeLimit,
+): Promise<[Model, Strategy]> {
   try {
-    return loadStrategy(model, readInput(file), { file, acceptEdits: true });
+    const model = await readModel(modelPath, flags, limit);
+    const content = readInput(file);
+    return [model, await limit.bound(() => loadStrategy(model, content, { file, acceptEdits: true }))];
   } catch (error) {
+    if (error instanceof Stopped && flags.json)
+      console.log(JSON.stringify({ verdict: "unknown", reason: error.message }));
     throw error instanceof StrategyError ? new UsageError(error.message) : error;
   }
 }
 
 async function validate(modelPath: string, strategyPath: string, flags: ValidateFlags): Promise<void> {
-  const model = readModel(modelPath, flags);
-  const strategy = readStrategy(model, strategyPath);
+  const limit = new TimeLimit(flags.timeLimit);
+  const [model, strategy] = await readInputs(modelPath, strategyPath, flags, limit);
   const { formula, player, edited } = strategy;
   if (edited)
     console.error(`warning: ${printable(strategyPath)} was edited after it was written: the checksum differs`);
-  const { timeLimit, memoryLimit } = flags;
+  const { memoryLimit } = flags;
   const validation = await withInterrupt((interrupt) =>
     withProgressLine("validating", (onProgress) =>
-      validateStrategy(model, strategy, { ...interrupt, timeLimit, memoryLimit, onProgress }),
+      limit.lend((timeLimit) =>
+        validateStrategy(model, strategy, { ...interrupt, timeLimit, memoryLimit, onProgress }),
+      ),
     ),
   );
   console.log(

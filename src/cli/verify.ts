@@ -1,13 +1,15 @@
 import { Command, Option } from "commander";
 import type { LoadedModel } from "../api/model.ts";
-import type { Query, Result, VerifyOptions } from "../index.ts";
+import { sourceOf } from "../api/queries.ts";
+import { Stopped } from "../explore/run.ts";
+import type { Query, Result, Verdict, VerifyOptions } from "../index.ts";
+import { inChunks, jsonLine, mapPieces } from "../output/chunks.ts";
 import { resultLine } from "../output/json.ts";
-import { countOf, formatResult, formatSummary } from "../output/text.ts";
-import { formatTrace } from "../output/trace-text.ts";
+import { countOf, formatDetail, formatResult, formatSummary } from "../output/text.ts";
+import { traceLines } from "../output/trace-text.ts";
 import { ExitCode, exitCodeOf, UsageError } from "./exit.ts";
-import { writeAtomically } from "./files.ts";
-import { readModel, selectQueries } from "./inputs.ts";
-import { withInterrupt } from "./interrupt.ts";
+import { givenQueries, readModel } from "./inputs.ts";
+import { type Interrupt, withInterrupt } from "./interrupt.ts";
 import {
   addModelOptions,
   addQueryOption,
@@ -17,9 +19,17 @@ import {
   type SearchFlags,
   verifyOptionsOf,
 } from "./options.ts";
-import { addReportOption, type ReportFlags, writeReport } from "./report.ts";
-import { addStrategyFileOptions, type StrategyFileFlags, strategyFileOptionsOf } from "./strategy-files.ts";
-import { wantsColour, withProgressLine } from "./terminal.ts";
+import { Output } from "./outputs.ts";
+import { mayHaveTrace, QueryList } from "./query-list.ts";
+import { addReportOption, type ReportFlags, reserveReport, writeReport } from "./report.ts";
+import {
+  addStrategyFileOptions,
+  reserveStrategyFiles,
+  type StrategyFileFlags,
+  strategyFileOptionsOf,
+} from "./strategy-files.ts";
+import { print, printNote, wantsColour, withProgressLine } from "./terminal.ts";
+import { TimeLimit } from "./time-limit.ts";
 
 interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags, StrategyFileFlags, ReportFlags {
   readonly json?: boolean;
@@ -28,57 +38,122 @@ interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags, StrategyFileF
   readonly saveTrace?: string;
 }
 
-/** Prints each result as its query ends. After Ctrl-C there are fewer results than queries. */
-function runQueries(model: LoadedModel, queries: readonly (string | Query)[], flags: VerifyFlags): Promise<Result[]> {
-  const trace = flags.trace ?? (flags.symbolic || flags.saveTrace || flags.report ? "some" : undefined);
-  const showsTrace = flags.trace ?? flags.symbolic ?? !flags.report;
-  const options = {
-    ...verifyOptionsOf(flags),
-    ...strategyFileOptionsOf(flags),
-    trace,
-    symbolicTrace: flags.symbolic,
-    strategy: flags.report ? ("deterministic" as const) : undefined,
-  };
-  return withInterrupt(async (interrupt) => {
-    const results: Result[] = [];
-    for (const query of queries) {
-      if (interrupt.signal.aborted) break;
-      const index = results.length + 1;
-      const result = await withProgressLine(`[${index}/${queries.length}]`, (onProgress) =>
-        model.verify(query, { ...options, ...interrupt, onProgress, upcoming: queries.slice(index) }),
-      );
-      results.push(result);
-      const text = flags.json
-        ? resultLine(index, result)
-        : formatResult(
-            index,
-            result,
-            wantsColour(),
-            showsTrace && result.trace ? formatTrace(result.trace, model.checked) : [],
-          );
-      // Waiting lets a closed pipe end the run before the next query starts.
-      await new Promise((written) => process.stdout.write(`${text}\n`, written));
-      if (flags.saveTrace && result.trace)
-        writeAtomically(`${flags.saveTrace}-${index}.json`, `${JSON.stringify(result.trace)}\n`);
+/** A line that is cut short would be no JSON, so it is made whole first, if need be without its trace. */
+async function printJson(index: number, result: Result, limit: TimeLimit, stream: NodeJS.WriteStream): Promise<void> {
+  let chunks: string[] = [];
+  try {
+    if (result.trace) await limit.stream(resultLine(index, result), (chunk) => chunks.push(chunk));
+    else chunks = [...resultLine(index, result)];
+  } catch (error) {
+    if (!(error instanceof Stopped)) throw error;
+    const notices = [...(result.notices ?? []), `There is no trace: ${error.message}.`];
+    chunks = [...resultLine(index, { ...result, trace: undefined, notices })];
+  }
+  for (const chunk of chunks) await print(chunk, stream);
+}
+
+/** One run of the command. Making it reserves its outputs. */
+class Verification {
+  private readonly report: Output | undefined;
+  /** By query. */
+  private readonly traceFiles: readonly (Output | undefined)[];
+  private readonly stream: NodeJS.WriteStream;
+  private hasFailedToWrite = false;
+
+  constructor(
+    private readonly model: LoadedModel,
+    private readonly queries: QueryList,
+    private readonly flags: VerifyFlags,
+  ) {
+    const checked = queries.items.map((item) => item.checked);
+    if (flags.saveTrace === "") throw new UsageError("the prefix of --save-trace is empty");
+    reserveStrategyFiles(checked, flags);
+    this.report = reserveReport(flags);
+    this.traceFiles = checked.map((query, at) =>
+      flags.saveTrace !== undefined && mayHaveTrace(query)
+        ? new Output(`${flags.saveTrace}-${at + 1}.json`, `the trace of query ${at + 1}`)
+        : undefined,
+    );
+    this.stream = this.report?.path === "-" ? process.stderr : process.stdout;
+  }
+
+  /** Prints each result as its query ends, and gives the exit code. */
+  async run(interrupt: Interrupt): Promise<number> {
+    const { model, flags, report } = this;
+    const { items } = this.queries;
+    const verdicts: Verdict[] = [];
+    const reported: Result[] = [];
+    while (verdicts.length < items.length && !interrupt.signal.aborted) {
+      const result = await this.answer(verdicts.length, interrupt);
+      await this.deliver(verdicts.length, result);
+      verdicts.push(result.verdict);
+      if (report) reported.push(result);
     }
-    return results;
-  });
+    if (!flags.json && verdicts.length > 1) await print(`\n${formatSummary(verdicts)}\n`, this.stream);
+    const skipped = items.length - verdicts.length;
+    if (skipped > 0) printNote(`interrupted: ${countOf(skipped, "query", "queries")} not run`);
+    const { limit } = items[Math.max(0, verdicts.length - 1)];
+    if (report && !(await writeReport(report, model, reported, limit))) this.hasFailedToWrite = true;
+    return this.hasFailedToWrite ? ExitCode.error : exitCodeOf(skipped > 0 ? [...verdicts, "unknown"] : verdicts);
+  }
+
+  private answer(at: number, interrupt: Interrupt): Promise<Result> {
+    const { flags, queries } = this;
+    const options: VerifyOptions = {
+      ...verifyOptionsOf(flags),
+      ...strategyFileOptionsOf(flags, at + 1),
+      ...interrupt,
+      trace: flags.trace ?? (flags.symbolic || flags.saveTrace || flags.report ? "some" : undefined),
+      symbolicTrace: flags.symbolic,
+      strategy: flags.report ? "deterministic" : undefined,
+    };
+    return withProgressLine(`[${at + 1}/${queries.items.length}]`, (onProgress) =>
+      queries.verify(at, { ...options, onProgress }),
+    );
+  }
+
+  /** The verdict goes first, and a file before the terminal, as time may run out. */
+  private async deliver(at: number, result: Result): Promise<void> {
+    const { flags, stream } = this;
+    const { limit } = this.queries.items[at];
+    const { trace } = result;
+    if (flags.json) await printJson(at + 1, result, limit, stream);
+    else await print(`${formatResult(at + 1, result, wantsColour(stream))}\n`, stream);
+    if (!trace) return;
+    if ((await this.traceFiles[at]?.tryToWrite(jsonLine(trace), limit)) === "failed") this.hasFailedToWrite = true;
+    if (flags.json || !(flags.trace ?? flags.symbolic ?? !flags.report)) return;
+    const lines = mapPieces(traceLines(trace, this.model.checked), (line) => formatDetail(at + 1, line));
+    try {
+      await limit.stream(inChunks(lines), (chunk) => print(chunk, stream));
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      await print(formatDetail(at + 1, `note: The rest of the trace is left out: ${error.message}.`), stream);
+    }
+  }
+}
+
+/** A reader of JSON expects a line for each query that it gave, even if the model was not loaded in time. */
+async function printUnknown(queries: readonly (string | Query)[], reason: string): Promise<void> {
+  const stats = { stored: 0, explored: 0, seconds: 0, backend: "cpu" } as const;
+  for (const [at, query] of queries.entries()) {
+    const formula = sourceOf(query).text.trim();
+    await print([...resultLine(at + 1, { formula, verdict: "unknown", reason, stats })].join(""));
+  }
 }
 
 async function verify(modelPath: string, queryPath: string | undefined, flags: VerifyFlags): Promise<void> {
-  const model = readModel(modelPath, flags);
-  const queries = selectQueries(model, queryPath, flags);
+  const loading = new TimeLimit(flags.timeLimit);
+  const model = await readModel(modelPath, flags, loading).catch(async (error: unknown) => {
+    if (error instanceof Stopped && flags.json) await printUnknown(givenQueries(queryPath, flags) ?? [], error.message);
+    throw error;
+  });
+  const queries = givenQueries(queryPath, flags) ?? model.queries;
   if (queries.length === 0) {
     const empty = queryPath ?? (flags.query ? "-q" : modelPath);
     throw new UsageError(`${empty} holds no query; give one, such as -q "A[] not deadlock"`);
   }
-  const results = await runQueries(model, queries, flags);
-  await writeReport(flags, model, results);
-  const verdicts = results.map(({ verdict }) => verdict);
-  if (!flags.json && verdicts.length > 1) process.stdout.write(`\n${formatSummary(verdicts)}\n`);
-  const skipped = queries.length - verdicts.length;
-  if (skipped > 0) process.stderr.write(`interrupted: ${countOf(skipped, "query", "queries")} not run\n`);
-  process.exitCode = exitCodeOf(skipped > 0 ? [...verdicts, "unknown"] : verdicts);
+  const verification = new Verification(model, await QueryList.of(model, queries, loading), flags);
+  process.exitCode = await withInterrupt((interrupt) => verification.run(interrupt));
 }
 
 export function verifyCommand(): Command {

@@ -1,8 +1,8 @@
 import type { LoadedModel } from "../api/model.ts";
 import { originOf, sourceOf } from "../api/queries.ts";
-import type { Query, VerifyOptions } from "../api/types.ts";
+import type { Query, Result, VerifyOptions } from "../api/types.ts";
 import { printable } from "../output/text.ts";
-import { formatTrace } from "../output/trace-text.ts";
+import { traceLines } from "../output/trace-text.ts";
 import { type Comparison, judge } from "./judge.ts";
 import type { LogEntry } from "./log.ts";
 import { type Reference, referencesIn } from "./reference.ts";
@@ -32,28 +32,33 @@ export function assignReferences(
   return { references, strays };
 }
 
+/** Answers the query at a position, within the time that is left for it. */
+export type Verifier = (at: number, options: VerifyOptions, sharesSearch: boolean) => Promise<Result>;
+
 /** Every query is run, since a later one may use the strategy of an earlier one. No reference reaches the engine. */
 export async function compareQueries(
   model: LoadedModel,
-  queries: readonly Query[],
+  verify: Verifier,
   references: readonly (readonly Reference[])[],
   options: VerifyOptions,
 ): Promise<Comparison[]> {
   const comparisons: Comparison[] = [];
-  for (const [at, query] of queries.entries()) {
+  // Searches are not shared when counts are set side by side.
+  const sharesSearch = references.flat().every(({ stored }) => stored === undefined);
+  for (const [at, theirs] of references.entries()) {
     if (options.signal?.aborted) break;
-    // Searches are not shared when counts are set side by side.
-    const upcoming = references.flat().some(({ stored }) => stored !== undefined) ? [] : queries.slice(at + 1);
-    const result = await model.verify(query, { ...options, upcoming });
-    const status = judge(result, references[at]);
-    const trace = status === "disagree" && (await model.verify(query, { ...options, trace: "some" })).trace;
-    const traceText = trace ? formatTrace(trace, model.checked).map(printable) : [];
+    const result = await verify(at, options, sharesSearch);
+    const status = judge(result, theirs);
+    // A game has no trace, and a second try that ran out of time would lose its strategy.
+    const wantsTrace = status === "disagree" && !result.strategy;
+    const trace = wantsTrace && (await verify(at, { ...options, trace: "some" }, false)).trace;
+    const traceText = trace ? Array.from(traceLines(trace, model.checked), printable) : [];
     comparisons.push({
       index: at + 1,
       status,
       result: trace ? { ...result, trace } : result,
       traceText,
-      references: references[at],
+      references: theirs,
     });
   }
   return comparisons;

@@ -4,12 +4,14 @@ import type { Comparison, ModelReport } from "./judge.ts";
 import { oneLine, reasonsOf, summaryOf } from "./table.ts";
 
 /** One line of JSON for each query, and one for the model's error, if any. */
-export function formatJsonLines({ model, error, comparisons }: ModelReport): string {
+export function formatJsonLines({ model, error, stoppedBy, comparisons }: ModelReport): string {
   const records = comparisons.map(({ index, status, result, references }) => {
     const { formula, verdict, reason, values, stats, trace } = result;
-    return { model, index, formula, status, verdict, reason, values, stats, references, trace };
+    const problems = result.problems?.map(({ text: _, ...place }) => place);
+    return { model, index, formula, status, verdict, reason, problems, values, stats, references, trace };
   });
-  const all = error === undefined ? records : [...records, { model, status: "error", reason: error }];
+  const ending = { model, status: error === undefined ? "undecided" : "error", reason: error ?? stoppedBy };
+  const all = ending.reason === undefined ? records : [...records, ending];
   return all.map((record) => `${JSON.stringify(record)}\n`).join("");
 }
 
@@ -24,14 +26,12 @@ function caseOf(comparison: Comparison): TestCase {
   };
 }
 
-export function suiteOf({ model, error, comparisons }: ModelReport): TestSuite {
+export function suiteOf({ model, error, stoppedBy, comparisons }: ModelReport): TestSuite {
   const cases = comparisons.map(caseOf);
-  if (error !== undefined) {
-    cases.push({
-      name: "model",
-      seconds: 0,
-      problem: { kind: "error", message: error.split("\n")[0], details: error },
-    });
+  const details = error ?? stoppedBy;
+  if (details !== undefined) {
+    const kind = error === undefined ? "skipped" : "error";
+    cases.push({ name: "model", seconds: 0, problem: { kind, message: details.split("\n")[0], details } });
   }
   return { name: model, cases };
 }

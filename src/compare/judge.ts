@@ -17,6 +17,8 @@ export interface ModelReport {
   readonly model: string;
   /** Why some or all of its queries could not be compared. */
   readonly error?: string;
+  /** The limit that ended the work before any query ran. */
+  readonly stoppedBy?: string;
   readonly comparisons: readonly Comparison[];
 }
 
@@ -50,8 +52,9 @@ export function judge(result: Result, references: readonly Reference[]): Status 
 
 export function tally(reports: readonly ModelReport[]): Record<Status | "errors", number> {
   const counts = { agree: 0, disagree: 0, undecided: 0, unchecked: 0, errors: 0 };
-  for (const { error, comparisons } of reports) {
+  for (const { error, stoppedBy, comparisons } of reports) {
     if (error !== undefined) counts.errors++;
+    if (stoppedBy !== undefined) counts.undecided++;
     for (const { status } of comparisons) counts[status]++;
   }
   return counts;

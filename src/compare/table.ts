@@ -32,6 +32,10 @@ export function reasonsOf({ status, result, references }: Comparison): string[] 
   return sides.flatMap(([side, reason]) => (reason === undefined ? [] : `${side}: ${oneLine(reason)}`));
 }
 
+function warningsOf({ result: { problems = [] } }: Comparison): string[] {
+  return problems.flatMap(({ severity, message }) => (severity === "warning" ? `warning: ${oneLine(message)}` : []));
+}
+
 function cellsOf({ index, status, result, references }: Comparison, withCosts: boolean): string[] {
   const formula = oneLine(result.formula);
   const measured = references.findLast(({ stored }) => stored !== undefined);
@@ -49,7 +53,7 @@ function cellsOf({ index, status, result, references }: Comparison, withCosts: b
   ];
 }
 
-export function formatTable({ model, error, comparisons }: ModelReport): string {
+export function formatTable({ model, error, stoppedBy, comparisons }: ModelReport): string {
   const withCosts = comparisons.some(({ references }) => references.some(({ stored }) => stored !== undefined));
   const heading = ["#", "status", "Zonesmith", "UPPAAL", ...(withCosts ? ["states", "seconds"] : []), "query"];
   const rows = comparisons.map((comparison) => cellsOf(comparison, withCosts));
@@ -57,11 +61,12 @@ export function formatTable({ model, error, comparisons }: ModelReport): string 
   const align = (row: readonly string[]): string => row.map((cell, at) => cell.padEnd(widths[at])).join("  ");
   const body = comparisons.flatMap((comparison, at) => [
     align(rows[at]),
-    ...[...reasonsOf(comparison), ...comparison.traceText].map((line) => `     ${line}`),
+    ...[...warningsOf(comparison), ...reasonsOf(comparison), ...comparison.traceText].map((line) => `     ${line}`),
   ]);
   const lines = [
     ...(rows.length > 0 ? [align(heading), ...body] : []),
     ...(error === undefined ? [] : printable(error).split("\n")),
+    ...(stoppedBy === undefined ? [] : [`undecided: ${oneLine(stoppedBy)}`]),
   ];
   const indented = (lines.length > 0 ? lines : ["no queries"]).map((line) => `  ${line}`.trimEnd());
   return [oneLine(model), ...indented, "", ""].join("\n");

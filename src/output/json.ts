@@ -1,11 +1,12 @@
 import type { Result } from "../api/types.ts";
+import { jsonLine } from "./chunks.ts";
 
 /** One query's line of `--json`. Fields that do not apply are left out. */
-export function resultLine(index: number, result: Result): string {
+export function resultLine(index: number, result: Result): Iterable<string> {
   const { formula, verdict, reason, values, notices, trace, stats } = result;
   const problems = result.problems?.map(({ text: _, ...place }) => place);
   const seconds = Number(stats.seconds.toFixed(6));
-  return JSON.stringify({
+  return jsonLine({
     index,
     formula,
     verdict,

@@ -67,18 +67,19 @@ export function detailsOf({ formula, reason, problems = [], values, notices = []
   ];
 }
 
-export function formatResult(index: number, result: Result, coloured: boolean, more: readonly string[] = []): string {
+export function formatResult(index: number, result: Result, coloured: boolean): string {
   const paint = (colour: number, text: string): string => (coloured ? `\x1b[${colour}m${text}\x1b[0m` : text);
   const { words, colour } = VERDICTS[result.verdict];
   const { stored, explored } = result.stats;
   const counts = stored + explored > 0 ? `  ${paint(FAINT, `(${printable(formatStats(result.stats))})`)}` : "";
   const number = `${index}. `;
-  const lines = [
-    printable(result.formula),
-    paint(colour, words) + counts,
-    ...[...detailsOf(result), ...more].map(printable),
-  ];
+  const lines = [printable(result.formula), paint(colour, words) + counts, ...detailsOf(result).map(printable)];
   return number + lines.join("\n").replaceAll("\n", `\n${" ".repeat(number.length)}`);
+}
+
+/** A further line under the result of this index. */
+export function formatDetail(index: number, text: string): string {
+  return `${printable(text).replace(/^/gm, " ".repeat(`${index}. `.length))}\n`;
 }
 
 export function formatSummary(verdicts: readonly Verdict[]): string {

@@ -45,22 +45,21 @@ function detailsOf(trace: Trace, after: TraceState, before?: TraceState): string
 }
 
 /** A line for each step, and under it only what that changed. A symbolic trace shows zones instead of delays. */
-export function formatTrace(trace: Trace, model: CheckedModel): string[] {
+export function* traceLines(trace: Trace, model: CheckedModel): Iterable<string> {
   const { processes, initial, steps, ending } = trace;
   const places = processes.map(({ name, locations }, at) => `${name}.${locations[initial.locations[at]]}`);
-  const lines = [`  0  ${places.join(" ")}`, ...detailsOf(trace, initial)];
+  yield `  0  ${places.join(" ")}`;
+  yield* detailsOf(trace, initial);
   for (let at = 0; at <= steps.length; at++) {
-    if (at === trace.trigger) lines.push("The left side of --> holds here.");
+    if (at === trace.trigger) yield "The left side of --> holds here.";
     const step = steps.at(at);
     const number = `${at + 1}`.padStart(3);
     if (step && "edges" in step) {
-      lines.push(
-        `${number}  ${formatEdges(step.edges, model)}`,
-        ...detailsOf(trace, step.state, at > 0 ? steps[at - 1].state : initial),
-      );
+      yield `${number}  ${formatEdges(step.edges, model)}`;
+      yield* detailsOf(trace, step.state, at > 0 ? steps[at - 1].state : initial);
     } else if (step && !step.state.zone) {
-      lines.push(`${number}  delay ${step.delay}`);
+      yield `${number}  delay ${step.delay}`;
     }
   }
-  return [...lines, formatEnding(ending)].filter(Boolean);
+  if (ending.kind !== "state") yield formatEnding(ending);
 }

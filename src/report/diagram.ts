@@ -37,7 +37,7 @@ export function diagramOf(template: DocumentTemplate): string {
       ...bends,
       rim(to, bends.at(-1) ?? from, radiusOf(target)),
     ];
-    extent.push(...bends);
+    for (const bend of bends) extent.push(bend);
     const line = `<polyline points="${points.map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ")}"/>`;
     return `<g data-edge="${at}"${controllable ? "" : ' class="uncontrollable"'}>${line}${texts({ select, guard, sync, update }, labels)}</g>`;
   });

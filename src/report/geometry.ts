@@ -5,6 +5,11 @@ export const LINE_HEIGHT = 15;
 export const CHARACTER_WIDTH = 7;
 export const RADIUS = 12;
 
+/** Past these, dagre takes seconds: it adds a node for each rank that an edge crosses, and recurses along paths. */
+const MOST_RANKED_PARTS = 300;
+const MOST_CROSSED_RANKS = 6000;
+const GRID = { x: 220, y: 140 };
+
 /** Where a template's locations are, the bends of each edge, and where an edge's labels go unless they say. */
 export interface Geometry {
   readonly locations: readonly Point[];
@@ -40,7 +45,7 @@ function computed({ locations, edges }: DocumentTemplate): Geometry {
   for (const at of locations.keys()) graph.setNode(`${at}`, { width: 2 * RADIUS, height: 2 * RADIUS });
   edges.forEach(({ source, target, select, guard, sync, update }, at) => {
     const lines = [select, guard, sync, update].flatMap(linesOf);
-    const width = CHARACTER_WIDTH * Math.max(0, ...lines.map(({ length }) => length));
+    const width = CHARACTER_WIDTH * lines.reduce((most, { length }) => Math.max(most, length), 0);
     graph.setEdge(`${source}`, `${target}`, { width, height: LINE_HEIGHT * lines.length }, `${at}`);
   });
   dagre.layout(graph);
@@ -61,8 +66,28 @@ function computed({ locations, edges }: DocumentTemplate): Geometry {
   };
 }
 
+/** Rows that run to and fro, so that locations that follow each other in the file are neighbours. */
+function onGrid({ locations, edges }: DocumentTemplate): Geometry {
+  const columns = Math.ceil(Math.sqrt(locations.length));
+  const places = locations.map((_, at) => {
+    const [row, column] = [Math.floor(at / columns), at % columns];
+    return { x: GRID.x * (row % 2 === 0 ? column : columns - 1 - column), y: GRID.y * row };
+  });
+  return {
+    ...original(
+      places,
+      edges.map((edge) => ({ ...edge, nails: [] })),
+    ),
+    isOriginal: false,
+  };
+}
+
 export function geometryOf(template: DocumentTemplate): Geometry {
-  const positions = template.locations.flatMap(({ position }) => position ?? []);
-  const isPlaced = new Set(positions.map(({ x, y }) => `${x} ${y}`)).size === template.locations.length;
-  return isPlaced ? original(positions, template.edges) : computed(template);
+  const { locations, edges } = template;
+  const positions = locations.flatMap(({ position }) => position ?? []);
+  if (new Set(positions.map(({ x, y }) => `${x} ${y}`)).size === locations.length) return original(positions, edges);
+  const isSmall =
+    Math.max(locations.length, edges.length) <= MOST_RANKED_PARTS &&
+    locations.length * edges.length <= MOST_CROSSED_RANKS;
+  return isSmall ? computed(template) : onGrid(template);
 }

@@ -1,6 +1,7 @@
 import type { LoadedModel } from "../api/model.ts";
 import { TabledStrategy } from "../api/strategy.ts";
 import type { Result } from "../api/types.ts";
+import { inChunks, jsonPieces, mapPieces } from "../output/chunks.ts";
 import { detailsOf, formatStats, VERDICTS } from "../output/text.ts";
 import { make } from "./browser-elements.ts";
 import { cornersOf, showStrategy } from "./browser-strategy.ts";
@@ -31,28 +32,44 @@ function rowOf(result: Result, at: number): string {
   return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join("")}</tr>`;
 }
 
-/** One page that needs no other file and no network. */
-export function reportPage({ document, checked }: LoadedModel, title: string, results: readonly Result[]): string {
-  const views = results.map(({ trace, strategy }) => ({
-    trace: trace && traceView(trace, checked),
-    strategy: strategy instanceof TabledStrategy ? strategyView(strategy.table) : undefined,
-  }));
-  const sections = results.map(({ formula, trace, strategy }, at) =>
-    trace || strategy
-      ? `<section id="query-${at + 1}"><h2>${at + 1}. <code>${escaped(formula)}</code></h2></section>`
-      : "",
-  );
-  const figures = document.templates.map(
-    (template) => `<figure><figcaption>${escaped(template.name.text)}</figcaption>${diagramOf(template)}</figure>`,
-  );
+function headOf(title: string, results: readonly Result[]): string {
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width"><title>${escaped(title)}</title><style>${STYLE}</style></head>
 <body><h1>${escaped(title)}</h1>
 <table><tr><th></th><th>Query</th><th>Verdict</th><th>Search</th></tr>${results.map(rowOf).join("\n")}</table>
-${sections.join("\n")}
-<h2>Automata</h2><div id="automata" class="figures">${figures.join("\n")}</div>${ARROW}
-<script id="views" type="application/json">${JSON.stringify(views).replaceAll("<", "\\u003c")}</script>
-<script>${SCRIPT}</script></body></html>
 `;
+}
+
+function* viewsOf(results: readonly Result[], { checked }: LoadedModel): Iterable<string> {
+  yield "[";
+  for (const [at, { trace, strategy }] of results.entries()) {
+    if (at > 0) yield ",";
+    yield* jsonPieces({
+      trace: trace && traceView(trace, checked),
+      strategy: strategy instanceof TabledStrategy ? strategyView(strategy.table) : undefined,
+    });
+  }
+  yield "]";
+}
+
+/** One page that needs no other file and no network, in chunks. */
+export function* reportPage(model: LoadedModel, title: string, results: readonly Result[]): Iterable<string> {
+  yield headOf(title, results);
+  for (const [at, { formula, trace, strategy }] of results.entries()) {
+    if (trace || strategy)
+      yield `<section id="query-${at + 1}"><h2>${at + 1}. <code>${escaped(formula)}</code></h2></section>\n`;
+  }
+  yield '<h2>Automata</h2><div id="automata" class="figures">';
+  for (const template of model.document.templates)
+    yield `<figure><figcaption>${escaped(template.name.text)}</figcaption>${diagramOf(template)}</figure>\n`;
+  yield `</div>${ARROW}\n<script id="views" type="application/json">`;
+  yield* mapPieces(inChunks(viewsOf(results, model)), (chunk) => chunk.replaceAll("<", "\\u003c"));
+  yield `</script>\n<script>${SCRIPT}</script></body></html>\n`;
+}
+
+/** The page when there was no time for more than the verdicts. */
+export function verdictsPage(title: string, results: readonly Result[], reason: string): string {
+  const bare = results.map((result) => ({ ...result, trace: undefined, strategy: undefined }));
+  return `${headOf(title, bare)}<p>The automata, traces and strategies are left out: ${escaped(reason)}.</p></body></html>\n`;
 }

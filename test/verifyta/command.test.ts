@@ -141,8 +141,10 @@ x=0 n=1
     expect(verifyta("-y", "-t", "1", LAMP, ON).stdout).toContain(
       "State:\n( User.Idle Lamp.Off )\nn=0\nx<=3\n\nTransition:",
     );
-    expect(old("-y", "-t1", LAMP, ON).stderr).toBe(
-      `Showing example trace.\n\nState\n( User.Idle Lamp.Off )\nx<=3, n=0\n\nTransitions:\n${MOVE}\n\nState\n( User._b Lamp.On )\nn=1\n`,
+    const { stdout, stderr } = old("-y", "-t1", LAMP, ON);
+    expect(stdout).toMatch(/is satisfied\.\nShowing example trace\.\n$/);
+    expect(stderr).toBe(
+      `\nState\n( User.Idle Lamp.Off )\nx<=3, n=0\n\nTransitions:\n${MOVE}\n\nState\n( User._b Lamp.On )\nn=1\n`,
     );
   });
 

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
-import { LoadedModel } from "../../api/model.ts";
+import type { LoadedModel } from "../../api/model.ts";
 import { loadQueries, type Query } from "../../index.ts";
 import { readInput } from "../files.ts";
+import { loadModelFile } from "../inputs.ts";
 
-export function readVerifytaModel(path: string): LoadedModel {
-  return new LoadedModel(readInput(path), { file: path, oldSyntax: process.env.UPPAAL_OLD_SYNTAX !== undefined });
+export function readVerifytaModel(path: string): Promise<LoadedModel> {
+  return loadModelFile(path, { oldSyntax: process.env.UPPAAL_OLD_SYNTAX !== undefined });
 }
 
 export function readQueryFile(path: string): Query[] {

@@ -3,8 +3,8 @@ import manifest from "../../../package.json" with { type: "json" };
 import type { Option } from "../../documents/document.ts";
 import { DIALECTS, type Dialect } from "../../output/verifyta/dialect.ts";
 import { formatVersion } from "../../output/verifyta/report.ts";
+import { rerunIfCapped } from "../address-space.ts";
 import { runProgram } from "../program.ts";
-import { rerunIfCapped } from "./address-space.ts";
 import { commandWithFlags } from "./flags.ts";
 import { runVerifyta } from "./run.ts";
 
@@ -35,7 +35,7 @@ async function main(dialect: Dialect): Promise<void> {
 
 // verifyta has one code for every failure.
 process.on("exit", (code) => {
-  if (code !== 0) process.exitCode = FAILURE;
+  if (code !== 0 || process.exitCode) process.exitCode = FAILURE;
 });
 
 void rerunIfCapped().then(async (rerun) => {

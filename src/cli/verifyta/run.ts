@@ -11,10 +11,12 @@ import { formatIntermediate } from "../../output/verifyta/intermediate.ts";
 import * as report from "../../output/verifyta/report.ts";
 import { UsageError } from "../exit.ts";
 import { type Interrupt, withInterrupt } from "../interrupt.ts";
-import { strategyFileOptionsOf } from "../strategy-files.ts";
+import { mayHaveTrace } from "../query-list.ts";
+import { reserveStrategyFiles, type StrategyFileFlags, strategyFileOptionsOf } from "../strategy-files.ts";
+import { print as printAndWait, printNote } from "../terminal.ts";
 import { queryFileBeside, readQueryFile, readVerifytaModel } from "./inputs.ts";
 import { libraryOptionsOf, type Settings, settingsOf } from "./settings.ts";
-import { strategyWanted, writeStrategy } from "./strategies.ts";
+import { StrategyWriter, strategyWanted } from "./strategies.ts";
 import { TraceWriter, zonesFor } from "./traces.ts";
 
 interface Invocation {
@@ -58,11 +60,28 @@ class Batch {
   private readonly invocation: Invocation;
   private readonly model: LoadedModel;
   private readonly traces: TraceWriter;
+  private readonly strategies: StrategyWriter;
+  private readonly fileFlags: StrategyFileFlags;
 
   constructor(invocation: Invocation, model: LoadedModel) {
     this.invocation = invocation;
     this.model = model;
     this.traces = new TraceWriter(model.checked, invocation.dialect);
+    this.strategies = new StrategyWriter(invocation.dialect);
+    this.fileFlags = { allowWriteAnywhere: invocation.flags.some(({ key }) => key === "--allow-write-anywhere") };
+  }
+
+  /** Checks every file that the queries at these positions may write. */
+  reserve(queries: readonly Query[], positions: readonly number[]): void {
+    const chosen = new Set(positions);
+    const checked = queries.map((query, at) => (chosen.has(at) ? this.model.prepare(query).query : undefined));
+    reserveStrategyFiles(checked, this.fileFlags);
+    for (const [at, query] of checked.entries()) {
+      if (!query) continue;
+      const settings = this.settingsFor(queries[at]);
+      if ("objective" in query.property) this.strategies.reserve(at + 1, query.defines, settings);
+      if (settings.diagnostic >= 0 && mayHaveTrace(query)) this.traces.reserve(at + 1, settings);
+    }
   }
 
   settingsFor(query?: Query): Settings {
@@ -70,21 +89,20 @@ class Batch {
     return settingsOf([...this.model.document.options, ...own], this.invocation.flags);
   }
 
-  /** False if the query was aborted. */
+  /** False if the query was aborted, or one of its files was not written. */
   async answer(query: Query, number: number, upcoming: readonly Query[], interrupt: Interrupt): Promise<boolean> {
-    const { dialect, flags } = this.invocation;
+    const { dialect } = this.invocation;
     const settings = this.settingsFor(query);
     const source = sourceOf(query);
-    const checked = this.model.checkQuery(source).query;
+    const checked = this.model.prepare(query).query;
     const kind = checked?.property.kind ?? "unsupported";
     const strategy = checked && "objective" in checked.property ? strategyWanted(dialect, settings) : undefined;
     const erase = settings.silenceProgress ? "" : report.ERASE_LINE;
     const started = process.cpuUsage();
-    // Waiting lets a closed pipe end the run before the search starts.
-    await new Promise((written) => process.stdout.write(erase + report.formatHeader(dialect, number, source), written));
+    await printAndWait(erase + report.formatHeader(dialect, number, source));
     const result = await this.model.verify(query, {
       ...libraryOptionsOf(settings, strategy),
-      ...strategyFileOptionsOf({ allowWriteAnywhere: flags.some(({ key }) => key === "--allow-write-anywhere") }),
+      ...strategyFileOptionsOf(this.fileFlags, number),
       ...interrupt,
       symbolicTrace: zonesFor(settings),
       upcoming,
@@ -93,10 +111,13 @@ class Batch {
     print(erase + report.formatVerdict(dialect, result.verdict) + report.formatValues(dialect, kind, result));
     if (settings.summary) print(report.formatStatistics(result.stats, usageSince(started)));
     const isAnswered = result.verdict in report.VERDICT_WORDS || this.explain(result, query);
-    if (result.trace) this.traces.write(result.trace, result, number, settings);
-    if (strategy && result.strategy)
-      writeStrategy(result.strategy, checked?.defines ?? `strategy-${number}`, dialect, settings);
-    return isAnswered;
+    const hasTrace = !result.trace || (await this.traces.write(result.trace, result, number, settings));
+    const hasStrategy =
+      !strategy || !result.strategy || (await this.strategies.write(result.strategy, number, settings));
+    // A client would take the lack of a trace or strategy for an answer.
+    const loss = result.notices?.find((notice) => /^There is no (trace|strategy): /.test(notice));
+    if (loss !== undefined) printNote(loss);
+    return isAnswered && hasTrace && hasStrategy && loss === undefined;
   }
 
   private explain({ verdict, reason = verdict, problems = [] }: Result, query: Query): false {
@@ -121,13 +142,13 @@ async function run(invocation: Invocation): Promise<boolean> {
   const { queryIndex } = settingsOf([], flags);
   if (process.env.UPPAAL_DUMP_STATE !== undefined)
     throw new UsageError("UPPAAL_DUMP_STATE is unsupported by Zonesmith");
-  const model = readVerifytaModel(modelPath);
+  const model = await readVerifytaModel(modelPath);
   const compilesOnly = process.env.UPPAAL_COMPILE_ONLY !== undefined;
   const queries = compilesOnly && (queryPath ?? "-") === "-" ? [] : queriesFor(invocation, model);
   const numbers = [...queries.keys()].filter((at) => queryIndex < 0 || at === queryIndex);
-  const problems = numbers.flatMap((at) => model.check(queries[at]));
+  const problems = numbers.flatMap((at) => model.prepare(queries[at]).diagnostics);
   if (problems.some(({ severity }) => severity === "error")) {
-    return complain(invocation, diagnosticsOf([...model.warnings, ...problems]));
+    return complain(invocation, [...diagnosticsOf(model.warnings), ...problems]);
   }
   if (compilesOnly) {
     print(formatIntermediate(model.checked, dialect));
@@ -137,6 +158,7 @@ async function run(invocation: Invocation): Promise<boolean> {
     throw new UsageError(`--query-index counts from 0, and there is no query ${queryIndex}`);
   const batch = new Batch(invocation, model);
   const settings = batch.settingsFor();
+  batch.reserve(queries, numbers);
   if (!settings.nosummary) print(report.formatBanner(dialect, settings));
   return withInterrupt(async (interrupt) => {
     let succeeds = true;

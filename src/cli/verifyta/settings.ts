@@ -1,8 +1,8 @@
 /** What verifyta's options mean in the library's terms. */
 import type { Option } from "../../documents/document.ts";
 import type { VerifyOptions } from "../../index.ts";
+import { addressSpaceLimit } from "../address-space.ts";
 import { UsageError } from "../exit.ts";
-import { addressSpaceLimit } from "./address-space.ts";
 
 /** The default, the least and the greatest value. A default of -1 stands for "not given". */
 const NUMBERS = {

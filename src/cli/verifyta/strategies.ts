@@ -5,7 +5,10 @@ import type { Strategy, VerifyOptions } from "../../index.ts";
 import { writeTiga } from "../../output/strategy-tiga.ts";
 import type { Dialect } from "../../output/verifyta/dialect.ts";
 import { UsageError } from "../exit.ts";
-import { describeSystemError, writeAtomically } from "../files.ts";
+import { describeSystemError } from "../files.ts";
+import { Output } from "../outputs.ts";
+import { print } from "../terminal.ts";
+import { TimeLimit } from "../time-limit.ts";
 import type { Settings } from "./settings.ts";
 
 /** Tiga answers `-t` with a strategy, since a game has no trace. */
@@ -20,23 +23,46 @@ export function strategyWanted(dialect: Dialect, settings: Settings): VerifyOpti
   return isWanted ? "deterministic" : undefined;
 }
 
-export function writeStrategy(strategy: Strategy, name: string, dialect: Dialect, settings: Settings): void {
-  const folder = settings.printStrategies;
-  if (folder !== undefined) {
+function* printedText(strategy: Strategy, isBrief: boolean): Iterable<string> {
+  let started = !isBrief;
+  if (started) yield "\n";
+  for (const chunk of writeTiga((strategy as TabledStrategy).table, isBrief ? " " : "\t")) {
+    const from = started ? 0 : chunk.search(/\n(Counter s|S)trategy to /);
+    if (from >= 0) yield chunk.slice(from);
+    started ||= from >= 0;
+  }
+}
+
+/** Sends each strategy where the flags say. */
+export class StrategyWriter {
+  private readonly dialect: Dialect;
+  /** By the number of the query. */
+  private readonly files = new Map<number, Output>();
+  private readonly names = new Set<string>();
+
+  constructor(dialect: Dialect) {
+    this.dialect = dialect;
+  }
+
+  /** Call it before any search, for each game. A name that is defined again gets the number of its query. */
+  reserve(number: number, name: string | undefined, { printStrategies: folder }: Settings): void {
+    if (folder === undefined) return;
     try {
       mkdirSync(folder, { recursive: true });
     } catch (error) {
       throw new UsageError(`cannot create ${folder}: ${describeSystemError(error)}`);
     }
-    writeAtomically(join(folder, name), [...strategy.write("tiga")].join(""));
-    return;
+    const file = name === undefined || this.names.has(name) ? `${name ?? "strategy"}-${number}` : name;
+    this.names.add(file);
+    this.files.set(number, new Output(join(folder, file), `the strategy of query ${number}`));
   }
-  const isBrief = printsForTrace(dialect, settings) && settings.writeStrategy < 0;
-  let started = !isBrief;
-  if (started) process.stdout.write("\n");
-  for (const chunk of writeTiga((strategy as TabledStrategy).table, isBrief ? " " : "\t")) {
-    const from = started ? 0 : chunk.search(/\n(Counter s|S)trategy to /);
-    if (from >= 0) process.stdout.write(chunk.slice(from));
-    started ||= from >= 0;
+
+  /** False if a file was not written. */
+  async write(strategy: Strategy, number: number, settings: Settings): Promise<boolean> {
+    const [file, limit] = [this.files.get(number), new TimeLimit()];
+    if (file) return (await file.tryToWrite(strategy.write("tiga"), limit)) === "written";
+    const isBrief = printsForTrace(this.dialect, settings) && settings.writeStrategy < 0;
+    await limit.stream(printedText(strategy, isBrief), (chunk) => print(chunk));
+    return true;
   }
 }

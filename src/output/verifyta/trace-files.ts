@@ -17,7 +17,7 @@ function spaced(items: readonly (string | number)[]): string {
   return items.map((item) => `${item} `).join("");
 }
 
-export function formatXtr(trace: Trace, { systemClocks }: Dialect): string {
+export function* formatXtr(trace: Trace, { systemClocks }: Dialect): Iterable<string> {
   const describe = ({ locations, variables, zone = [] }: TraceState): string[] => {
     const matrix = matrixOf(zone, [...systemClocks, ...trace.clocks]);
     // Here the low bit marks a strict bound.
@@ -25,11 +25,12 @@ export function formatXtr(trace: Trace, { systemClocks }: Dialect): string {
     const constraints = minimalEntries(matrix).flatMap(([i, j]) => [`${i} ${j} ${encode(matrix[i][j])}`, "."]);
     return [spaced(locations), ".", ...constraints, ".", spaced(variables), "."];
   };
-  const steps = movesOf(trace).flatMap(({ edges, state }) => [
-    ...describe(state),
-    `${spaced(edges.flatMap(({ process, edge, select }) => [process, edge, ...select, ";"]))}.`,
-  ]);
-  return lines([...describe(trace.initial), ...steps, "."]);
+  yield lines(describe(trace.initial));
+  for (const { edges, state } of movesOf(trace)) {
+    const move = spaced(edges.flatMap(({ process, edge, select }) => [process, edge, ...select, ";"]));
+    yield lines([...describe(state), `${move}.`]);
+  }
+  yield lines(["."]);
 }
 
 class XmlTrace {
@@ -46,18 +47,15 @@ class XmlTrace {
     this.usedEdges = model.processes.map(() => new Map());
   }
 
-  format(): string {
+  *format(): Iterable<string> {
     const moves = movesOf(this.trace);
-    const transitions = moves.map(({ edges }, at) =>
-      element("transition", {
-        from: `State${at + 1}`,
-        to: `State${at + 2}`,
-        edges: spaced(edges.map((edge) => this.edgeId(edge))),
-      }),
-    );
-    const states = [this.trace.initial, ...moves.map(({ state }) => state)];
-    const content = [this.system(), ...this.states(states), ...transitions].join("");
-    return XML_DECLARATION + element("trace", { initial_node: "State1", trace_options: "symbolic" }, content);
+    // The system lists the edges that are used.
+    const used = moves.map(({ edges }) => spaced(edges.map((edge) => this.edgeId(edge))));
+    yield `${XML_DECLARATION}<trace initial_node="State1" trace_options="symbolic">${this.system()}`;
+    yield* this.states([this.trace.initial, ...moves.map(({ state }) => state)]);
+    for (const [at, edges] of used.entries())
+      yield element("transition", { from: `State${at + 1}`, to: `State${at + 2}`, edges });
+    yield "</trace>";
   }
 
   private ownerOf(name: string): string {
@@ -104,7 +102,7 @@ class XmlTrace {
     return element("system", {}, [declared.get(""), ...processes].join(""));
   }
 
-  private states(states: readonly TraceState[]): string[] {
+  private *states(states: readonly TraceState[]): Iterable<string> {
     const { processes, variables } = this.trace;
     const [clockIds, variableIds] = [this.clocks, variables].map((names) => names.map((name) => this.idOf(name)));
     const [locationVectors, variableVectors] = [new Map<string, string>(), new Map<string, string>()];
@@ -122,7 +120,10 @@ class XmlTrace {
         variable_vector: intern(variableVectors, "varvec.", values.join("")),
       });
     });
-    const matrices = states.map(({ zone = [] }, at) => {
+    for (const [locations, id] of locationVectors) yield element("location_vector", { id, locations });
+    for (const [values, id] of variableVectors) yield element("variable_vector", { id }, values);
+    yield* nodes;
+    for (const [at, { zone = [] }] of states.entries()) {
       const bounds = matrixOf(zone, this.clocks).flatMap((row, i) =>
         row.map((bound, j) =>
           element("clockbound", {
@@ -133,17 +134,11 @@ class XmlTrace {
           }),
         ),
       );
-      return element("dbm_instance", { id: `DBM${at + 1}` }, bounds.join(""));
-    });
-    return [
-      ...[...locationVectors].map(([locations, id]) => element("location_vector", { id, locations })),
-      ...[...variableVectors].map(([values, id]) => element("variable_vector", { id }, values)),
-      ...nodes,
-      ...matrices,
-    ];
+      yield element("dbm_instance", { id: `DBM${at + 1}` }, bounds.join(""));
+    }
   }
 }
 
-export function formatXmlTrace(trace: Trace, model: CheckedModel, dialect: Dialect): string {
+export function formatXmlTrace(trace: Trace, model: CheckedModel, dialect: Dialect): Iterable<string> {
   return new XmlTrace(trace, model, dialect).format();
 }

@@ -44,15 +44,21 @@ function edgeLine({ process, edge: index, select }: TraceEdge, model: CheckedMod
   return `  ${source}->${target} { ${guard}, ${sync || "tau"}, ${update} }`;
 }
 
-export function formatTextTrace(trace: Trace, model: CheckedModel, dialect: Dialect, isSymbolic: boolean): string {
+export function* formatTextTrace(
+  trace: Trace,
+  model: CheckedModel,
+  dialect: Dialect,
+  isSymbolic: boolean,
+): Iterable<string> {
   const isModern = dialect.name === "5.0";
   const describe = (state: TraceState): string[] => stateLines(state, trace, isModern, isSymbolic);
-  const steps = trace.steps.flatMap((step) => {
+  yield lines(describe(trace.initial));
+  for (const step of trace.steps) {
     if ("edges" in step) {
       const edges = step.edges.map((edge) => edgeLine(edge, model));
-      return ["", isModern ? "Transition:" : "Transitions:", ...edges, ...describe(step.state)];
+      yield lines(["", isModern ? "Transition:" : "Transitions:", ...edges, ...describe(step.state)]);
+    } else if (!isSymbolic && step.delay !== "0") {
+      yield lines(["", `Delay: ${decimal(step.delay)}`, ...describe(step.state)]);
     }
-    return isSymbolic || step.delay === "0" ? [] : ["", `Delay: ${decimal(step.delay)}`, ...describe(step.state)];
-  });
-  return lines([...describe(trace.initial), ...steps]);
+  }
 }
