@@ -126,7 +126,10 @@ export class Execution {
 
   /** Runs any other work on the CPU, under the same limits. */
   async complete<Result>(start: (run: Run) => Task<Result>): Promise<Result> {
+    const { run: answering, backend } = this;
     const run = this.newCpuRun();
+    // The counts stay those of the answer, if there was one.
+    if (answering) [this.run, this.backend] = [answering, backend];
     return (await this.drive(start(run), run).finally(() => run.dismissHelpers())) as Result;
   }
 

@@ -5,6 +5,7 @@ import { checkModel } from "../language/check.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import type { Diagnostic, Source } from "../language/source.ts";
+import { certify } from "./certification.ts";
 import { Execution } from "./execution.ts";
 import { checkLoadArguments, describeValue, isQuery } from "./options.ts";
 import { type Outcome, outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "./outcome.ts";
@@ -97,12 +98,15 @@ export class LoadedModel implements Model {
     const { options } = execution;
     const { query: checked, diagnostics } = this.prepare(query);
     const upcoming = this.announce(options.upcoming ?? []);
-    if (!checked || this.obstacles.length > 0) return outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
-    const outcome = await this.shelf
-      .lend(checked, upcoming, options, (sharing) =>
-        execution.answer(this.plan({ model: this.checked, query: checked, formula, options, sharing })),
-      )
+    if (!checked || this.obstacles.length > 0) {
+      const refusal = outcomeOfDiagnostics([...diagnostics, ...this.obstacles]);
+      return options.certify ? certify(undefined, refusal, execution) : refusal;
+    }
+    const request = { model: this.checked, query: checked, formula, options };
+    const answered = await this.shelf
+      .lend(checked, upcoming, options, (sharing) => execution.answer(this.plan({ ...request, sharing })))
       .then(outcomeOfReport, outcomeOfError);
+    const outcome = options.certify ? await certify(request, answered, execution) : answered;
     if (diagnostics.length === 0) return outcome;
     return { ...outcome, problems: [...(outcome.problems ?? []), ...diagnostics.map(toProblem)] };
   }

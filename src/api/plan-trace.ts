@@ -1,12 +1,14 @@
 import type { Run, Task } from "../explore/run.ts";
 import { Fault } from "../language/faults.ts";
-import type { Network } from "../network/network.ts";
-import { type Chooser, type ConcreteRun, followRoute } from "../traces/follow.ts";
+import { Semantics } from "../reference/semantics.ts";
+import { type Chooser, followRoute } from "../traces/follow.ts";
 import type { Trace, TraceEnding } from "../traces/format.ts";
 import { findOptimum, type Optimum } from "../traces/optimal.ts";
 import { recordTrace, zonesAlong } from "../traces/record.ts";
-import { replayNetwork, replayTrace } from "../traces/replay.ts";
+import { regionNamer } from "../traces/regions.ts";
+import { replayTrace } from "../traces/replay.ts";
 import { RoutePlanner } from "../traces/route.ts";
+import type { ConcreteRun } from "../traces/run.ts";
 import { STOPWATCH_DOUBT, type Witness } from "../verify/answer.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import type { Plan, Report, Request } from "./plan.ts";
@@ -20,6 +22,13 @@ const STOPWATCH_POLICIES: readonly Chooser[] = [
   (count) => Math.max(0, count - 2),
 ];
 
+/** The reference semantics rejects a witness of the engine. */
+export class ReplayError extends Fault {
+  constructor(message: string) {
+    super("error", `internal error: ${message}`);
+  }
+}
+
 function endingOf({ ending: { kind } }: Witness, { loopStart = 0 }: ConcreteRun): TraceEnding {
   if (kind === "loop") return { kind, start: loopStart };
   return { kind: kind === "endlessDelay" ? "endless-delay" : kind };
@@ -28,39 +37,37 @@ function endingOf({ ending: { kind } }: Witness, { loopStart = 0 }: ConcreteRun)
 /** Turns the witnesses of one query into traces that have been replayed. */
 class Tracer {
   private readonly request: Request;
-  private readonly network: Network;
+  private readonly semantics: Semantics;
   private readonly run: Run;
 
   constructor(request: Request, outer: Run) {
     this.request = request;
     this.run = outer.fork({}, () => new CpuZones());
-    this.network = replayNetwork(request.model, request.query.property, this.run.poll);
+    this.semantics = new Semantics(request.model, { poll: this.run.poll });
   }
 
   /** Undefined if no run was found that follows the witness. */
   *trace({ witness, deadline }: Optimum, policies: readonly Chooser[]): Task<[Trace, ConcreteRun] | undefined> {
-    const { network, request, run } = this;
+    const { semantics, request, run } = this;
     const route = yield* new RoutePlanner(witness, deadline, run).plan();
+    const regionOf = route.cycle.length > 0 ? regionNamer(request.model, witness, run.poll) : String;
     for (const choose of policies) {
-      const concrete = yield* followRoute(network, route, choose);
+      const concrete = yield* followRoute(semantics, route, choose, regionOf, run);
       if (!concrete) continue;
       const { symbolicTrace } = request.options;
-      const zones = symbolicTrace ? zonesAlong(concrete, symbolicTrace === "timed", run) : undefined;
+      const zones = symbolicTrace ? yield* zonesAlong(concrete, symbolicTrace === "timed", run) : undefined;
       const trace = recordTrace(concrete, request.formula, endingOf(witness, concrete), zones);
-      const failure = replayTrace(network, request.query, trace);
+      const failure = replayTrace(semantics, request.query, trace);
       if (!failure) return [trace, concrete];
       if (policies.length === 1)
-        throw new Fault(
-          "error",
-          `internal error: step ${failure.step} of the witness fails to replay: ${failure.reason}`,
-        );
+        throw new ReplayError(`step ${failure.step} of the witness fails to replay: ${failure.reason}`);
     }
     return undefined;
   }
 
   *improve({ ending }: Witness, { initial, steps }: ConcreteRun): Task<Trace | undefined> {
     if (ending.kind !== "state") return undefined;
-    const duration = (steps.at(-1)?.state ?? initial).clocks[this.network.layout.elapsedClock];
+    const duration = (steps.at(-1)?.state ?? initial).clocks.values[this.semantics.vector.clockNames.length];
     const horizon = this.request.options.trace === "fastest" ? duration.floor() + 1 : undefined;
     const optimum = yield* findOptimum(this.request.model, ending.condition, horizon, this.run);
     return optimum && (yield* this.trace(optimum, [EARLIEST]))?.[0];
@@ -73,8 +80,7 @@ function* addTrace(report: Report, witness: Witness, request: Request, run: Run)
   const tracer = new Tracer(request, run);
   const [trace, concrete] = (yield* tracer.trace({ witness }, usedStopwatch ? STOPWATCH_POLICIES : [EARLIEST])) ?? [];
   if (!trace || !concrete) {
-    if (!usedStopwatch && witness.ending.kind !== "loop")
-      throw new Fault("error", "internal error: no run follows the witness");
+    if (!usedStopwatch && witness.ending.kind !== "loop") throw new ReplayError("no run follows the witness");
     if (kind) run.notices.add("There is no trace, as no concrete run was found for the witness.");
     return report;
   }

@@ -37,7 +37,7 @@ function* examine(model: LoadedModel, table: Table, run: Run): Task<Findings> {
   }
   if (kind === "timeOptimal" && table.deadline === undefined)
     throw new Fault("error", "the strategy lacks its deadline");
-  return yield* validate(table, objective, kind === "cooperative", run);
+  return yield* validate(table, { objective, isCooperative: kind === "cooperative", seeksStalling: true }, run);
 }
 
 /** Proves that a strategy achieves its formula, or finds a play that beats it. It uses none of the game solver. */

@@ -69,6 +69,8 @@ export interface Result {
   readonly values?: readonly Value[];
   readonly trace?: Trace;
   readonly strategy?: Strategy;
+  /** Present if `certify` was set: whether the reference semantics has confirmed the verdict. */
+  readonly certified?: boolean;
   /** Things to know that leave the verdict as it is. */
   readonly notices?: readonly string[];
   readonly stats: Stats;
@@ -120,6 +122,8 @@ export interface VerifyOptions extends TraceOptions, StrategyOptions {
   /** Bit-state hashing uses `2 ** hashBits` bits; 27 by default, 32 at most. */
   readonly hashBits?: number;
   readonly reductions?: Reductions;
+  /** Has the reference semantics check the answer, within the same limits. If the check fails, the verdict is "error". */
+  readonly certify?: boolean;
   /** The queries that will be verified next, with the same options. Their search is kept in memory until then. */
   readonly upcoming?: readonly (string | Query)[];
   /** Ends the query with the verdict "unknown". */

@@ -5,7 +5,8 @@ import { sourceOf } from "../api/queries.ts";
 import { ModelError, type Trace } from "../index.ts";
 import { fingerprintOf } from "../network/fingerprint.ts";
 import { countOf, printable } from "../output/text.ts";
-import { replayNetwork, replayTrace } from "../traces/replay.ts";
+import { Semantics } from "../reference/semantics.ts";
+import { replayTrace } from "../traces/replay.ts";
 import { ExitCode } from "./exit.ts";
 import { readInput } from "./files.ts";
 import { readModel, readTrace } from "./inputs.ts";
@@ -22,7 +23,7 @@ function replayOn(model: LoadedModel, trace: Trace, tracePath: string): void {
   }
   const { query, diagnostics } = model.checkQuery({ ...sourceOf(trace.query), file: tracePath });
   if (!query) throw new ModelError(diagnostics.map(toProblem));
-  const failure = replayTrace(replayNetwork(model.checked, query.property), query, trace);
+  const failure = replayTrace(new Semantics(model.checked), query, trace);
   const outcome = failure
     ? `step ${failure.step} fails: ${failure.reason}`
     : `replayed ${countOf(trace.steps.length, "step")} for ${trace.query}`;

@@ -2,16 +2,16 @@ import { createInterface } from "node:readline";
 import { Command } from "commander";
 import { randomSource } from "../explore/random.ts";
 import { Fault } from "../language/faults.ts";
-import { Network } from "../network/network.ts";
 import { jsonLine } from "../output/chunks.ts";
 import { formatSituation } from "../output/simulation-text.ts";
 import { printable } from "../output/text.ts";
 import { traceLines } from "../output/trace-text.ts";
+import { Rational } from "../reference/rational.ts";
+import { Semantics } from "../reference/semantics.ts";
 import { Opponent } from "../simulate/opponent.ts";
 import { Refusal, Session } from "../simulate/session.ts";
 import { readJson } from "../strategies/read-json.ts";
 import type { Trace } from "../traces/format.ts";
-import { Rational } from "../traces/rational.ts";
 import { recordTrace } from "../traces/record.ts";
 import { replaySteps } from "../traces/replay.ts";
 import { ExitCode, UsageError } from "./exit.ts";
@@ -44,7 +44,7 @@ function traceOf(session: Session): Trace {
 
 /** Gives the text to show, or nothing to show the state. */
 function obey(session: Session, word: string, argument: string, random: (below: number) => number): string | undefined {
-  const { network } = session.state;
+  const { semantics } = session.state;
   if (/^\d+$/.test(word)) {
     const choice = session.choices()[Number(word) - 1];
     if (!choice) throw new Refusal(`there is no move ${word}`);
@@ -59,13 +59,13 @@ function obey(session: Session, word: string, argument: string, random: (below: 
   } else if (word === "undo" || word === "redo") {
     session[word]();
   } else if (word === "trace") {
-    return [...traceLines(traceOf(session), network.model)].join("\n");
+    return [...traceLines(traceOf(session), semantics.model)].join("\n");
   } else if (word === "save" && argument) {
     reserveFile(argument, SAVED_RUN);
     writeAtomically(argument, SAVED_RUN, jsonLine(traceOf(session)));
     return `saved ${argument}`;
   } else if (word === "load" && argument) {
-    const replayed = replaySteps(network, readTrace(argument));
+    const replayed = replaySteps(semantics, readTrace(argument));
     if ("reason" in replayed) throw new Refusal(`step ${replayed.step} of ${argument} fails: ${replayed.reason}`);
     session.restart(replayed.steps);
   } else if (word === "help") {
@@ -80,7 +80,7 @@ async function simulate(modelPath: string, flags: SimulateFlags): Promise<void> 
   const { checked } = await readModel(modelPath, flags);
   const file = flags.strategy;
   const table = file === undefined ? undefined : readJson(readInput(file), checked, { file, acceptEdits: false }).table;
-  const session = new Session(new Network(checked), table && new Opponent(table));
+  const session = new Session(new Semantics(checked), table && new Opponent(table));
   const random = randomSource(flags.seed);
   const situation = (): string => formatSituation(session).join("\n");
   const { isTTY } = process.stdin;

@@ -33,6 +33,7 @@ import { TimeLimit } from "./time-limit.ts";
 
 interface VerifyFlags extends ModelFlags, QueryFlags, SearchFlags, StrategyFileFlags, ReportFlags {
   readonly json?: boolean;
+  readonly certify?: boolean;
   readonly trace?: VerifyOptions["trace"];
   readonly symbolic?: boolean;
   readonly saveTrace?: string;
@@ -104,6 +105,7 @@ class Verification {
       ...strategyFileOptionsOf(flags, at + 1),
       ...interrupt,
       trace: flags.trace ?? (flags.symbolic || flags.saveTrace || flags.report ? "some" : undefined),
+      certify: flags.certify,
       symbolicTrace: flags.symbolic,
       strategy: flags.report ? "deterministic" : undefined,
     };
@@ -167,7 +169,9 @@ export function verifyCommand(): Command {
         `${ExitCode.notSatisfied} something not satisfied, ${ExitCode.ok} all satisfied.`,
     )
     .action(verify);
-  addModelOptions(addQueryOption(command)).option("--json", "print one line of JSON for each query");
+  addModelOptions(addQueryOption(command))
+    .option("--json", "print one line of JSON for each query")
+    .option("--certify", "have an independent, slower semantics check each answer");
   addReportOption(addStrategyFileOptions(command));
   command
     .optionsGroup("Traces:")

@@ -3,7 +3,7 @@ import { jsonLine } from "./chunks.ts";
 
 /** One query's line of `--json`. Fields that do not apply are left out. */
 export function resultLine(index: number, result: Result): Iterable<string> {
-  const { formula, verdict, reason, values, notices, trace, stats } = result;
+  const { formula, verdict, reason, certified, values, notices, trace, stats } = result;
   const problems = result.problems?.map(({ text: _, ...place }) => place);
   const seconds = Number(stats.seconds.toFixed(6));
   return jsonLine({
@@ -11,6 +11,7 @@ export function resultLine(index: number, result: Result): Iterable<string> {
     formula,
     verdict,
     reason,
+    certified,
     problems,
     values,
     notices,

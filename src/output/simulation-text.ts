@@ -1,10 +1,14 @@
+import type { ConcreteState } from "../reference/concrete.ts";
 import type { Session } from "../simulate/session.ts";
-import { type ConcreteState, listedAddresses } from "../traces/concrete.ts";
+import { snapshotOf } from "../traces/run.ts";
 import { formatEdges } from "./trace-text.ts";
 
 function formatWaiting(state: ConcreteState): string {
   if (state.canWaitForEver) return "Time can pass for ever.";
-  const limit = state.place.delays ? state.changes([]).find((delay) => !mayWait(state.after(delay))) : undefined;
+  const { delays, invariant, stopped } = state.timing;
+  const limit = delays
+    ? state.clocks.changes([invariant], stopped).find((delay) => !mayWait(state.after(delay)))
+    : undefined;
   if (!limit || limit.isZero) return "No time can pass.";
   return `${state.after(limit) ? "Up to" : "Less than"} ${limit} can pass.`;
 }
@@ -16,11 +20,11 @@ function mayWait(state: ConcreteState | undefined): boolean {
 /** The state in full, then the numbered moves, each with the delay that comes before it. */
 export function formatSituation(session: Session): string[] {
   const { state, isOver } = session;
-  const { model, layout } = state.network;
-  const { locations, variables, clocks } = state.snapshot();
-  const values = listedAddresses(state.network).flatMap((address, at) => {
-    const { name, bits } = layout.cells[address];
-    return bits > 0 ? [`${name} = ${variables[at]}`] : [];
+  const { model, vector } = state.semantics;
+  const { locations, variables, clocks } = snapshotOf(state);
+  const values = vector.integers.flatMap((position, at) => {
+    const { name, isAssigned } = vector.leaves[position];
+    return isAssigned ? [`${name} = ${variables[at]}`] : [];
   });
   const moves = session.choices().map(({ move, isPlanned, delays: [delay] }, at) => {
     const notes = [
@@ -33,7 +37,7 @@ export function formatSituation(session: Session): string[] {
   });
   return [
     model.processes.map((process, at) => `${process.name}.${process.locations[locations[at]].name}`).join(" "),
-    [...values, ...clocks.map((value, at) => `${layout.clockNames[at + 1]} = ${value}`)].join(", "),
+    [...values, ...clocks.map((value, at) => `${vector.clockNames[at + 1]} = ${value}`)].join(", "),
     isOver ? "The strategy has no rule here: the game is over." : "",
     formatWaiting(state),
     ...(moves.length > 0

@@ -73,7 +73,11 @@ export function formatResult(index: number, result: Result, coloured: boolean): 
   const { stored, explored } = result.stats;
   const counts = stored + explored > 0 ? `  ${paint(FAINT, `(${printable(formatStats(result.stats))})`)}` : "";
   const number = `${index}. `;
-  const lines = [printable(result.formula), paint(colour, words) + counts, ...detailsOf(result).map(printable)];
+  const lines = [
+    printable(result.formula),
+    paint(colour, result.certified ? `${words}, certified` : words) + counts,
+    ...detailsOf(result).map(printable),
+  ];
   return number + lines.join("\n").replaceAll("\n", `\n${" ".repeat(number.length)}`);
 }
 

@@ -1,9 +1,10 @@
 import type { CheckedModel } from "../language/checked.ts";
 import { formatConstraint, formatEdges, formatEnding } from "../output/trace-text.ts";
+import { atomsOf, fromTriples } from "../reference/formula.ts";
+import { Rational } from "../reference/rational.ts";
 import { describeMove } from "../strategies/names.ts";
 import { type Table, WAIT } from "../strategies/table.ts";
 import type { Trace } from "../traces/format.ts";
-import { Rational } from "../traces/rational.ts";
 import { constraintsOf } from "../traces/record.ts";
 
 /** A page stays quick to open with this many states of a strategy. */
@@ -80,7 +81,10 @@ export function strategyView({
   const views = [...numbers.keys()].map((plan) =>
     [...(permissive ? plans[plan].offers : plans[plan].rules), ...plans[plan].hopes].map(({ move, region }) => {
       const zones = region.map(
-        (zone) => constraintsOf(zone, layout.clockNames).map(formatConstraint).join(" and ") || "always",
+        (zone) =>
+          constraintsOf(atomsOf(fromTriples([zone])), layout.clockNames)
+            .map(formatConstraint)
+            .join(" and ") || "always",
       );
       return {
         waits: move === WAIT,

@@ -1,23 +1,26 @@
+import type { ConcreteState } from "../reference/concrete.ts";
+import { Rational } from "../reference/rational.ts";
+import type { Transition } from "../reference/semantics.ts";
+import { keyOfEdges } from "../reference/synchronisation.ts";
 import { applicable, decide } from "../strategies/lookup.ts";
 import { edgesOf } from "../strategies/names.ts";
-import { type MoveName, planAt, type Table, WAIT, withoutBranches } from "../strategies/table.ts";
-import type { ConcreteMove, ConcreteState } from "../traces/concrete.ts";
+import { packed } from "../strategies/state-table.ts";
+import { type MoveName, type Plan, planAt, type Table, WAIT, withoutBranches } from "../strategies/table.ts";
 import type { TraceEdge } from "../traces/format.ts";
-import { Rational } from "../traces/rational.ts";
 
 /** What a strategy will do unless the user moves first. */
 export interface Intention {
   /** Undefined if it waits for ever. */
   readonly delay?: Rational;
   /** The move after that delay, once for each way through its branch points. */
-  readonly moves: readonly ConcreteMove[];
+  readonly moves: readonly Transition[];
 }
 
 /** A wait towards an open bound is given in ever shorter parts, of which a few are enough. */
 const MOST_WAITS = 8;
 
 /** The clocks in whole ticks, and the ticks in a time unit. Half of any wait is then whole too. */
-function ticksOf({ clocks }: ConcreteState): [number[], number] {
+function ticksOf({ clocks: { values: clocks } }: ConcreteState): [number[], number] {
   const unit =
     2n * clocks.reduce((common, { denominator }) => common * new Rational(common, denominator).denominator, 1n);
   return [clocks.map(({ numerator, denominator }) => Number((numerator * unit) / denominator)), Number(unit)];
@@ -33,7 +36,7 @@ export class Opponent {
 
   /** Undefined where the strategy has no rule: the game is over. */
   intention(state: ConcreteState): Intention | undefined {
-    const plan = planAt(this.table, state.place.words);
+    const plan = this.planAt(state);
     let waited = Rational.ZERO;
     for (let waits = 0; plan && waits < MOST_WAITS; waits++) {
       const later = state.after(waited) ?? state;
@@ -44,7 +47,7 @@ export class Opponent {
       if (decision && decision.move !== WAIT) {
         return {
           delay: waited,
-          moves: later.enabledMoves().filter((move) => this.isNamed(move, this.table.moves[decision.move])),
+          moves: later.enabledTransitions().filter((move) => this.isNamed(move, this.table.moves[decision.move])),
         };
       }
       if (!decision || decision.delay === 0) break;
@@ -54,30 +57,31 @@ export class Opponent {
   }
 
   /** Whether the user may take a move after a delay. The environment wins ties, and picks the branches. */
-  permits(intention: Intention, move: ConcreteMove, delay: Rational, later: ConcreteState): boolean {
+  permits(intention: Intention, move: Transition, delay: Rational, later: ConcreteState): boolean {
     const isController = this.table.player === "controller";
     const order = intention.delay ? delay.compare(intention.delay) : -1;
     if (move.isControllable === isController || order > 0) return false;
     if (isController) return true;
     if (order === 0 && intention.moves.length > 0) return false;
     const { model, moves } = this.table;
-    const branches = applicable(planAt(this.table, later.place.words)?.branches ?? [], ...ticksOf(later)).map(
-      (at) => moves[at],
-    );
+    const branches = applicable(this.planAt(later)?.branches ?? [], ...ticksOf(later)).map((at) => moves[at]);
     const chosen = branches.find((name) => this.isNamed(move, withoutBranches(model, name)));
     return chosen === undefined || this.isNamed(move, chosen);
   }
 
+  private planAt({ discrete }: ConcreteState): Plan | undefined {
+    const words = packed(this.table.layout, discrete);
+    return words && planAt(this.table, words);
+  }
+
   /** A name without branches stands for each way through them. */
-  private isNamed({ edges }: ConcreteMove, name: MoveName): boolean {
+  private isNamed({ edges }: Transition, name: MoveName): boolean {
     const { model } = this.table;
     const isChosen = ({ process, edge }: TraceEdge): boolean => {
       const { locations, edges } = model.processes[process];
       return locations[edges[edge].source].kind !== "branch";
     };
-    const keyOf = (list: readonly TraceEdge[]): string =>
-      list.map(({ process, edge, select }) => [process, edge, select]).join(";");
-    const wanted = keyOf(edgesOf(model, name));
-    return wanted === keyOf(edges) || wanted === keyOf(edges.filter(isChosen));
+    const wanted = keyOfEdges(edgesOf(model, name));
+    return wanted === keyOfEdges(edges) || wanted === keyOfEdges(edges.filter(isChosen));
   }
 }

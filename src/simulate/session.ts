@@ -1,13 +1,13 @@
 import { produce } from "immer";
-import type { Network } from "../network/network.ts";
-import { type ConcreteMove, ConcreteState } from "../traces/concrete.ts";
-import type { ConcreteRun, ConcreteStep } from "../traces/follow.ts";
-import type { Rational } from "../traces/rational.ts";
+import { ConcreteState } from "../reference/concrete.ts";
+import type { Rational } from "../reference/rational.ts";
+import type { Semantics, Transition } from "../reference/semantics.ts";
+import type { ConcreteRun, ConcreteStep } from "../traces/run.ts";
 import type { Opponent } from "./opponent.ts";
 
 /** A move, and the delays after which it can be taken: one for each stretch of time in which nothing else changes. */
 export interface Choice {
-  readonly move: ConcreteMove;
+  readonly move: Transition;
   readonly delays: readonly Rational[];
   /** Whether it is the strategy's own move. */
   readonly isPlanned?: boolean;
@@ -28,9 +28,9 @@ export class Session {
   private readonly opponent: Opponent | undefined;
   private history: History = { done: [], undone: [] };
 
-  constructor(network: Network, opponent?: Opponent) {
+  constructor(semantics: Semantics, opponent?: Opponent) {
     this.opponent = opponent;
-    this.initial = ConcreteState.initial(network);
+    this.initial = ConcreteState.initial(semantics);
   }
 
   get state(): ConcreteState {
@@ -45,9 +45,9 @@ export class Session {
     const { state, opponent } = this;
     const intention = opponent?.intention(state);
     const limit = intention?.delay;
-    const instants = [...state.instants(state.place.moves.map(({ enabled }) => enabled))];
+    const instants = [...state.instants(state.transitions.map(({ enabled }) => enabled))];
     if (limit) instants.push([limit, state.after(limit) ?? state]);
-    const own = state.place.moves.map((move) => {
+    const own = state.transitions.map((move) => {
       const possible = instants.filter(
         ([delay, later]) =>
           later.satisfies(move.enabled) && (!intention || opponent?.permits(intention, move, delay, later)),
@@ -64,7 +64,7 @@ export class Session {
   }
 
   /** Waits, and then takes the move if there is one. */
-  advance(delay: Rational, move?: ConcreteMove): void {
+  advance(delay: Rational, move?: Transition): void {
     const later = this.state.after(delay);
     if (!later) throw new Refusal(this.state.whyNotAfter(delay));
     const limit = this.opponent?.intention(this.state)?.delay;

@@ -18,7 +18,11 @@ export function edgesOf(model: CheckedModel, name: MoveName): NamedEdge[] {
 
 /** Such as "Gate.Free -> Gate.Busy with e = 1, Train(1).Far -> Train(1).Near". */
 export function describeMove(model: CheckedModel, move: MoveName): string {
-  const parts = edgesOf(model, move).map(({ process, edge, select }) => {
+  return describeEdges(model, edgesOf(model, move));
+}
+
+export function describeEdges(model: CheckedModel, taken: readonly NamedEdge[]): string {
+  const parts = taken.map(({ process, edge, select }) => {
     const { name, locations, edges } = model.processes[process];
     const { source, target, select: variables } = edges[edge];
     const selected = variables.map((variable, at) => `${variable.name} = ${select[at]}`).join(" and ");

@@ -1,5 +1,5 @@
 import { hashWords } from "../explore/state-store.ts";
-import { type Cell, type Layout, maskOf } from "../network/layout.ts";
+import { type Cell, isDiscrete, type Layout, maskOf } from "../network/layout.ts";
 
 export function valueIn(words: Int32Array, offset: number, cell: Cell): number {
   return (((words[offset + cell.word] >> cell.shift) & maskOf(cell)) + cell.min) | 0;
@@ -10,6 +10,14 @@ export function putValue(words: Int32Array, cell: Cell, value: number): boolean 
   if (!Number.isInteger(value) || value < cell.min || value - cell.min >= 2 ** cell.bits) return false;
   words[cell.word] |= (value - cell.min) << cell.shift;
   return true;
+}
+
+/** Packs the values of the first cells, leaving out NaN. Undefined if no packed state has them. */
+export function packed({ cells, stateWords }: Layout, values: readonly number[]): Int32Array | undefined {
+  const words = new Int32Array(stateWords);
+  const fits = (value: number, at: number): boolean =>
+    Number.isNaN(value) || !isDiscrete(cells[at].type) || putValue(words, cells[at], value);
+  return values.every(fits) ? words : undefined;
 }
 
 /** The discrete states that a strategy speaks of, packed as the network packs them, each with the number of its plan. */
@@ -64,12 +72,18 @@ export class StateTable {
     return isRead ? valueIn(this.rows, row * this.stride, cell) : null;
   }
 
-  /** The row that matches a state, or -1. */
-  find(words: Int32Array): number {
+  /** The bits that matter in the locations of a state; undefined if no row has them. */
+  maskAt(words: Int32Array): Int32Array | undefined {
     if (!this.byLocations) this.index();
     const byLocations = this.byLocations as Int32Array;
     const peer = byLocations[this.probe(byLocations, words, 0, this.locationBits)] - 1;
-    return peer < 0 ? -1 : this.byState[this.probe(this.byState, words, 0, this.masks[this.maskIdOf(peer)])] - 1;
+    return peer < 0 ? undefined : this.masks[this.maskIdOf(peer)];
+  }
+
+  /** The row that matches a state, or -1. */
+  find(words: Int32Array): number {
+    const mask = this.maskAt(words);
+    return mask ? this.byState[this.probe(this.byState, words, 0, mask)] - 1 : -1;
   }
 
   /** Prepares for look-ups, and gives the first two rows that repeat a state or disagree about a mask. */

@@ -1,29 +1,20 @@
-import type { Task } from "../explore/run.ts";
-import type { Network } from "../network/network.ts";
-import { type ConcreteMove, ConcreteState } from "./concrete.ts";
-import type { Rational } from "./rational.ts";
-import { regionNamer } from "./regions.ts";
+import type { Run, Task } from "../explore/run.ts";
+import { ConcreteState } from "../reference/concrete.ts";
+import { fromTriples } from "../reference/formula.ts";
+import type { Rational } from "../reference/rational.ts";
+import type { Semantics } from "../reference/semantics.ts";
 import type { Leg, Route } from "./route.ts";
-
-export interface ConcreteStep {
-  readonly action: Rational | ConcreteMove;
-  readonly state: ConcreteState;
-}
-
-export interface ConcreteRun {
-  readonly initial: ConcreteState;
-  readonly steps: ConcreteStep[];
-  /** Each is a number of steps. */
-  trigger?: number;
-  loopStart?: number;
-}
+import type { ConcreteRun, ConcreteStep } from "./run.ts";
 
 /** Picks one of `count` ways to delay, which are in rising order. */
 export type Chooser = (count: number) => number;
 
 const MOST_ROUNDS = 100_000;
+/** The elapsed time and the spare clock, which routes may speak of. */
+const EXTRA_CLOCKS = 2;
 
-function delaysOf({ passes, departs }: Leg, state: ConcreteState): [Rational, ConcreteState][] {
+function delaysOf(leg: Leg, state: ConcreteState): [Rational, ConcreteState][] {
+  const [passes, departs] = [leg.passes, leg.departs].map(fromTriples);
   const delays: [Rational, ConcreteState][] = [];
   for (const [delay, later] of state.instants([passes, departs])) {
     const mayPass = later.satisfies(passes);
@@ -33,37 +24,58 @@ function delaysOf({ passes, departs }: Leg, state: ConcreteState): [Rational, Co
   return delays;
 }
 
-/** Follows a route with exact delays. Undefined at a dead end, which only stopwatches can lead into. */
-export function* followRoute(network: Network, { stem, cycle }: Route, choose: Chooser): Task<ConcreteRun | undefined> {
-  const run: ConcreteRun = { initial: ConcreteState.initial(network), steps: [] };
+/** Roughly what one step takes on the JavaScript heap: in the run, in the trace, and in its replay. */
+function bytesOfStep({ vector }: Semantics): number {
+  return 2000 + 32 * vector.leaves.length + 200 * vector.clockNames.length;
+}
+
+/**
+ * Follows a route on the reference semantics, with exact delays. Undefined at a dead end, which only stopwatches can
+ * lead into. A loop is closed when `regionOf` gives a name again.
+ */
+export function* followRoute(
+  semantics: Semantics,
+  { stem, cycle }: Route,
+  choose: Chooser,
+  regionOf: (state: ConcreteState) => string,
+  limits: Run,
+): Task<ConcreteRun | undefined> {
+  const spareClock = semantics.vector.clockNames.length + 1;
+  const run: ConcreteRun = { initial: ConcreteState.initial(semantics, EXTRA_CLOCKS), steps: [] };
   let state = run.initial;
+  const add = (action: ConcreteStep["action"]): void => {
+    limits.reserve(bytesOfStep(semantics));
+    run.steps.push({ action, state });
+  };
   function* follow(legs: readonly Leg[]): Task<boolean> {
     for (const leg of legs) {
       const delays = delaysOf(leg, state);
       if (delays.length === 0) return false;
       const [delay, later] = delays[choose(delays.length)];
       state = later;
-      if (!delay.isZero) run.steps.push({ action: delay, state });
+      if (!delay.isZero) add(delay);
       if (!leg.edges) {
         if (leg.endsIn && (cycle.length > 0 || leg !== legs.at(-1))) run.trigger = run.steps.length;
         continue;
       }
-      const move = state.enabledMoveBy(leg.edges);
-      if (!move || move.fault) return false;
-      state = state.take(leg.ticks ? { ...move, resets: [...move.resets, [network.layout.spareClock, 0, 0]] } : move);
-      run.steps.push({ action: move, state });
+      const transition = state.enabledTransitionBy(leg.edges);
+      if (transition?.fault?.severity === "unsupported") throw transition.fault;
+      if (!transition || transition.fault) return false;
+      const resets = leg.ticks
+        ? new Map(transition.resets).set(spareClock, { source: 0, offset: 0 })
+        : transition.resets;
+      state = state.take({ ...transition, resets });
+      add(transition);
       yield;
     }
     return true;
   }
-
   if (!(yield* follow(stem))) return undefined;
   if (cycle.length === 0) return run;
-  const regionOf = regionNamer(network);
   const visits = new Map<string, number>();
   while (visits.size < MOST_ROUNDS) {
     // The first round may tick on time that passed before it, so only later rounds are sure to take time.
-    const isTimed = !cycle.at(-1)?.ticks || state.clocks[network.layout.spareClock].isZero;
+    const isTimed = !cycle.at(-1)?.ticks || state.clocks.values[spareClock].isZero;
     const region = `${regionOf(state)} ${isTimed}`;
     run.loopStart = visits.get(region);
     if (run.loopStart !== undefined) return run;

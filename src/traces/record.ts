@@ -1,10 +1,9 @@
-import type { Run } from "../explore/run.ts";
-import { ZoneGraph } from "../explore/zone-graph.ts";
+import type { Run, Task } from "../explore/run.ts";
 import { fingerprintOf } from "../network/fingerprint.ts";
-import { AT_MOST_ZERO, type Bound, constantOf, isStrict } from "../zones/bound.ts";
-import { type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
-import { listedAddresses } from "./concrete.ts";
-import type { ConcreteRun } from "./follow.ts";
+import type { ConcreteState } from "../reference/concrete.ts";
+import { Federation } from "../reference/federation.ts";
+import { type Atom, all, atomsOf, constantOf, type Formula, isStrict, type Resets } from "../reference/formula.ts";
+import { Rational } from "../reference/rational.ts";
 import {
   TRACE_FORMAT,
   TRACE_VERSION,
@@ -13,49 +12,48 @@ import {
   type TraceEnding,
   type TraceState,
 } from "./format.ts";
-import { Rational } from "./rational.ts";
-import { triplesOf } from "./route.ts";
+import { type ConcreteRun, snapshotOf, statesOf } from "./run.ts";
 
-export function constraintsOf(triples: readonly number[], clockNames: readonly string[]): TraceConstraint[] {
-  return triples.flatMap((i, at) => {
-    const [j, bound] = [triples[at + 1], triples[at + 2] as Bound];
-    if (at % 3 !== 0 || (i === 0 && bound === AT_MOST_ZERO)) return [];
-    const clocks = { ...(i > 0 && { clock: clockNames[i] }), ...(j > 0 && { minus: clockNames[j] }) };
-    return { ...clocks, bound: constantOf(bound), strict: isStrict(bound) };
-  });
+/** Roughly, on the JavaScript heap. */
+const CONSTRAINT_BYTES = 80;
+
+export function constraintsOf(atoms: readonly Atom[], clockNames: readonly string[]): TraceConstraint[] {
+  return atoms.map(({ i, j, bound }) => ({
+    ...(i > 0 && { clock: clockNames[i] }),
+    ...(j > 0 && { minus: clockNames[j] }),
+    bound: constantOf(bound),
+    strict: isStrict(bound),
+  }));
+}
+
+/** A convex part of a formula, in which the state lies. */
+function pieceAround(state: ConcreteState, formula: Formula): Formula {
+  if (typeof formula === "boolean" || formula.kind === "atom") return formula;
+  if (formula.kind === "and") return all(formula.parts.map((part) => pieceAround(state, part)));
+  return pieceAround(state, formula.parts.find((part) => state.satisfies(part)) ?? false);
 }
 
 /** For the initial state and each step, the exact zone over all clocks that the run's moves and any delays reach. */
-export function zonesAlong({ initial, steps }: ConcreteRun, isTimed: boolean, outer: Run): TraceConstraint[][] {
-  const { network } = initial;
-  const run = outer.fork({ inactiveClocks: false });
-  const { zones } = run;
-  const extraBounds = isTimed ? [network.layout.elapsedClock, NO_CONSTANT, NO_CONSTANT] : [];
-  const graph = new ZoneGraph(network, { extrapolation: "none", splitsDiagonals: false, extraBounds }, run);
+export function* zonesAlong(run: ConcreteRun, isTimed: boolean, limits: Run): Task<TraceConstraint[][]> {
+  const { semantics } = run.initial;
+  const names = [...semantics.vector.clockNames, ...(isTimed ? ["#time"] : [])];
+  const clocks = [...names.keys()];
+  const states = statesOf(run);
   const described: TraceConstraint[][] = [];
-  let zone: Stored;
-  const arrive = (reached: Federation): void => {
-    zone = zones.answer(zones.keep(reached));
-    described.push(
-      constraintsOf(triplesOf(zones.answer(zones.reduced(zone))[0], graph.target), network.layout.clockNames),
-    );
-    zones.discard();
-    if (zones.wantsCollection) zones.collect([zone]);
+  let zone = Federation.UNIVERSE;
+  const arrive = (guard: Formula, resets: Resets, { timing }: ConcreteState): void => {
+    zone = zone.where(guard).after(resets, clocks).where(timing.invariant);
+    if (timing.delays) zone = zone.future(timing.stopped).where(timing.invariant);
+    const atoms = atomsOf(zone.toFormula()).sort((first, second) => first.i - second.i || first.j - second.j);
+    limits.reserve(CONSTRAINT_BYTES * atoms.length);
+    described.push(constraintsOf(atoms, names));
   };
-  arrive(graph.initial());
-  steps.forEach(({ action }, at) => {
-    if (action instanceof Rational) {
-      described.push(described[at]);
-      return;
-    }
-    const before = at === 0 ? initial : steps[at - 1].state;
-    let ahead = before.place.moves.indexOf(action);
-    network.load(before.place.words);
-    graph.source.fit();
-    network.forEachMove(({ guard }) => {
-      if (ahead-- === 0) arrive(graph.successor(zone, guard.find((piece) => before.satisfies([piece])) ?? guard[0]));
-    });
-  });
+  arrive(true, semantics.initialResets(clocks), run.initial);
+  for (const [at, { action, state }] of run.steps.entries()) {
+    if (action instanceof Rational) described.push(described[at]);
+    else arrive(pieceAround(states[at], action.enabled), action.resets, state);
+    yield;
+  }
   return described;
 }
 
@@ -65,9 +63,11 @@ export function recordTrace(
   ending: TraceEnding,
   zones?: readonly TraceConstraint[][],
 ): Trace {
-  const { network } = run.initial;
-  const { model, layout } = network;
-  const withZone = (state: TraceState, at: number): TraceState => (zones ? { ...state, zone: zones[at] } : state);
+  const { model, vector } = run.initial.semantics;
+  const record = (state: ConcreteState, at: number): TraceState => ({
+    ...snapshotOf(state),
+    ...(zones && { zone: zones[at] }),
+  });
   return {
     format: TRACE_FORMAT,
     version: TRACE_VERSION,
@@ -77,12 +77,12 @@ export function recordTrace(
       name,
       locations: locations.map((location) => location.name),
     })),
-    variables: listedAddresses(network).map((address) => layout.cells[address].name),
-    clocks: layout.clockNames.slice(1, layout.elapsedClock),
-    initial: withZone(run.initial.snapshot(), 0),
+    variables: vector.integers.map((position) => vector.leaves[position].name),
+    clocks: vector.clockNames.slice(1),
+    initial: record(run.initial, 0),
     steps: run.steps.map(({ action, state }, at) => ({
       ...(action instanceof Rational ? { delay: `${action}` } : { edges: action.edges }),
-      state: withZone(state.snapshot(), at + 1),
+      state: record(state, at + 1),
     })),
     ending,
     ...(run.trigger !== undefined && { trigger: run.trigger }),

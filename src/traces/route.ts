@@ -3,11 +3,12 @@ import { deadlocked, Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
 import { ALWAYS, and, bounded, type ClockFormula, NEVER, or } from "../network/clock-formula.ts";
+import { selectedValues } from "../network/compiler.ts";
 import type { Move } from "../network/network.ts";
+import type { Party } from "../network/synchroniser.ts";
 import type { Condition, Witness } from "../verify/answer.ts";
 import { atMost, type Bound, UNBOUNDED } from "../zones/bound.ts";
 import { EMPTY, type Federation, FREE, NO_CONSTANT } from "../zones/zones.ts";
-import { edgesOf } from "./concrete.ts";
 import type { TraceEdge } from "./format.ts";
 
 /** A stay in one discrete state, and the move that ends it, if any. */
@@ -29,6 +30,14 @@ export interface Leg {
 export interface Route {
   readonly stem: Leg[];
   readonly cycle: Leg[];
+}
+
+function edgesOf({ edges, selections, count }: Party): TraceEdge[] {
+  return edges.slice(0, count).map(({ process, index, edge }, at) => ({
+    process,
+    edge: index,
+    select: selectedValues(edge.select, selections[at]),
+  }));
 }
 
 /** Works out backwards, on exact zones, from which valuations each leg of a witness can be completed. */

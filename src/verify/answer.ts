@@ -1,3 +1,5 @@
+import type { Reached } from "../explore/reached.ts";
+import type { ZoneGraph } from "../explore/zone-graph.ts";
 import type { Expression } from "../language/checked.ts";
 import type { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
@@ -41,6 +43,8 @@ export interface Answer {
   readonly fault?: Fault;
   /** Only if the run's settings ask for one, or a doubt may be lifted by it. */
   readonly witness?: Witness;
+  /** A search for a state that ended without one, on one thread. */
+  readonly exhausted?: { readonly reached: Reached; readonly graph: ZoneGraph };
 }
 
 export const STOPWATCH_DOUBT = "stopwatches are over-approximated";

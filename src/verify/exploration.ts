@@ -87,6 +87,10 @@ export class Exploration implements Part {
     this.team = isShareable(job.model, run) ? new Team(job, this, run) : undefined;
   }
 
+  private get exhausted(): Answer["exhausted"] {
+    return this.search.isShared ? undefined : { reached: this.search.reached, graph: this.graph };
+  }
+
   get isResumable(): boolean {
     return this.search.isResumable;
   }
@@ -101,7 +105,8 @@ export class Exploration implements Part {
     while (run.effort < effort) {
       const stint = this.stint(inspect, Math.min(STATES_IN_A_STINT, 1 + run.explored));
       const isFound = yield* team ? team.advance(stint) : stint;
-      if (isFound !== undefined) return isFound ? this.answerFor(condition) : { holds: false };
+      if (isFound !== undefined)
+        return isFound ? this.answerFor(condition) : { holds: false, exhausted: this.exhausted };
       if (!run.settings.deepProbes || run.effort < this.nextProbe) continue;
       const answer = yield* this.probe(condition);
       if (answer.holds) return answer;

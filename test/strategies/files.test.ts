@@ -25,7 +25,7 @@ test("a strategy that waits too long is beaten by a concrete play", async () => 
   expect(await validateEdited(PLANT, SAFE, always("wait"))).toMatchObject({
     verdict: "invalid",
     reason: "the state is unsafe",
-    play: [{ player: "environment" }, { delay: 4.5, move: "Plant.Busy -> Plant.Broken" }, { delay: 0 }],
+    play: [{ player: "environment" }, { delay: 5, move: "Plant.Busy -> Plant.Broken" }, { delay: 0 }],
   });
 });
 

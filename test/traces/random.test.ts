@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { loadModel } from "../../src/index.ts";
-import { Rational } from "../../src/traces/rational.ts";
+import { Rational } from "../../src/reference/rational.ts";
 import { fewestTransitions, leastTime } from "../oracle/measure.ts";
 import { not } from "../oracle/network.ts";
 import { printNetwork, printQuery } from "../oracle/print.ts";

@@ -1,40 +1,42 @@
 /** Exact sets of valuations from which some play of the closed loop does something. Nothing is extrapolated. */
 import type { Task } from "../../explore/run.ts";
-import { type ClockMap, EMPTY, type Federation, type Stored } from "../../zones/zones.ts";
-import type { Loop, Node } from "./loop.ts";
-import type { Mode } from "./scene.ts";
+import { Federation } from "../../reference/federation.ts";
+import type { ClosedLoop, Node } from "./closed-loop.ts";
+import type { Mode } from "./local-semantics.ts";
 
-/** A set for each node. */
-export type Marking = Stored[];
+const { EMPTY, union } = Federation;
+
+/** A kept set for each node. */
+export type Marking = Federation[];
 
 /** A least fixpoint, with each node's sets in the order in which they were found. */
-export interface Ascent {
+export interface Fixpoint {
   readonly sets: Marking;
-  readonly stages: readonly (readonly { readonly time: number; readonly set: Stored }[] | undefined)[];
+  readonly stages: readonly (readonly { readonly time: number; readonly set: Federation }[] | undefined)[];
 }
 
 export class Backward {
-  readonly loop: Loop;
+  readonly loop: ClosedLoop;
   readonly mode: Mode;
   private readonly avoidsVisits: boolean;
-  private readonly known = new Map<string, Stored>();
+  private readonly known = new Map<string, Federation>();
 
   /** With `avoidsVisits`, only the plays that stay out of a Büchi goal count. */
-  constructor(loop: Loop, mode: Mode, avoidsVisits = false) {
+  constructor(loop: ClosedLoop, mode: Mode, avoidsVisits = false) {
     this.loop = loop;
     this.mode = mode;
     this.avoidsVisits = avoidsVisits;
   }
 
   /** Where some play comes to a seed. */
-  *reach(seeds: Marking): Task<Ascent> {
+  *reach(seeds: Marking): Task<Fixpoint> {
     const sets: Marking = seeds.map(() => EMPTY);
-    const stages: { time: number; set: Stored }[][] = seeds.map(() => []);
+    const stages: { time: number; set: Federation }[][] = seeds.map(() => []);
     let time = 0;
-    const seeded = this.loop.nodes.filter(({ id }) => seeds[id] !== EMPTY);
+    const seeded = this.loop.nodes.filter(({ id }) => !seeds[id].isEmpty);
     yield* this.settle(seeded, (node) => {
       const set = this.step(node, sets, seeds[node.id]);
-      if (this.loop.sets.includes(sets[node.id], set)) return false;
+      if (sets[node.id].includes(set)) return false;
       sets[node.id] = set;
       stages[node.id].push({ time: time++, set });
       return true;
@@ -44,10 +46,10 @@ export class Backward {
 
   /** Where some play makes infinitely many moves. */
   *endless(): Task<Marking> {
-    const sets = this.loop.nodes.map(({ scene }) => scene.conducts[this.mode].cover);
+    const sets = this.loop.nodes.map(({ local }) => local.outcomes[this.mode].cover);
     yield* this.settle(this.loop.nodes.toReversed(), (node) => {
       const set = this.step(node, sets, EMPTY);
-      if (this.loop.sets.includes(set, sets[node.id])) return false;
+      if (set.includes(sets[node.id])) return false;
       sets[node.id] = set;
       return true;
     });
@@ -55,55 +57,52 @@ export class Backward {
   }
 
   /** Where a delay, perhaps of zero, leads to `seed` or to a transition into `marking`. */
-  step(node: Node, marking: Marking, seed: Stored): Stored {
+  step(node: Node, marking: Marking, seed: Federation): Federation {
     const { sets } = this.loop;
     const targets = node.targets.map((target) => (target < 0 ? EMPTY : marking[target]));
-    const key = `${node.sceneId} ${seed} ${targets}`;
+    const key = `${node.localId} ${sets.keyOf([seed, ...targets])}`;
     if (!this.known.has(key)) {
       const entries = targets.map((set, at) => this.before(node, at, set));
-      const now = sets.or(seed, ...(this.mode === "pace" ? this.underEveryGuess(node, entries) : entries));
-      this.known.set(key, sets.keep(this.delayInto(node, now)));
+      const now = union([seed, ...(this.mode === "pace" ? this.underEveryGuess(node, entries) : entries)]);
+      this.known.set(key, sets.keep(this.delayInto(node, node.local.timed(now.simplified()))));
     }
-    return this.known.get(key) as Stored;
+    return this.known.get(key) as Federation;
   }
 
   /** Where a play may take a transition into `set`. */
-  before({ scene }: Node, transition: number, set: Federation): Federation {
-    const { sets } = this.loop;
-    const source = scene.conducts[this.mode].sources[transition];
-    if (set === EMPTY || source === EMPTY) return EMPTY;
-    const { transitions, clocks } = scene.facts;
-    const entering = sets.and(source, sets.zones.preimage(set, transitions[transition].map as ClockMap, clocks.length));
-    return this.avoidsVisits ? sets.minus(entering, scene.visits) : entering;
+  before({ local }: Node, transition: number, set: Federation): Federation {
+    const source = local.outcomes[this.mode].sources[transition];
+    if (set.isEmpty || source.isEmpty) return EMPTY;
+    const entering = source.before(local.resets[transition], set);
+    return this.avoidsVisits ? entering.minus(local.visits) : entering;
   }
 
-  /** In a localised model a move has a transition for each guess. That one of them lets time pass proves nothing. */
-  private underEveryGuess({ scene }: Node, entries: readonly Federation[]): Federation[] {
+  /** With hidden variables a move has a transition for each guess. That one of them lets time pass proves nothing. */
+  private underEveryGuess({ local }: Node, entries: readonly Federation[]): Federation[] {
     const byMove = new Map<string, Federation>();
-    scene.facts.transitions.forEach(({ name }, at) => {
-      byMove.set(name.join(), this.loop.sets.and(byMove.get(name.join()) ?? entries[at], entries[at]));
+    local.facts.transitions.forEach(({ whole, fault }, at) => {
+      if (!fault) byMove.set(whole, entries[at].and(byMove.get(whole) ?? entries[at]));
     });
     return [...byMove.values()];
   }
 
-  private delayInto({ scene }: Node, set: Federation): Federation {
-    const { sets } = this.loop;
-    const conduct = scene.conducts[this.mode];
-    const avoided = this.avoidsVisits ? scene.visits : EMPTY;
-    const wait = scene.facts.delays && set !== EMPTY ? sets.minus(conduct.wait, avoided) : EMPTY;
-    if (wait === EMPTY) return set;
-    const wanted = conduct.isConfined ? sets.and(set, conduct.cover) : set;
+  private delayInto({ local }: Node, set: Federation): Federation {
+    const outcomes = local.outcomes[this.mode];
+    const avoided = this.avoidsVisits ? local.visits : EMPTY;
+    const wait = local.facts.delays && !set.isEmpty ? outcomes.wait.minus(avoided) : EMPTY;
+    if (wait.isEmpty) return set;
+    const wanted = outcomes.isConfined ? set.and(outcomes.cover) : set;
     const within = (good: Federation, passable: Federation): Federation =>
-      sets.and(passable, sets.until(good, sets.minus(scene.inside, passable)));
-    const late = conduct.late.map((region) => within(sets.and(wanted, region), sets.minus(region, avoided)));
-    const ends = sets.and(wanted, sets.lately(wait));
-    const brinks = sets.and(wait, sets.or(wanted, sets.soon(sets.or(wanted, ...late))));
-    return sets.or(set, within(sets.or(ends, brinks), sets.or(wait, ends)));
+      good.isEmpty ? EMPTY : passable.and(good.simplified().pastAvoiding(local.inside.minus(passable).simplified()));
+    const late = outcomes.late.map((region) => within(wanted.and(region), region.minus(avoided)));
+    const ends = wanted.and(wait.lately());
+    const brinks = wait.and(wanted.or(union([wanted, ...late]).soon()));
+    return set.or(within(ends.or(brinks), wait.or(ends).simplified()));
   }
 
   /** Updates nodes, and the predecessors of those that change, until none does. */
   private *settle(first: readonly Node[], update: (node: Node) => boolean): Task<void> {
-    const { nodes, predecessors, sets } = this.loop;
+    const { nodes, predecessors } = this.loop;
     const isWaiting = new Uint8Array(nodes.length);
     for (const { id } of first) isWaiting[id] = 1;
     for (let waiting = first; waiting.length > 0; ) {
@@ -114,7 +113,6 @@ export class Backward {
           if (!isWaiting[predecessor]) next.push(nodes[predecessor]);
           isWaiting[predecessor] = 1;
         }
-        sets.zones.discard();
         yield;
       }
       waiting = next;

@@ -2,14 +2,14 @@
 import type { Run, Task } from "../../explore/run.ts";
 import type { Objective } from "../../language/checked.ts";
 import { Fault } from "../../language/faults.ts";
-import { comparison } from "../../network/clock-formula.ts";
-import { type Localisation, localisationsOf } from "../../network/localisation.ts";
-import { EMPTY, type Federation, type Stored } from "../../zones/zones.ts";
+import { Federation } from "../../reference/federation.ts";
+import { atom, boundOf } from "../../reference/formula.ts";
+import { polling } from "../../reference/polling.ts";
 import type { Table } from "../table.ts";
-import { type Ascent, Backward, type Marking } from "./backward.ts";
-import { Loop } from "./loop.ts";
+import { Backward, type Marking } from "./backward.ts";
+import { ClosedLoop, hiddenBy, type Openness } from "./closed-loop.ts";
+import type { LocalSemantics } from "./local-semantics.ts";
 import { Play, type PlayStep } from "./play.ts";
-import type { Scene } from "./scene.ts";
 
 export interface Finding {
   readonly reason: string;
@@ -19,6 +19,14 @@ export interface Finding {
 export interface Findings {
   readonly flaw?: Finding;
   readonly warning?: Finding;
+}
+
+export interface Claim {
+  readonly objective: Objective;
+  /** Whether the players are to get together to where the strategy wins. */
+  readonly isCooperative: boolean;
+  /** Whether to look for a warning that the strategy wins by stopping time. */
+  readonly seeksStalling: boolean;
 }
 
 /** The valuations from which a strategy can be beaten, and how a play from one of them goes on. */
@@ -31,41 +39,44 @@ interface Defeat {
 const STALLING = "from here the strategy wins only by stopping time or by infinitely many moves in finite time";
 const IF_HIDDEN = ", supposing that the variables it does not name can lead there";
 
-/** `inputs` are markings that `compute` reads; nodes that agree on them and on their scene share the work. */
-function mark(
-  loop: Loop,
+/** `inputs` are markings that `compute` reads; nodes that agree on them and on their local semantics share the work. */
+function* mark(
+  loop: ClosedLoop,
   inputs: readonly Marking[],
-  compute: (scene: Scene, ...sets: Stored[]) => Federation,
-): Marking {
-  const known = new Map<string, Stored>();
-  return loop.nodes.map(({ id, scene, sceneId }) => {
-    const sets = inputs.map((marking) => marking[id]);
-    const key = `${sceneId} ${sets}`;
-    if (!known.has(key)) known.set(key, loop.sets.keep(compute(scene, ...sets)));
-    loop.sets.zones.discard();
-    return known.get(key) as Stored;
-  });
+  compute: (local: LocalSemantics, ...sets: Federation[]) => Federation,
+): Task<Marking> {
+  const known = new Map<string, Federation>();
+  const marking: Marking = [];
+  for (const { id, local, localId } of loop.nodes) {
+    const sets = inputs.map((input) => input[id]);
+    const key = `${localId} ${loop.sets.keyOf(sets)}`;
+    if (!known.has(key)) known.set(key, loop.sets.keep(compute(local, ...sets)));
+    marking.push(known.get(key) as Federation);
+    yield;
+  }
+  return marking;
 }
 
 /** The plays that come to a flaw of the rules, or to where `further` beats the strategy. */
 function* defeatUnder(backward: Backward, further?: Defeat): Task<Defeat> {
   const { loop, mode } = backward;
-  const seeds = mark(loop, further ? [further.sets] : [], (scene, beaten = EMPTY) =>
-    loop.sets.or(beaten, ...scene.conducts[mode].flaws.map(({ set }) => set)),
+  const seeds = yield* mark(loop, further ? [further.sets] : [], (local, beaten = Federation.EMPTY) =>
+    Federation.union([beaten, ...local.outcomes[mode].flaws.map(({ set }) => set)]),
   );
-  const ascent = yield* backward.reach(seeds);
+  const fixpoint = yield* backward.reach(seeds);
   return {
-    sets: ascent.sets,
+    sets: fixpoint.sets,
     conclude: (play) => {
-      play.descend(backward, ascent, seeds);
-      const flaw = play.node.scene.conducts[mode].flaws.find(({ set }) => play.holds(set));
+      play.descend(backward, fixpoint, seeds);
+      const flaw = play.node.local.outcomes[mode].flaws.find(({ set }) => play.holds(set));
+      if (flaw?.isUnsupported) throw new Fault("unsupported", flaw.reason);
       return flaw?.reason ?? further?.conclude(play) ?? "from here the strategy can be beaten";
     },
   };
 }
 
 /** The plays that make infinitely many moves and never bring the player what it needs. */
-function* stagnation(loop: Loop, isBuchi: boolean): Task<Defeat> {
+function* stagnation(loop: ClosedLoop, isBuchi: boolean): Task<Defeat> {
   const backward = new Backward(loop, "rules", isBuchi);
   const sets = yield* backward.endless();
   const missed = loop.table.player === "controller" ? "the goal" : "an unsafe state";
@@ -79,91 +90,61 @@ function* stagnation(loop: Loop, isBuchi: boolean): Task<Defeat> {
 }
 
 /** The plays that visit a Büchi goal again and again. */
-function* recurrence(loop: Loop): Task<Defeat> {
+function* recurrence(loop: ClosedLoop): Task<Defeat> {
   const backward = new Backward(loop, "rules");
   for (let sets = yield* backward.endless(); ; ) {
     const last = sets;
-    const onward = loop.nodes.map((node) => backward.step(node, last, EMPTY));
-    const seeds = mark(loop, [onward], (scene, set) => loop.sets.and(scene.visits, set));
-    const ascent = yield* backward.reach(seeds);
-    sets = ascent.sets;
-    if (!sets.every((set, id) => loop.sets.includes(set, last[id]))) continue;
+    const onward = loop.nodes.map((node) => backward.step(node, last, Federation.EMPTY));
+    const seeds = yield* mark(loop, [onward], (local, set) => local.visits.and(set));
+    const fixpoint = yield* backward.reach(seeds);
+    sets = fixpoint.sets;
+    if (!sets.every((set, id) => set.includes(last[id]))) continue;
     return {
       sets,
       conclude: (play) => {
-        play.descend(backward, ascent, seeds);
+        play.descend(backward, fixpoint, seeds);
         return "the play can come back to the goal again and again";
       },
     };
   }
 }
 
-function startsIn(loop: Loop, { sets }: Pick<Ascent, "sets">): boolean {
-  return loop.sets.includes(sets[0], loop.sets.zones.origin(loop.nodes[0].scene.facts.clocks.length));
-}
-
 /** Looks for a play after which the strategy cannot let one time unit pass, whatever the environment does meanwhile. */
-function* findStalling(
-  table: Table,
-  objective: Objective,
-  run: Run,
-  localisation?: Localisation,
-): Task<Finding | undefined> {
-  const { spareClock } = table.layout;
-  const loop = new Loop(table, objective, [spareClock], run, localisation);
-  const { sets } = loop;
-  yield* loop.build();
-  const later = mark(loop, [], (scene) => sets.or(scene.over, scene.where(comparison(spareClock, 0, ">=", 1))));
+function* findStalling(loop: ClosedLoop, reason: string): Task<Finding | undefined> {
+  const { spareClock } = loop.table.layout;
+  const restart = new Map([[spareClock, { source: 0, offset: 0 }]]);
+  const later = yield* mark(loop, [], (local) => local.over.or(local.where(atom(0, spareClock, boundOf(-1, false)))));
   const passing = yield* new Backward(loop, "pace").reach(later);
-  const stalled = mark(loop, [passing.sets], ({ facts, conducts }, set) => {
-    const dimension = facts.clocks.length;
-    const sources = Int32Array.from(facts.clocks, (clock, slot) => (clock === spareClock ? 0 : slot));
-    const restart = { dimension, sources, offsets: new Int32Array(dimension) };
-    return sets.minus(conducts.rules.cover, set === EMPTY ? EMPTY : sets.zones.preimage(set, restart, dimension));
-  });
+  const stalled = yield* mark(loop, [passing.sets], ({ outcomes }, set) =>
+    outcomes.rules.cover.minus(Federation.UNIVERSE.before(restart, set)),
+  );
   const backward = new Backward(loop, "rules");
-  const ascent = yield* backward.reach(stalled);
-  if (!startsIn(loop, ascent)) return undefined;
+  const fixpoint = yield* backward.reach(stalled);
   const play = new Play(loop);
-  play.descend(backward, ascent, stalled);
-  return { reason: localisation ? STALLING + IF_HIDDEN : STALLING, play: play.finish() };
+  if (!play.holds(fixpoint.sets[0])) return undefined;
+  play.descend(backward, fixpoint, stalled);
+  return { reason, play: play.finish() };
 }
 
-/** The localisations that hide nothing the strategy reads. */
-function localisationsFor({ model, layout, variables }: Table, { safe, goal }: Objective): Localisation[] {
-  const named = new Set(variables);
-  return localisationsOf(model, [safe, goal]).filter(({ hidden }) => {
-    const addresses = [...hidden].map((variable) => layout.addressOf(variable) as number);
-    return (
-      !addresses.some((address) => named.has(address)) && addresses.some((address) => layout.cells[address].bits > 0)
-    );
-  });
-}
-
-/** A strategy that wins whatever the variables that it does not name may do wins in the model. A flaw must be real. */
-export function* validate(table: Table, objective: Objective, isCooperative: boolean, run: Run): Task<Findings> {
-  for (const localisation of isCooperative ? [] : localisationsFor(table, objective)) {
+/** A strategy that wins whatever the variables that it does not name may hold wins in the model. A flaw must be real. */
+export function* validate(table: Table, claim: Claim, run: Run): Task<Findings> {
+  const mayHide = !claim.isCooperative && hiddenBy(table).size > 0;
+  for (const openness of mayHide ? (["hidden", "dead"] as const) : (["dead"] as const)) {
     try {
-      const findings = yield* examine(table, objective, false, run, localisation);
-      if (!findings.flaw) return findings;
+      const findings = yield* polling(examine(table, claim, openness, run), run.poll);
+      if (!findings.flaw || openness === "dead") return findings;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }
     run.restart();
   }
-  return yield* examine(table, objective, isCooperative, run);
+  return yield* polling(examine(table, claim, "none", run), run.poll);
 }
 
-function* examine(
-  table: Table,
-  objective: Objective,
-  isCooperative: boolean,
-  run: Run,
-  localisation?: Localisation,
-): Task<Findings> {
-  const { kind } = objective;
+function* examine(table: Table, claim: Claim, openness: Openness, run: Run): Task<Findings> {
+  const { kind } = claim.objective;
   const isController = table.player === "controller";
-  const loop = new Loop(table, objective, [], run, localisation);
+  const loop = new ClosedLoop(table, claim.objective, openness, run);
   yield* loop.build();
   const mustProgress = kind !== (isController ? "weakUntil" : "until");
   const endless = !mustProgress
@@ -173,13 +154,14 @@ function* examine(
   // Whatever the controller picks among the offers, the deterministic rules must still win from there.
   if (table.permissive) defeat = yield* defeatUnder(new Backward(loop, "offers"), defeat);
   const play = new Play(loop);
-  if (isCooperative) {
-    const won = mark(loop, [defeat.sets], (scene, beaten) => loop.sets.minus(scene.inside, beaten));
-    if (startsIn(loop, yield* new Backward(loop, "hopes").reach(won))) return {};
+  if (claim.isCooperative) {
+    const won = yield* mark(loop, [defeat.sets], (local, beaten) => local.inside.minus(beaten));
+    if (play.holds((yield* new Backward(loop, "hopes").reach(won)).sets[0])) return {};
+    const obstacle = loop.nodes.flatMap(({ local }) => local.outcomes.rules.flaws).find((flaw) => flaw.isUnsupported);
+    if (obstacle) throw new Fault("unsupported", obstacle.reason);
     return { flaw: { reason: "the hoped-for moves lead to no state from which the rules win", play: play.finish() } };
   }
-  if (startsIn(loop, defeat)) return { flaw: { reason: defeat.conclude(play), play: play.finish() } };
-  if (!isController || kind === "until") return {};
-  run.restart();
-  return { warning: yield* findStalling(table, objective, run, localisation) };
+  if (play.holds(defeat.sets[0])) return { flaw: { reason: defeat.conclude(play), play: play.finish() } };
+  if (!isController || kind === "until" || !claim.seeksStalling) return {};
+  return { warning: yield* findStalling(loop, openness === "hidden" ? STALLING + IF_HIDDEN : STALLING) };
 }

@@ -58,6 +58,10 @@ export class Rational {
     return difference < 0n ? -1 : Number(difference > 0n);
   }
 
+  toNumber(): number {
+    return Number(this.numerator) / Number(this.denominator);
+  }
+
   toString(): string {
     return this.denominator === 1n ? `${this.numerator}` : `${this.numerator}/${this.denominator}`;
   }

@@ -1,0 +1,60 @@
+import type { Reached } from "../explore/reached.ts";
+import type { Run } from "../explore/run.ts";
+import type { StateId } from "../explore/state-store.ts";
+import type { ZoneGraph } from "../explore/zone-graph.ts";
+import { isDiscrete } from "../network/layout.ts";
+import { Federation } from "../reference/federation.ts";
+import { close } from "../reference/matrix.ts";
+import type { StateVector } from "../reference/state.ts";
+import { UNBOUNDED } from "../zones/bound.ts";
+import type { Invariant } from "./invariant.ts";
+
+/** Offers the passed list of a finished search as an invariant, without a copy. Dead variables are left open. */
+export function invariantOf(
+  reached: Reached,
+  { network, source }: ZoneGraph,
+  vector: StateVector,
+  run: Run,
+): Invariant {
+  const { states, passed } = reached;
+  const { layout, machine, words, locations, deadVariables } = network;
+  const { zones } = run;
+  const cells = layout.cells.slice(0, layout.stateCells);
+  const varying = [...cells.keys()].filter((address) => cells[address].bits > 0);
+  return {
+    size: states.size,
+    at(index) {
+      states.load(index as StateId, network);
+      source.fit();
+      const live = deadVariables?.liveBits(locations);
+      const discrete = cells.map(({ type, word, shift, bits }, address) => {
+        if (!isDiscrete(type)) return vector.initial[address];
+        return live && bits > 0 && !((live[word] >> shift) & 1) ? NaN : machine.load(address);
+      });
+      const { dimension } = source;
+      const matrices = zones.answer(zones.matrices(passed.union(index))).map((bounds) =>
+        close(dimension, (row, column) => {
+          const bound = bounds[row * dimension + column];
+          return bound === UNBOUNDED ? Infinity : bound;
+        }),
+      );
+      zones.discard();
+      const clocks = [...source.clocks.subarray(0, dimension)];
+      return {
+        discrete,
+        valuations: Federation.of(
+          clocks,
+          matrices.filter((matrix) => matrix !== undefined),
+        ),
+      };
+    },
+    indexOf(discrete) {
+      for (const address of varying) {
+        machine.put(address, Number.isNaN(discrete[address]) ? cells[address].initial : discrete[address]);
+      }
+      network.load(words);
+      deadVariables?.forget(words, locations);
+      return states.find(words, 0);
+    },
+  };
+}

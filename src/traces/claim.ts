@@ -1,0 +1,146 @@
+/** Whether a run of the reference semantics settles a query. */
+import type { Expression, Property } from "../language/checked.ts";
+import { mentions } from "../language/walk.ts";
+import type { ConcreteState } from "../reference/concrete.ts";
+import { type Condition, negation, possibly } from "../reference/condition.ts";
+import { type Atom, atomsOf, constantOf, type Formula, precondition } from "../reference/formula.ts";
+import { Rational } from "../reference/rational.ts";
+import type { Trace } from "./format.ts";
+import { type ConcreteRun, statesOf } from "./run.ts";
+
+export interface ReplayFailure {
+  /** Counted from 1; 0 is the initial state. */
+  readonly step: number;
+  readonly reason: string;
+}
+
+/** A state formula, or its negation. */
+interface Literal {
+  readonly predicate: Expression;
+  readonly holds: boolean;
+}
+
+/** What a run must show. */
+interface Claim {
+  readonly reaches?: Literal;
+  readonly keeps?: Literal;
+  readonly trigger?: Literal;
+}
+
+/** Offsets that are copied round a loop into a clock difference give new constraints in every round. */
+const MOST_ROUNDS = 1000;
+
+function claimOf(property: Property): Claim {
+  switch (property.kind) {
+    case "E<>":
+    case "A[]":
+      return { reaches: { predicate: property.predicate, holds: property.kind === "E<>" } };
+    case "E[]":
+    case "A<>":
+      return { keeps: { predicate: property.predicate, holds: property.kind === "E[]" } };
+    case "leadsTo":
+      return {
+        keeps: { predicate: property.conclusion, holds: false },
+        trigger: { predicate: property.premise, holds: true },
+      };
+    default:
+      return {};
+  }
+}
+
+/** The literal where the state is not deadlocked, and, if that matters, where it is. */
+function casesOf({ predicate, holds }: Literal, { semantics, discrete }: ConcreteState): Condition[] {
+  return (mentions(predicate, "deadlock") ? [false, true] : [false]).map((isDeadlocked) => {
+    const condition = semantics.predicate(predicate, discrete, isDeadlocked);
+    return holds ? condition : negation(condition);
+  });
+}
+
+/** All that the truth of the cases depends on. */
+function formulasOf(cases: readonly Condition[], state: ConcreteState): Formula[] {
+  return [...cases.map(possibly), ...(cases.length > 1 ? state.transitions.map(({ enabled }) => enabled) : [])];
+}
+
+/** Whether a literal holds in a state and throughout a delay from there: all delays, if undefined. */
+function holdsThroughout(literal: Literal, state: ConcreteState, delay: Rational | undefined): boolean {
+  const cases = casesOf(literal, state);
+  const holdsIn = (later: ConcreteState): boolean =>
+    later.satisfies(cases[Number(cases.length > 1 && later.isDeadlocked)].holds);
+  for (const [instant, later] of state.instants([...formulasOf(cases, state), ...cases.map(({ holds }) => holds)])) {
+    if (delay && instant.compare(delay) > 0) break;
+    if (!holdsIn(later)) return false;
+  }
+  return !delay || holdsIn(state.after(delay) ?? state);
+}
+
+/** Keeps each clock difference, and for each single clock the constraint with the largest constant. */
+function essential(atoms: readonly Atom[]): Atom[] {
+  const kept = new Map<string, Atom>();
+  const size = ({ bound }: Atom): number => Math.abs(constantOf(bound));
+  for (const atom of atoms) {
+    const key = atom.i > 0 && atom.j > 0 ? `${atom.i} ${atom.j} ${atom.bound}` : `${atom.i + atom.j}`;
+    const old = kept.get(key);
+    if (!old || size(atom) > size(old)) kept.set(key, atom);
+  }
+  return [...kept.values()];
+}
+
+/** Whether the run's last state is in the region of the one after `start` steps, for all that the loop ever tests. */
+function closesLoop(run: ConcreteRun, start: number, keeps: Literal): boolean {
+  const states = statesOf(run).slice(start);
+  const steps = run.steps.slice(start);
+  const [first, last] = [states[0], states[steps.length]];
+  if (!first.discrete.every((value, at) => Object.is(value, last.discrete[at]))) return false;
+  const tested = steps.map(({ action }, at) => {
+    const cases = casesOf(keeps, states[at]);
+    const guard = action instanceof Rational ? true : action.enabled;
+    const formulas = [guard, states[at].timing.invariant, ...formulasOf(cases, states[at])];
+    return essential(formulas.flatMap(atomsOf));
+  });
+  const before = (later: Atom[], { action }: (typeof steps)[number], at: number): Atom[] => {
+    const moved =
+      action instanceof Rational ? later : later.flatMap((atom) => atomsOf(precondition(atom, action.resets)));
+    return essential([...tested[at], ...moved]);
+  };
+  let atoms: Atom[] = [];
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const more = essential([...atoms, ...steps.reduceRight(before, atoms)]);
+    if (more.every((atom, at) => atom === atoms[at])) {
+      return first.clocks.regionUnder(atoms) === last.clocks.regionUnder(atoms);
+    }
+    atoms = more;
+  }
+  return false;
+}
+
+export function checkClaim(property: Property, trace: Trace, run: ConcreteRun): ReplayFailure | undefined {
+  const { reaches, keeps, trigger } = claimOf(property);
+  const { ending } = trace;
+  const { steps } = run;
+  const states = statesOf(run);
+  const last = states[steps.length];
+  const unless = (isShown: boolean, reason: string): ReplayFailure | undefined =>
+    isShown ? undefined : { step: steps.length, reason };
+  if (ending.kind === "fault") {
+    const isFaulty = last.enabledTransitions().some(({ fault }) => fault);
+    return unless(isFaulty, "no enabled move has an invalid evaluation");
+  }
+  if (reaches) return unless(holdsThroughout(reaches, last, Rational.ZERO), "the last state does not settle the query");
+  if (!keeps) return undefined;
+  const from = trigger ? (trace.trigger ?? 0) : 0;
+  if (trigger && !(from <= steps.length && holdsThroughout(trigger, states[from], Rational.ZERO))) {
+    return { step: from, reason: "the left side of --> does not hold here" };
+  }
+  for (let at = from; at <= steps.length; at++) {
+    const action = steps[at]?.action;
+    const isLast = at === steps.length && ending.kind !== "loop";
+    if (holdsThroughout(keeps, states[at], isLast ? undefined : action instanceof Rational ? action : Rational.ZERO))
+      continue;
+    return { step: at, reason: "from here the run does not keep to the query's condition" };
+  }
+  if (ending.kind === "endless-delay") return unless(last.canWaitForEver, "time cannot pass for ever");
+  if (ending.kind === "stuck") return unless(last.isDeadlocked, "a move is still possible");
+  if (ending.kind !== "loop") return unless(false, "the run is not maximal");
+  const hasMove = ending.start >= from && steps.slice(ending.start).some(({ action }) => !(action instanceof Rational));
+  return unless(hasMove && closesLoop(run, ending.start, keeps), "the loop does not return to its start");
+}

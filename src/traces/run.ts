@@ -1,0 +1,30 @@
+import type { ConcreteState } from "../reference/concrete.ts";
+import type { Rational } from "../reference/rational.ts";
+import type { Transition } from "../reference/semantics.ts";
+import type { TraceState } from "./format.ts";
+
+export interface ConcreteStep {
+  readonly action: Rational | Transition;
+  readonly state: ConcreteState;
+}
+
+export interface ConcreteRun {
+  readonly initial: ConcreteState;
+  readonly steps: ConcreteStep[];
+  /** Each is a number of steps. */
+  trigger?: number;
+  loopStart?: number;
+}
+
+export function snapshotOf({ semantics: { model, vector }, discrete, clocks }: ConcreteState): TraceState {
+  return {
+    locations: discrete.slice(0, model.processes.length),
+    variables: vector.integers.map((position) => discrete[position]),
+    clocks: clocks.values.slice(1, vector.clockNames.length).map(String),
+  };
+}
+
+/** The initial state, and the state after each step. */
+export function statesOf({ initial, steps }: ConcreteRun): ConcreteState[] {
+  return [initial, ...steps.map(({ state }) => state)];
+}
