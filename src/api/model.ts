@@ -49,7 +49,7 @@ export class LoadedModel implements Model {
     const checking = document && checkModel(document, { constants: overrides, oldSyntax });
     const diagnostics = [...reading, ...(checking?.diagnostics ?? [])];
     if (!document || !checking?.model || diagnostics.some(({ severity }) => severity === "error")) {
-      throw new ModelError(diagnostics.map(toProblem));
+      throw new ModelError(diagnostics.map(toProblem).sort((a, b) => a.line - b.line));
     }
     this.document = document;
     this.checked = checking.model;

@@ -8,7 +8,7 @@ import { TextFile } from "./text-file.ts";
 import { readXml } from "./xml.ts";
 import { readXta } from "./xta.ts";
 
-/** XML or XTA, whichever the content is. `document` is absent when there is an error. */
+/** XML or XTA, whichever the content is. After most errors there is still a document, in which to look for more. */
 export function readDocument(
   content: Uint8Array | string,
   file: string,
@@ -19,7 +19,7 @@ export function readDocument(
     if (text.whole.text.trim() === "") reporter.fail(text.span(0), "the file is empty");
     return isXml(text) ? readXml(text, reporter) : readXta(text, reporter);
   });
-  return { document: reporter.failed ? undefined : document, diagnostics: reporter.diagnostics };
+  return { document, diagnostics: reporter.diagnostics };
 }
 
 export function readQueries(

@@ -1,6 +1,6 @@
 /** XML as a tree of elements that know their place in the file. */
 import { XMLParser, XMLValidator } from "fast-xml-parser";
-import type { Reporter } from "../language/reporter.ts";
+import { abandon, type Reporter } from "../language/reporter.ts";
 import type { Span } from "../language/source.ts";
 import { expandReferences } from "./decode.ts";
 import type { TextFile } from "./text-file.ts";
@@ -50,6 +50,7 @@ export function parseXml(file: TextFile, reporter: Reporter): XmlElement {
     return reporter.fail(file.span(0), `the file cannot be read as XML: ${(error as Error).message.slice(0, 200)}`);
   }
   const [root] = toElement("", nodes, {}, file.span(0), file, reporter).children;
+  if (reporter.failed) abandon();
   return root ?? reporter.fail(file.span(0), "the file has no XML element");
 }
 

@@ -1,5 +1,5 @@
 /** UPPAAL's XML format. */
-import { attempt, type Reporter } from "../language/reporter.ts";
+import { abandon, attempt, type Reporter } from "../language/reporter.ts";
 import type { Source } from "../language/source.ts";
 import { suggestion } from "../language/suggest.ts";
 import { isBlank } from "../language/tokens.ts";
@@ -19,6 +19,8 @@ import { parseXml, type XmlElement } from "./xml-tree.ts";
 
 /** The field that each kind of label goes to. */
 const LOCATION_LABELS = { invariant: "invariant", exponentialrate: "exponentialRate", comments: "comments" } as const;
+const BRANCH_LABELS = { comments: "comments" } as const;
+type LocationField = (typeof LOCATION_LABELS)[keyof typeof LOCATION_LABELS];
 const EDGE_LABELS = {
   select: "select",
   guard: "guard",
@@ -40,7 +42,9 @@ export function readXml(file: TextFile, reporter: Reporter): Document {
   if (root.tag !== "nta" && root.tag !== "project") {
     reporter.fail(root.startTag, `this is not an UPPAAL model: its root element is <${root.tag}>, not <nta>`);
   }
-  return new XmlReader(file, reporter).document(root);
+  const reader = new XmlReader(file, reporter);
+  const document = reader.document(root);
+  return reader.lostText ? abandon() : document;
 }
 
 function all(parent: XmlElement | undefined, tag: string): XmlElement[] {
@@ -67,6 +71,8 @@ interface Where {
 }
 
 class XmlReader {
+  /** Some text was taken for markup, so checking the rest would give false errors. */
+  lostText = false;
   private readonly file: TextFile;
   private readonly reporter: Reporter;
 
@@ -79,8 +85,12 @@ class XmlReader {
     const queries = first(root, "queries");
     const section = (tag: string, context: string): Source => this.childText(root, tag, { context, xpath: "/nta" });
     // Some generators close the last template after <system>, which UPPAAL accepts.
-    const systemOwner = [root, ...all(root, "template")].find((owner) => first(owner, "system")) ?? root;
+    const [systemOwner = root, ...others] = [root, ...all(root, "template")].filter((owner) => first(owner, "system"));
+    const imports = all(root, "imports").filter(({ text }) => text.trim() !== "");
+    const ignored = [...others.flatMap((owner) => all(owner, "system")), ...all(root, "queries").slice(1), ...imports];
+    for (const { tag, startTag } of ignored) this.reporter.report(startTag, `this <${tag}> is ignored`, "warning");
     this.expectOnly(root, "imports declaration template lsc instantiation system queries");
+    if (queries) this.expectOnly(queries, "option query");
     return {
       file: this.file.whole.file,
       format: "xml",
@@ -103,6 +113,16 @@ class XmlReader {
       if (!known.includes(tag))
         this.reporter.report(startTag, `<${tag}> is ignored here${suggestion(tag, known)}`, "warning");
     }
+    // There it may be a label that lacks its tags. Elsewhere, generators leave remarks.
+    if ((parent.tag === "transition" || parent.tag === "location") && parent.text.trim() !== "") {
+      this.reporter.report(parent.startTag, `text directly inside <${parent.tag}> is ignored`, "warning");
+    }
+  }
+
+  private expectOnlyText({ tag, children }: XmlElement): void {
+    if (children.length === 0) return;
+    this.lostText = true;
+    this.reporter.report(children[0].startTag, `<${tag}> can hold only text; write '<' as '&lt;'`);
   }
 
   private text(element: XmlElement, text: string, { context, xpath }: Where): Source {
@@ -112,8 +132,7 @@ class XmlReader {
   private childText(parent: XmlElement, tag: string, { context, xpath }: Where): Source {
     const [child, extra] = all(parent, tag);
     if (extra) this.reporter.report(extra.startTag, `<${parent.tag}> can have only one <${tag}>`);
-    if (child?.children.length)
-      this.reporter.report(child.children[0].startTag, `<${tag}> can hold only text; write '<' as '&lt;'`);
+    if (child) this.expectOnlyText(child);
     return this.text(child ?? parent, child?.text ?? "", { context, xpath: `${xpath}/${tag}` });
   }
 
@@ -125,17 +144,21 @@ class XmlReader {
     const labels: Partial<Record<Field, Label>> = {};
     all(parent, "label").forEach((element, at) => {
       const { kind = "" } = element.attributes;
+      const isKnown = Object.hasOwn(fields, kind);
+      if (isKnown) this.expectOnlyText(element);
       if (element.text.trim() === "" || kind.startsWith("testcode")) return;
-      if (!Object.hasOwn(fields, kind)) {
+      if (!isKnown) {
         const hint = suggestion(kind, Object.keys(fields));
-        this.reporter.report(element.startTag, `<${parent.tag}> cannot have a label of kind '${kind}'${hint}`);
+        this.reporter.report(
+          element.startTag,
+          `a label of kind '${kind}' is ignored in <${parent.tag}>${hint}`,
+          "warning",
+        );
         return;
       }
       const field = fields[kind];
       if (labels[field] && kind !== "comments")
         this.reporter.report(element.startTag, `this is a second label of kind '${kind}'`);
-      if (element.children.length > 0)
-        this.reporter.report(element.children[0].startTag, "<label> can hold only text; write '<' as '&lt;'");
       const source = this.text(element, element.text, {
         context: `${where.context}, ${field}`,
         xpath: `${where.xpath}/label[${at + 1}]`,
@@ -180,7 +203,7 @@ class XmlReader {
       parameters: this.childText(element, "parameter", { context: `${context}, parameters`, xpath }),
       declarations: this.childText(element, "declaration", { context: `${context}, declarations`, xpath }),
       locations,
-      initial: first(element, "init") && attempt(() => resolve(element, "init")),
+      initial: first(element, "init") && (attempt(() => resolve(element, "init")) ?? 0),
       edges,
     };
   }
@@ -196,8 +219,9 @@ class XmlReader {
         : undefined;
     const marked = first(element, "committed") ? "committed" : first(element, "urgent") ? "urgent" : "normal";
     const kind = element.tag === "branchpoint" ? "branch" : marked;
-    this.expectOnly(element, "name label urgent committed");
-    return { id, name, kind, color, position: positionOf(element), ...this.labels(element, LOCATION_LABELS, where) };
+    this.expectOnly(element, kind === "branch" ? "name label" : "name label urgent committed");
+    const labels = this.labels<LocationField>(element, kind === "branch" ? BRANCH_LABELS : LOCATION_LABELS, where);
+    return { id, name, kind, color, position: positionOf(element), ...labels };
   }
 
   private edge(element: XmlElement, source: number, target: number, where: Where): DocumentEdge {
@@ -220,6 +244,7 @@ class XmlReader {
 
   private query(element: XmlElement, number: number): DocumentQuery {
     const formula = this.childText(element, "formula", { context: "query", xpath: `/nta/queries/query[${number}]` });
+    this.expectOnly(element, "formula comment option expect resource result");
     const expect = first(element, "expect")?.attributes;
     const result = all(element, "result").at(-1);
     const { outcome = "", type, value, timestamp } = result?.attributes ?? {};

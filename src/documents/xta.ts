@@ -1,34 +1,39 @@
 /** The XTA format, old and new. Only the processes are taken apart: declarations and labels stay text. */
-import type { Reporter } from "../language/reporter.ts";
+import { abandon, type Reporter } from "../language/reporter.ts";
 import type { Source } from "../language/source.ts";
 import { suggestion } from "../language/suggest.ts";
 import { isBlank, type Token, Tokens } from "../language/tokens.ts";
 import type { Document, DocumentEdge, DocumentLocation, DocumentQuery, DocumentTemplate, Label } from "./document.ts";
 import type { TextFile } from "./text-file.ts";
 
-const EDGE_LABELS = {
-  select: "select",
-  guard: "guard",
-  sync: "sync",
-  assign: "update",
-  probability: "weight",
-} as const;
+/** Each keyword, and the field that its label goes to. */
+const EDGE_LABELS = [
+  ["select", "select"],
+  ["guard", "guard"],
+  ["sync", "sync"],
+  ["assign", "update"],
+  ["probability", "weight"],
+] as const;
 
-type EdgeLabels = Partial<Record<(typeof EDGE_LABELS)[keyof typeof EDGE_LABELS], Label>>;
+type EdgeLabels = Partial<Record<(typeof EDGE_LABELS)[number][1], Label>>;
 
 export function readXta(file: TextFile, reporter: Reporter): Document {
   const tokens = new Tokens(file.whole, reporter);
   const templates: DocumentTemplate[] = [];
   const queries: DocumentQuery[] = [];
   let declarations: Source | undefined;
+  let isLost = false;
   let start = 0;
   let end = file.whole.text.length;
   while (!tokens.atEnd) {
     const token = tokens.peek();
     if (token.text === "process" && tokens.peek(1).kind === "word") {
       const before = file.cut({ start, end: token.start }, "global declarations");
-      const template = tokens.recovering(() => new ProcessReader(file, tokens).read());
-      if (template) templates.push({ ...template, preamble: declarations && before });
+      const reader = new ProcessReader(file, tokens);
+      const template = tokens.recovering(() => reader.read());
+      // Unbalanced braces leave it unclear where the declarations go on.
+      isLost ||= !template && (tokens.atEnd || tokens.peek(-1).text !== "}");
+      templates.push({ ...(template ?? reader.stub()), preamble: declarations && before });
       declarations ??= before;
       start = tokens.peek(-1).end;
     } else if (tokens.at("query", "{")) {
@@ -41,6 +46,7 @@ export function readXta(file: TextFile, reporter: Reporter): Document {
       tokens.next();
     }
   }
+  if (isLost) abandon();
   return {
     file: file.whole.file,
     format: "xta",
@@ -58,6 +64,7 @@ class ProcessReader {
   private readonly file: TextFile;
   private readonly tokens: Tokens;
   private readonly context: string;
+  private readonly title: Source;
   private readonly locations: DocumentLocation[] = [];
   private readonly indices = new Map<string, number>();
   private lastSource: Token | undefined;
@@ -66,6 +73,13 @@ class ProcessReader {
     this.file = file;
     this.tokens = tokens;
     this.context = `template ${tokens.peek(1).text}`;
+    this.title = file.cut(tokens.peek(1), this.context);
+  }
+
+  /** Stands for a process that cannot be read. */
+  stub(): DocumentTemplate {
+    const nothing = { ...this.title, text: "" };
+    return { name: this.title, parameters: nothing, declarations: nothing, locations: [], edges: [], broken: true };
   }
 
   read(): DocumentTemplate {
@@ -74,6 +88,9 @@ class ProcessReader {
     const name = tokens.next();
     const parameters = tokens.at("(") ? tokens.skipGroup("(", ")") : file.span(name.end);
     const start = tokens.expect("{").end;
+    if (tokens.accept("}")) {
+      return { ...this.stub(), parameters: file.cut(parameters, `${context}, parameters`), broken: false };
+    }
     while (!(tokens.at("state") && tokens.peek(1).kind === "word")) {
       if (tokens.atEnd || tokens.at("}")) tokens.expected("'state'");
       if (tokens.at("{")) tokens.skipGroup("{", "}");
@@ -92,7 +109,7 @@ class ProcessReader {
     const edges = this.list("trans", () => this.edge());
     tokens.expect("}");
     return {
-      name: file.cut(name, context),
+      name: this.title,
       parameters: file.cut(parameters, `${context}, parameters`),
       declarations,
       locations: this.locations,
@@ -115,7 +132,7 @@ class ProcessReader {
   /** An unknown name is reported, and reading goes on as if it were the first location. */
   private resolve(name: Token): number {
     const index = this.indices.get(name.text);
-    if (index === undefined) {
+    if (index === undefined && !this.tokens.reporter.hasError(name)) {
       this.tokens.reporter.report(
         name,
         `${this.context} has no location '${name.text}'${suggestion(name.text, this.indices.keys())}`,
@@ -151,8 +168,10 @@ class ProcessReader {
   }
 
   private mark(kind: "urgent" | "committed"): void {
-    const index = this.resolve(this.name());
-    if (this.locations[index].kind !== "committed") this.locations[index] = { ...this.locations[index], kind };
+    const name = this.name();
+    const index = this.resolve(name);
+    if (this.locations[index].kind === "branch") this.tokens.reporter.report(name, `a branch point cannot be ${kind}`);
+    else if (this.locations[index].kind !== "committed") this.locations[index] = { ...this.locations[index], kind };
   }
 
   private edge(): DocumentEdge {
@@ -165,12 +184,16 @@ class ProcessReader {
     const to = this.name();
     const labels: EdgeLabels = {};
     tokens.expect("{");
-    for (const [keyword, field] of Object.entries(EDGE_LABELS)) {
-      if (!tokens.accept(keyword)) continue;
+    const expectation = "select, guard, sync, assign or probability, in this order, or '}'";
+    for (let last = -1; !tokens.accept("}"); tokens.expect(";")) {
+      const position = EDGE_LABELS.findIndex(([keyword]) => tokens.at(keyword));
+      if (position < 0) tokens.expected(expectation);
+      if (position <= last) tokens.reportExpected(expectation);
+      last = position;
+      tokens.next();
+      const [, field] = EDGE_LABELS[position];
       labels[field] = this.label(`${this.context}, edge ${from.text} -> ${to.text}, ${field}`);
-      tokens.expect(";");
     }
-    if (!tokens.accept("}")) tokens.expected("select, guard, sync, assign or probability, in this order, or '}'");
     return { source: this.resolve(from), target: this.resolve(to), controllable, nails: [], ...labels };
   }
 }

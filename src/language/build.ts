@@ -1,6 +1,8 @@
 /** Constructors for well-typed expressions, which fold what is constant. */
+
 import { calculate } from "./arithmetic.ts";
 import type { Arithmetic, Comparison, Expression, Type, Variable } from "./checked.ts";
+import { changesNothing } from "./continuous.ts";
 import { type Budget, evaluate, Failure } from "./evaluate.ts";
 import { type Span, textOf } from "./source.ts";
 import { BOOL, CONSTRAINT, DOUBLE, INTEGER, isCompound, isIntegral } from "./types.ts";
@@ -20,6 +22,11 @@ export function reference(variable: Variable, span: Span): Expression {
 export function constant(name: string, type: Type, initial: readonly number[], span: Span): Expression {
   if (!isCompound(type)) return literal(initial[0], type, span);
   return reference({ name, type, storage: "constant", initial, span }, span);
+}
+
+/** Stands for a computation on `operands` that ends a query as unsupported if a run gets there. */
+export function unsupported(reason: string, operands: readonly Expression[], type: Type, span: Span): Expression {
+  return { kind: "unsupported", reason, isPure: operands.every(changesNothing), type, span };
 }
 
 /** A literal, or a variable or a part of one that is picked by literals. */

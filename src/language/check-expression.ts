@@ -1,18 +1,44 @@
 /** Resolves the names in an expression, and gives every part its type. */
-import { arithmetic, balanced, folded, junction, literal, negate, not, part, reference } from "./build.ts";
+
+import {
+  arithmetic,
+  balanced,
+  folded,
+  isFixed,
+  junction,
+  literal,
+  negate,
+  not,
+  part,
+  reference,
+  unsupported,
+} from "./build.ts";
 import { checkAssignment, checkCall } from "./check-effect.ts";
 import { asIntegral, asNumber, asPredicate, checkBinary, checkConditional, readsClock } from "./check-operator.ts";
 import { accessProcess, memberMeaning, processOf } from "./check-process-access.ts";
 import { TypeChecker } from "./check-type.ts";
-import type { Expression, IntType, Variable } from "./checked.ts";
+import type { Expression, IntType, Type, Variable } from "./checked.ts";
 import { type Context, countNodes, fail, innerContext, lookup, mismatch } from "./context.ts";
+import { changesNothing } from "./continuous.ts";
 import { LIMITS } from "./limits.ts";
 import { abandon, attempt, mapAll } from "./reporter.ts";
 import type { Meaning } from "./scope.ts";
 import { type Span, textOf } from "./source.ts";
 import { suggestion } from "./suggest.ts";
 import type { ExpressionSyntax, Name, SyntaxOf } from "./syntax.ts";
-import { BOOL, CONSTRAINT, DOUBLE, INTEGER, isIntegral, lengthOf, STRING, sameShape } from "./types.ts";
+import {
+  BOOL,
+  CONSTRAINT,
+  DOUBLE,
+  fieldNamed,
+  INTEGER,
+  isIntegral,
+  lengthOf,
+  STRING,
+  sameShape,
+  VOID,
+} from "./types.ts";
+import { isPlain, operandsOf } from "./walk.ts";
 
 export const typeChecker = new TypeChecker(checkExpression);
 
@@ -34,19 +60,45 @@ export function checkPredicate(context: Context, syntax: ExpressionSyntax): Expr
   return asPredicate(context, checkExpression(context, syntax));
 }
 
+/** Expressions that are evaluated for their effects. */
 export function checkUpdates(context: Context, updates: readonly ExpressionSyntax[]): Expression[] {
-  return mapAll(updates, (update) => checkUpdate(context, update)).flat();
+  return mapAll(updates, (syntax) => {
+    if (syntax.kind === "assign") return checkAssignments(context, syntax);
+    const update = checkExpression(context, syntax);
+    // A bare `1` is a customary way to write that nothing happens.
+    if (syntax.kind === "call" || syntax.kind === "int" || syntax.kind === "bool" || !isPlain(update)) return [update];
+    if (update.kind === "unsupported" || !changesNothing(update)) return [update];
+    const hint = syntax.kind === "binary" && syntax.operator === "==" ? "; to assign, write '='" : "";
+    if (!isConditionalEffect(syntax)) context.reporter.report(syntax.span, `this has no effect${hint}`, "warning");
+    return update.type.kind === "constraint" ? [] : [update];
+  }).flat();
 }
 
-/** An expression that is evaluated for its effect. `x = y = 0` on clocks becomes one reset after the other. */
-function checkUpdate(context: Context, syntax: ExpressionSyntax): Expression[] {
-  if (syntax.kind !== "assign" || syntax.value.kind !== "assign") return [checkExpression(context, syntax)];
+/** Whether constants may have folded an effect away, as in `DEBUG && log()`. */
+function isConditionalEffect(syntax: ExpressionSyntax): boolean {
+  if (syntax.kind === "junction") return syntax.operands.some(isConditionalEffect);
+  if (syntax.kind === "conditional") return [syntax.whenTrue, syntax.whenFalse].some(isConditionalEffect);
+  return syntax.kind === "assign" || syntax.kind === "call";
+}
+
+/** `x = y = 0` on clocks becomes one reset after the other. */
+function checkAssignments(context: Context, syntax: SyntaxOf<"assign">): Expression[] {
+  if (syntax.value.kind !== "assign") return [checkExpression(context, syntax)];
   const target = checkExpression(context, syntax.target);
-  const updates = checkUpdate(context, syntax.value);
+  const updates = checkAssignments(context, syntax.value);
   const inner = updates[updates.length - 1];
-  if (inner.kind !== "reset") return [...updates.slice(0, -1), checkAssignment(context, syntax, target, inner)];
-  const value = inner.value.kind === "literal" && !inner.from ? inner.value : inner.clock;
-  return [...updates, checkAssignment(context, syntax, target, value)];
+  if (inner.kind === "unsupported") return updates;
+  const earlier = inner.kind === "reset" ? updates : updates.slice(0, -1);
+  const value =
+    inner.kind !== "reset" ? inner : inner.value.kind === "literal" && !inner.from ? inner.value : inner.clock;
+  const last = checkAssignment(context, syntax, target, value);
+  // Splitting finds this target after the earlier resets, and finds their last clock twice.
+  const placesStay =
+    [target, value.kind === "assign" ? value.target : value].every((place) => isFixed(place)) ||
+    [target, ...earlier.flatMap(operandsOf)].every(changesNothing);
+  if (earlier.length === 0 || placesStay) return [...earlier, last];
+  const reason = "a chain of assignments through a clock cannot have both variable indices and other side effects";
+  return [unsupported(reason, [last], VOID, syntax.span)];
 }
 
 /** Declares the variable of a select, a quantifier or a ranged for in the context's own scope. */
@@ -160,16 +212,16 @@ function checkMember(context: Context, { owner, name, span }: SyntaxOf<"member">
   }
   const struct = checkExpression(context, owner);
   if (struct.type.kind !== "struct") return mismatch(context, struct, "a struct");
-  const { fields } = struct.type;
-  const field = fields.findIndex((each) => each.name === name.text);
-  if (field < 0) {
-    const hint = suggestion(
-      name.text,
-      fields.map((each) => each.name),
-    );
-    fail(context, name, `'${textOf(owner.span)}' has no field '${name.text}'${hint}`);
-  }
-  return part({ kind: "field", struct, field, type: fields[field].type, span });
+  const field = fieldOf(context, struct.type, `'${textOf(owner.span)}'`, name);
+  return part({ kind: "field", struct, field, type: struct.type.fields[field].type, span });
+}
+
+export function fieldOf(context: Context, struct: Type & { kind: "struct" }, owner: string, name: Name): number {
+  const field = fieldNamed(struct, name.text);
+  if (field !== undefined) return field;
+  if (context.reporter.hasError(name)) abandon();
+  const names = struct.fields.map((each) => each.name);
+  return fail(context, name, `${owner} has no field '${name.text}'${suggestion(name.text, names)}`);
 }
 
 function checkApplication(context: Context, syntax: SyntaxOf<"call">): Expression {

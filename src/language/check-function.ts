@@ -1,12 +1,14 @@
 /** Functions and their statements. */
+
 import { isFixed } from "./build.ts";
 import { bind, checkExpression, checkUpdates, typeChecker } from "./check-expression.ts";
 import { asIntegral, asValueOf } from "./check-operator.ts";
 import { checkInitialiser, constantValues, countCells, declareType, define } from "./check-variable.ts";
 import type { Expression, Statement, Type, Variable } from "./checked.ts";
-import { type Context, declare, fail, innerContext } from "./context.ts";
+import { type Context, countNodes, declare, fail, innerContext } from "./context.ts";
 import { abandon, attempt, mapAll } from "./reporter.ts";
 import type { Effects } from "./scope.ts";
+import { noteSpecialFunction } from "./start-hooks.ts";
 import type {
   ExpressionSyntax,
   FunctionSyntax,
@@ -19,6 +21,7 @@ import { describeType, isData } from "./types.ts";
 
 /** Where a statement stands. */
 interface Frame {
+  readonly name: Name;
   readonly returns: Type;
   readonly inLoop: boolean;
 }
@@ -26,6 +29,7 @@ interface Frame {
 const NOTHING: Statement = { kind: "block", statements: [] };
 
 export function declareExternal(context: Context, { name, returns, parameters }: Signature): void {
+  noteSpecialFunction(context, name, parameters.length, true);
   declare(context, name, () => {
     mapAll(parameters, (parameter) => typeChecker.declarator(context, parameter));
     return { kind: "external", returns: typeChecker.type(context, returns).type, arity: parameters.length };
@@ -34,6 +38,7 @@ export function declareExternal(context: Context, { name, returns, parameters }:
 
 export function declareFunction(outer: Context, syntax: FunctionSyntax): void {
   const { name } = syntax;
+  noteSpecialFunction(outer, name, syntax.parameters.length, false);
   declare(outer, name, () => {
     outer.scope.own.set(name.text, { kind: "unfinished" });
     const effects: Effects = { writesState: false, writtenReferences: new Set(), callDepth: 1 };
@@ -52,7 +57,7 @@ export function declareFunction(outer: Context, syntax: FunctionSyntax): void {
     }
     const returns = typeChecker.type(outer, syntax.returns).type;
     if (!isData(returns)) fail(outer, syntax.returns.span, `a function cannot return ${describeType(returns)}`);
-    const body = checkStatement(context, { returns, inLoop: false }, syntax.body);
+    const body = checkStatement(context, { name, returns, inLoop: false }, syntax.body);
     if (returns.kind !== "void" && !mayReturn(syntax.body))
       outer.reporter.report(name, `'${name.text}' never returns a value`);
     if (parameters.length < syntax.parameters.length) abandon();
@@ -106,6 +111,7 @@ function checkTest(context: Context, syntax: ExpressionSyntax): Expression | und
 }
 
 function statementOf(context: Context, frame: Frame, syntax: StatementSyntax): Statement {
+  countNodes(context, frame.name, 1);
   switch (syntax.kind) {
     case "block": {
       const inner = innerContext(context);

@@ -1,7 +1,9 @@
 /** The typing rules of operators, on operands that are already checked. */
-import { arithmetic, binary, folded, isFixed, junction, literal, negate, not } from "./build.ts";
+
+import { arithmetic, binary, folded, isFixed, junction, literal, negate, not, unsupported } from "./build.ts";
 import type { Arithmetic, Comparison, Expression, Type } from "./checked.ts";
 import { type Context, countNodes, fail, mismatch } from "./context.ts";
+import { abandon } from "./reporter.ts";
 import type { Span } from "./source.ts";
 import {
   BOOL,
@@ -10,9 +12,12 @@ import {
   INTEGER,
   isAssignable,
   isCompound,
+  isContinuous,
   isData,
   isIntegral,
   isNumeric,
+  measure,
+  samePrefixes,
   sameShape,
   sameType,
 } from "./types.ts";
@@ -32,7 +37,7 @@ export function asIntegral(context: Context, expression: Expression): Expression
   if (isIntegral(type)) return expression;
   if (type.kind !== "constraint") mismatch(context, expression, "an integer or a boolean");
   if (!context.effects) fail(context, span, "a clock constraint can only be combined with logical operators");
-  return { kind: "unsupported", reason: "a function tests the value of a clock", type: BOOL, span };
+  return unsupported("a function tests the value of a clock", [expression], BOOL, span);
 }
 
 export function asNumber(context: Context, expression: Expression): Expression {
@@ -162,7 +167,7 @@ function clockConstraint(operator: Comparison, left: Expression, right: Expressi
   const form = linearForm(left, right);
   if (!form || form.added.length > 1 || form.subtracted.length > 1) {
     const reason = "only a clock, or the difference of two clocks, can be compared with a bound";
-    return { kind: "unsupported", reason, type: BOOL, span };
+    return unsupported(reason, [left, right], BOOL, span);
   }
   const [clock, minus] = [...form.added, ...form.subtracted];
   const mirrored = form.added.length === 0;
@@ -206,18 +211,26 @@ export function checkConditional(
   span: Span,
 ): Expression {
   const type = commonType(context, whenTrue, whenFalse);
-  if (
-    condition.type.kind === "constraint" &&
-    !context.effects &&
-    (type.kind === "constraint" || type.kind === "bool")
-  ) {
+  const testsClock = condition.type.kind === "constraint" && !context.effects;
+  // A guard, an invariant or a query can split on the test. An update cannot.
+  if (testsClock && (type.kind === "constraint" || (type.kind === "bool" && context.pure))) {
     return branch(context, condition, whenTrue, whenFalse, span);
   }
-  const test = asIntegral(context, condition);
+  const test = testsClock
+    ? unsupported("a value depends on a clock constraint", [condition], BOOL, condition.span)
+    : asIntegral(context, condition);
   if (test.kind === "literal") {
     const taken = test.value ? whenTrue : whenFalse;
     if (type.kind !== "double" || !isIntegral(taken.type)) return taken;
     if (taken.kind === "literal") return literal(taken.value, type, span);
+  }
+  if (type.kind !== "double" && !samePrefixes(whenTrue.type, whenFalse.type)) {
+    const reason = "the arms of '?:' differ in being urgent, broadcast or hybrid, which is not supported";
+    // The kind of an edge's channel matters before any run gets to the edge.
+    if (measure(type).channels === 0) {
+      return { kind: "unsupported", reason, type: isContinuous(type) ? whenFalse.type : type, span };
+    }
+    return context.speculative ? abandon() : context.reporter.fail(span, reason, "unsupported");
   }
   return { kind: "conditional", test, whenTrue, whenFalse, type, span };
 }

@@ -1,9 +1,11 @@
 /** `P.x`, `P(1).L` and `P(i).f()` in queries. */
+
 import { binary, constant, literal } from "./build.ts";
 import { expectArity } from "./check-effect.ts";
 import { checkConditional } from "./check-operator.ts";
 import type { Expression, IntType } from "./checked.ts";
-import { type Context, countNodes, type Family, fail, type Member, mismatch } from "./context.ts";
+import { type Context, countNodes, type Family, fail, type Member, mismatch, usable } from "./context.ts";
+import { abandon } from "./reporter.ts";
 import type { Meaning } from "./scope.ts";
 import type { Span } from "./source.ts";
 import { suggestion } from "./suggest.ts";
@@ -79,9 +81,10 @@ function rangeCheck(name: Name, range: IntType, index: Expression): Expression {
 
 export function memberMeaning(context: Context, process: ProcessSyntax, member: Member, name: Name): Meaning {
   const meaning = member.scope.own.get(name.text);
-  if (meaning) return meaning;
+  if (meaning) return usable(context, meaning);
   if (name.text === "location")
     context.reporter.fail(name, "the number of a process's location is not supported", "unsupported");
+  if (context.reporter.hasError(name)) abandon();
   const hint = suggestion(name.text, [...member.locations.keys(), ...member.scope.own.keys()]);
   return fail(context, name, `'${process.name.text}' has no location, variable or function '${name.text}'${hint}`);
 }

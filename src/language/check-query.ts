@@ -1,7 +1,7 @@
 /** Checks a query against the names of a checked model. */
 import { junction, truth } from "./build.ts";
 import { checkExpression, checkPredicate } from "./check-expression.ts";
-import { asIntegral, asValueOf } from "./check-operator.ts";
+import { asIntegral, asValueOf, linearForm, restOf } from "./check-operator.ts";
 import type { CheckedQuery, Expression, Objective, Property } from "./checked.ts";
 import { type Context, constantLeaves, mismatch } from "./context.ts";
 import { type PathSyntax, type PropertySyntax, parseQuery } from "./parse-query.ts";
@@ -42,9 +42,14 @@ function checkProperty(context: Context, syntax: PropertySyntax, span: Span): Pr
     case "inf":
     case "bounds": {
       const predicate = syntax.predicate ? checkPredicate(context, syntax.predicate) : truth(true, span);
-      const expressions = mapAll(syntax.expressions, (each) => checkMeasured(context, each));
-      if (expressions.every(({ type }) => type.kind !== "double")) return { kind: syntax.kind, predicate, expressions };
-      return unsupported(`${syntax.kind} is supported only for integers and single clocks`);
+      const offsets = new Map<Expression, number>();
+      const expressions = mapAll(syntax.expressions, (each) => withoutOffset(checkMeasured(context, each), offsets));
+      if (expressions.some(({ type }) => type.kind === "double")) {
+        return unsupported(
+          `${syntax.kind} is supported only for an integer, or a clock plus or minus a constant integer`,
+        );
+      }
+      return { kind: syntax.kind, predicate, expressions, offsets };
     }
     case "control":
     case "cooperative":
@@ -71,6 +76,18 @@ function checkMeasured(context: Context, syntax: ExpressionSyntax): Expression {
   const { type } = expression;
   if (isIntegral(type) || type.kind === "clock" || type.kind === "double") return expression;
   return mismatch(context, expression, "an integer or a clock");
+}
+
+/** Turns `x + 1` into the clock `x`, with the text of the whole, and notes the 1. */
+function withoutOffset(expression: Expression, offsets: Map<Expression, number>): Expression {
+  const { type, span } = expression;
+  const form = type.kind === "double" ? linearForm(expression) : undefined;
+  if (form?.added.length !== 1 || form.subtracted.length > 0) return expression;
+  const offset = restOf(form, false, span);
+  if (offset.kind !== "literal" || !Number.isInteger(offset.value)) return expression;
+  const clock = { ...form.added[0], span };
+  offsets.set(clock, offset.value);
+  return clock;
 }
 
 function checkFileName(context: Context, syntax: ExpressionSyntax): string {

@@ -4,7 +4,7 @@ import { expectArity, isWritable } from "./check-effect.ts";
 import { checkExpression, typeChecker } from "./check-expression.ts";
 import { type Argument, bindParameter, checkTemplateBody, madeUpArgument } from "./check-template.ts";
 import type { IntType, Process, Variable } from "./checked.ts";
-import { type Context, type Family, fail, innerContext, type Member } from "./context.ts";
+import { type Context, countNodes, type Family, fail, innerContext, type Member } from "./context.ts";
 import { LIMITS } from "./limits.ts";
 import type { TemplateSyntax } from "./parse-model.ts";
 import { abandon, attempt, mapAll } from "./reporter.ts";
@@ -75,6 +75,7 @@ export class SystemBuilder {
       const process = { index: this.processes.length, name: fullName };
       const given = indices.map(({ type, value }) => ({ value: literal(value, type, name), writable: false }));
       const { template, inner } = this.bind(blueprint, given, { process, variables: this.variables });
+      if (template.locations.length === 0) fail(context, name, `template '${template.name.text}' has no locations`);
       const body = checkTemplateBody(inner, template, this.variables);
       this.processes.push({
         name: fullName,
@@ -135,6 +136,7 @@ export class SystemBuilder {
   ): { template: TemplateSyntax; inner: Context } {
     const { syntax, target } = blueprint;
     this.visited.add(blueprint);
+    countNodes(blueprint.context, syntax.name, 1);
     const inner = { ...innerContext(blueprint.context), process: owner.process, speculative: owner.speculative };
     syntax.parameters.forEach((parameter, at) => {
       const variables = syntax.kind === "template" ? owner.variables : undefined;

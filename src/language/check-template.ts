@@ -1,15 +1,27 @@
 /** One instance of a template: its parameters, declarations, locations and edges. */
-import { constant, isFixed, reference } from "./build.ts";
+
+import { constant, isFixed, reference, unsupported } from "./build.ts";
 import { bind, checkExpression, checkPredicate, checkUpdates, typeChecker } from "./check-expression.ts";
 import { declareExternal, declareFunction } from "./check-function.ts";
 import { asNumber, asValueOf } from "./check-operator.ts";
-import { constantValues, countCells, declareType, declareVariable, define } from "./check-variable.ts";
+import { countCells, declareType, declareVariable, define, startOf } from "./check-variable.ts";
 import type { Edge, Expression, Location, Type, Variable } from "./checked.ts";
-import { type Context, countNodes, declare, fail, failOnValue, innerContext, mismatch } from "./context.ts";
+import {
+  type Context,
+  countNodes,
+  declare,
+  deferEmptiness,
+  fail,
+  failOnValue,
+  innerContext,
+  mismatch,
+} from "./context.ts";
 import type { EdgeSyntax, TemplateSyntax } from "./parse-model.ts";
 import { attempt } from "./reporter.ts";
+import { textOf } from "./source.ts";
 import type { Declaration, ExpressionSyntax, Name, Parameter } from "./syntax.ts";
-import { isData, leavesOf, sameShape } from "./types.ts";
+import { BOOL, describeType, isData, leavesOf, sameShape, sameType } from "./types.ts";
+import { mentions, operandsOf, originsOf } from "./walk.ts";
 
 export interface Argument {
   readonly value: Expression;
@@ -36,7 +48,8 @@ export function bindParameter(
     const { value, writable } = argumentFor(type);
     if (parameter.reference && (writable || !isConst)) {
       if (!sameShape(type, value.type) || !channelFits(type, value.type)) mismatch(context, value, type);
-      if (!writable || !isFixed(value)) {
+      const isUnknown = originsOf(value).every(({ kind }) => kind === "unsupported");
+      if (!writable || !(isFixed(value) || isUnknown)) {
         fail(
           context,
           value.span,
@@ -44,11 +57,15 @@ export function bindParameter(
         );
       }
       expectInBounds(context, value);
+      if (!isConst && !context.speculative && !sameType(type, value.type)) {
+        const message = `'${textOf(value.span)}' keeps its own type, so '${name.text}' is not held to ${describeType(type)}`;
+        context.reporter.report(value.span, message, "warning");
+      }
       return { kind: "alias", target: value, writable: !isConst };
     }
     countCells(context, name, type);
-    const initial = constantValues(context, [{ type, value: asValueOf(context, type, value) }]);
     const storage = isConst || !variables ? "constant" : prefixes.includes("meta") ? "meta" : "state";
+    const initial = startOf(context, [{ type, value: asValueOf(context, type, value) }], storage === "constant");
     return define(context, name, type, storage, initial, variables ?? []);
   });
 }
@@ -81,13 +98,19 @@ export function madeUpArgument(context: Context, { name, reference: byReference 
 export function checkDeclaration(context: Context, declaration: Declaration, variables: Variable[]): void {
   switch (declaration.kind) {
     case "variables":
-      for (const declarator of declaration.declarators) declareVariable(context, declarator, variables);
+      for (const declarator of declaration.declarators) {
+        // An array may lack elements, but a single variable must have a value.
+        if (declarator.dimensions.length === 0) declareVariable(context, declarator, variables);
+        else deferEmptiness(context, declarator.name, (inner) => declareVariable(inner, declarator, variables));
+      }
       break;
     case "typedef":
-      for (const declarator of declaration.declarators) declareType(context, declarator);
+      for (const declarator of declaration.declarators) {
+        deferEmptiness(context, declarator.name, (inner) => declareType(inner, declarator));
+      }
       break;
     case "function":
-      declareFunction(context, declaration);
+      deferEmptiness(context, declaration.name, (inner) => declareFunction(inner, declaration));
       break;
     case "import":
       for (const signature of declaration.functions) declareExternal(context, signature);
@@ -114,9 +137,22 @@ export function checkTemplateBody(
   const inInvariant = { ...context, pure: "an invariant", inInvariant: true };
   const locations = template.locations.map(({ name, declared, kind, invariant }): Location => {
     if (declared) expectUnused(context, declared);
-    return { name, kind, invariant: checkCondition(inInvariant, invariant) };
+    const checked = checkCondition(inInvariant, invariant);
+    if (!checked || hasDefiniteRates(checked)) return { name, kind, invariant: checked };
+    const reason = "a rate cannot be negated, or be an alternative to anything but an earlier test of variables";
+    return { name, kind, invariant: unsupported(reason, [], BOOL, checked.span) };
   });
   return { locations, edges: template.edges.map((edge) => checkEdge(context, edge)) };
+}
+
+/** Whether each rate holds exactly in the discrete states in which evaluation gets to it. */
+function hasDefiniteRates(invariant: Expression): boolean {
+  if (invariant.type.kind !== "constraint" || invariant.kind === "rate") return true;
+  if (invariant.kind === "unary") return !mentions(invariant, "rate");
+  if (invariant.kind === "binary" && invariant.operator === "||" && invariant.left.type.kind === "constraint") {
+    return !mentions(invariant, "rate");
+  }
+  return operandsOf(invariant).every(hasDefiniteRates);
 }
 
 function expectUnused(context: Context, name: Name): void {

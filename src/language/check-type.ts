@@ -1,7 +1,7 @@
 /** Turns the syntax of types into types. */
 import { asIntegral } from "./check-operator.ts";
 import type { Expression, IntType, Type } from "./checked.ts";
-import { type Context, constantLeaves, fail, failOnValue, lookup } from "./context.ts";
+import { type Context, constantLeaves, countNodes, fail, failOnEmpty, failOnValue, lookup } from "./context.ts";
 import { LIMITS } from "./limits.ts";
 import { mapAll } from "./reporter.ts";
 import type { Span } from "./source.ts";
@@ -39,6 +39,7 @@ export class TypeChecker {
   }
 
   declarator(context: Context, { name, type: syntax, dimensions }: Declarator): DeclaredType {
+    countNodes(context, name, 1);
     const { type: element, prefixes } = this.type(context, syntax, name.text);
     if (element.kind === "void") fail(context, syntax.span, "only a function's result can be void");
     const indices = mapAll(dimensions, (dimension) => this.dimension(context, dimension));
@@ -61,7 +62,10 @@ export class TypeChecker {
 
   private size(context: Context, syntax: ExpressionSyntax): number {
     const size = this.integer(context, syntax);
-    return size > 0 ? size : failOnValue(context, syntax.span, `a size must be positive, but this is ${size}`);
+    if (size > 0) return size;
+    const dependsOnConstants = size === 0 && syntax.kind !== "int";
+    const message = `a size must be positive, but this is ${size}`;
+    return (dependsOnConstants ? failOnEmpty : failOnValue)(context, syntax.span, message);
   }
 
   private dimension(context: Context, syntax: ExpressionSyntax | TypeSyntax): IntType {
@@ -82,7 +86,7 @@ export class TypeChecker {
       case "int": {
         if (!base.range) return prefixes.includes("const") ? INTEGER : DEFAULT_INT;
         const [min, max] = mapAll(base.range, (bound) => this.integer(context, bound));
-        return min <= max ? { kind: "int", min, max } : failOnValue(context, span, `the range ${min}..${max} is empty`);
+        return min <= max ? { kind: "int", min, max } : failOnEmpty(context, span, `the range ${min}..${max} is empty`);
       }
       case "scalar": {
         const size = this.size(context, base.size);
@@ -102,7 +106,11 @@ export class TypeChecker {
           const { text } = field.name;
           if (names.has(text)) fail(context, field.name, `the struct already has a field '${text}'`);
           names.add(text);
-          return { name: text, type: this.declarator(context, field).type };
+          const declared = this.declarator(context, field);
+          if (declared.prefixes.includes("const")) {
+            context.reporter.report(field.name, "'const' on a field of a struct is ignored", "warning");
+          }
+          return { name: text, type: declared.type };
         });
         return limited(context, { kind: "struct", fields }, span);
       }

@@ -1,14 +1,17 @@
 /** Declarations of types, constants and variables. */
-import { checkExpression, typeChecker } from "./check-expression.ts";
+
+import { unsupported } from "./build.ts";
+import { checkExpression, fieldOf, typeChecker } from "./check-expression.ts";
 import { asValueOf } from "./check-operator.ts";
 import type { Expression, Type, Variable } from "./checked.ts";
-import { type Context, constantLeaves, declare, fail, failOnValue } from "./context.ts";
-import { convert, Failure } from "./evaluate.ts";
+import { type Context, constantLeaves, declare, fail, failOnValue, failWith } from "./context.ts";
+import { convert, evaluate, Failure } from "./evaluate.ts";
+import { defaultOf } from "./interpreter.ts";
 import { LIMITS } from "./limits.ts";
 import { abandon, attempt, mapAll } from "./reporter.ts";
 import type { Meaning } from "./scope.ts";
 import type { Declarator, Initialiser, Name, VariableDeclarator } from "./syntax.ts";
-import { describeType, isCompound, leavesOf, lengthOf, measure } from "./types.ts";
+import { describeType, isClockStart, isCompound, isContinuous, leavesOf, lengthOf, measure } from "./types.ts";
 
 export function declareType(context: Context, declarator: Declarator): void {
   declare(context, declarator.name, () => ({ kind: "type", ...typeChecker.declarator(context, declarator) }));
@@ -31,27 +34,54 @@ export function checkInitialiser(context: Context, type: Type, initialiser: Init
   }
   const length = type.kind === "array" ? lengthOf(type.index) : type.fields.length;
   if (items.length !== length) failOnValue(context, span, `expected ${length} values, but found ${items.length}`);
-  return mapAll(items, ({ field, value }, at) => {
-    const slot = type.kind === "array" ? { name: undefined, type: type.element } : type.fields[at];
-    if (field && field.text !== slot.name) {
-      fail(
-        context,
-        field,
-        slot.name ? `expected the field '${slot.name}' here` : "the elements of an array have no names",
-      );
-    }
-    return checkInitialiser(context, slot.type, value);
-  }).flat();
+  const parts: Filling[][] = [];
+  // An item without a name fills the part after that of the item before it.
+  let at = -1;
+  mapAll(items, ({ field, value }) => {
+    at = field ? positionOf(context, type, field) : at + 1;
+    if (at >= length) fail(context, value.span, "this value comes after the last field");
+    if (parts[at]) fail(context, field ?? value.span, "this field already has a value");
+    parts[at] = checkInitialiser(context, type.kind === "array" ? type.element : type.fields[at].type, value);
+  });
+  return parts.flat();
+}
+
+function positionOf(context: Context, type: Type, field: Name): number {
+  if (type.kind !== "struct") return fail(context, field, "the elements of an array have no names");
+  return fieldOf(context, type, "the struct", field);
+}
+
+function storedLeaves(context: Context, { type, value }: Filling, leaves: readonly number[]): number[] {
+  return leavesOf(type).map((leaf, at) => {
+    const stored = convert(leaves[at], leaf, value.span);
+    return stored instanceof Failure ? failWith(context, stored) : stored;
+  });
 }
 
 export function constantValues(context: Context, fillings: readonly Filling[]): number[] {
-  return mapAll(fillings, ({ type, value }) => {
-    const leaves = constantLeaves(context, value);
-    return leavesOf(type).map((leaf, at) => {
-      const stored = convert(leaves[at], leaf, value.span);
-      return stored instanceof Failure ? failOnValue(context, stored.span, stored.message) : stored;
-    });
+  return mapAll(fillings, (filling) => storedLeaves(context, filling, constantLeaves(context, filling.value))).flat();
+}
+
+/** The leaves that a variable starts with, or why no symbolic state can hold them. */
+export type Start = readonly number[] | string;
+
+export function startOf(context: Context, fillings: readonly Filling[], isConstant: boolean): Start {
+  let unknown: string | undefined;
+  const initial = mapAll(fillings, (filling) => {
+    const { type, value } = filling;
+    const leaves = evaluate(value, context.tally.required);
+    if (leaves instanceof Failure) {
+      if (leaves.severity === "error" || context.reporter.failed) failWith(context, leaves);
+      // A constant is folded, which would take its NaN at face value.
+      if (isConstant || !isContinuous(type)) unknown ??= leaves.message;
+      return leavesOf(type).map(() => NaN);
+    }
+    if (type.kind === "clock" && !type.hybrid && !isClockStart(leaves[0])) {
+      unknown ??= `a clock can start only at a whole number from 0 to ${LIMITS.clockConstant}, not at ${leaves[0]}`;
+    }
+    return storedLeaves(context, filling, leaves);
   }).flat();
+  return unknown ?? initial;
 }
 
 export function countCells(context: Context, name: Name, type: Type): void {
@@ -72,9 +102,14 @@ export function define(
   name: Name,
   type: Type,
   storage: "state" | "meta" | "constant",
-  initial: readonly number[],
+  initial: Start,
   variables: Variable[],
 ): Meaning {
+  if (typeof initial === "string") {
+    const reason = `the initial value of '${name.text}' is not supported (${initial})`;
+    if (!context.speculative) context.reporter.report(name, `${reason}, so no query can depend on it`, "warning");
+    return { kind: "alias", target: unsupported(reason, [], type, name), writable: storage !== "constant" };
+  }
   if (storage === "constant" && !isCompound(type)) return { kind: "number", type, value: initial[0] };
   const { process } = context;
   const fullName = process && !context.effects ? `${process.name}.${name.text}` : name.text;
@@ -85,12 +120,12 @@ export function define(
 
 function defaultValues(context: Context, name: Name, type: Type): number[] {
   const leaves = leavesOf(type);
-  const excluding = leaves.find((leaf) => leaf.kind === "int" && (leaf.min > 0 || leaf.max < 0));
+  const excluding = leaves.find((leaf) => defaultOf(leaf) !== 0);
   if (excluding && !context.speculative) {
     const message = `'${name.text}' starts at its least value, since 0 is outside ${describeType(excluding)}`;
     context.reporter.report(name, message, "warning");
   }
-  return leaves.map((leaf) => (leaf.kind === "int" && (leaf.min > 0 || leaf.max < 0) ? leaf.min : 0));
+  return leaves.map(defaultOf);
 }
 
 /** A global, or a variable of a process. */
@@ -103,10 +138,15 @@ export function declareVariable(context: Context, declarator: VariableDeclarator
     if (storage === "constant" && !initialiser) fail(context, name, `the constant '${name.text}' needs a value`);
     const initial = attempt(() =>
       initialiser
-        ? constantValues(context, checkInitialiser({ ...context, pure: "an initialiser" }, type, initialiser))
+        ? startOf(
+            context,
+            checkInitialiser({ ...context, pure: "an initialiser" }, type, initialiser),
+            storage === "constant",
+          )
         : defaultValues(context, name, type),
     );
     // The uses of a variable can be checked even if its initial value is faulty.
-    return define(context, name, type, storage, initial ?? (storage === "constant" ? abandon() : []), variables);
+    if (!initial && (storage === "constant" || context.deferred?.emptiness)) abandon();
+    return define(context, name, type, storage, initial ?? [], variables);
   });
 }

@@ -1,4 +1,5 @@
 /** The front end's entry point: from a model's text to the checked tree. */
+
 import { isFixed } from "./build.ts";
 import { checkExpression, checkUpdates } from "./check-expression.ts";
 import { checkFormula } from "./check-query.ts";
@@ -11,7 +12,8 @@ import { overrideConstants } from "./overrides.ts";
 import { type ModelSyntax, parseModel } from "./parse-model.ts";
 import { attempt, Reporter, wholeOf } from "./reporter.ts";
 import { builtinScope, Scope } from "./scope.ts";
-import type { Diagnostic, Source } from "./source.ts";
+import { type Diagnostic, type Source, type Span, textOf } from "./source.ts";
+import { runStartHooks } from "./start-hooks.ts";
 import type { Declaration, ExpressionSyntax } from "./syntax.ts";
 import { measure } from "./types.ts";
 
@@ -28,7 +30,7 @@ export interface QueryCheck {
 }
 
 export interface ModelCheck {
-  /** Present unless a diagnostic is an error or "unsupported". */
+  /** Absent if a diagnostic is an error. One that is "unsupported" may leave it present, but fit for no query. */
   readonly model?: CheckedModel;
   readonly diagnostics: Diagnostic[];
   checkQuery(formula: Source): QueryCheck;
@@ -68,7 +70,7 @@ class ModelChecker {
   private readonly system: SystemBuilder;
   private readonly context: Context;
   private readonly globals: Variable[] = [];
-  private readonly hooks = { before_update: [] as Expression[], after_update: [] as Expression[] };
+  private readonly hooks: Partial<Record<"before_update" | "after_update", { updates: Expression[]; span: Span }>> = {};
   private channelPriorities: CheckedModel["channelPriorities"] | undefined;
   private systemLine: Extract<Declaration, { kind: "system" }> | undefined;
 
@@ -98,12 +100,16 @@ class ModelChecker {
       for (const name of names) attempt(() => system.addProcesses(context, name, priority));
     }
     system.checkUnused();
+    if (!context.reporter.failed) {
+      const members = [...system.families.values()].flatMap((family) => family.members);
+      runStartHooks(context, [context.scope, ...members.map(({ scope }) => scope)]);
+    }
     return {
       variables: [...this.globals, ...system.variables],
       processes: system.processes,
       channelPriorities: this.channelPriorities ?? [],
-      beforeUpdate: this.hooks.before_update,
-      afterUpdate: this.hooks.after_update,
+      beforeUpdate: this.hooks.before_update?.updates ?? [],
+      afterUpdate: this.hooks.after_update?.updates ?? [],
     };
   }
 
@@ -133,9 +139,13 @@ class ModelChecker {
         this.channelPriorities = checkPriorities(context, declaration.levels);
         break;
       case "before_update":
-      case "after_update":
-        this.hooks[declaration.kind] = this.hooks[declaration.kind].concat(checkUpdates(context, declaration.updates));
+      case "after_update": {
+        const { kind, updates, span } = declaration;
+        const earlier = this.hooks[kind];
+        if (earlier) context.reporter.report(earlier.span, `a later ${kind} block replaces this one`, "warning");
+        this.hooks[kind] = { updates: checkUpdates(context, updates), span };
         break;
+      }
       default:
         checkDeclaration(context, declaration, this.globals);
     }
@@ -154,6 +164,15 @@ function checkPriorities(
     0,
     levels.findIndex((level) => level.some(isDefault)),
   );
+  const listed = new Set<string>();
+  for (const { span } of levels.flat()) {
+    const text = textOf(span);
+    if (listed.has(text)) {
+      const message = `'${text}' is listed twice, and its ${text === "default" ? "first" : "last"} place counts`;
+      context.reporter.report(span, message, "warning");
+    }
+    listed.add(text);
+  }
   const checkChannel = (syntax: ExpressionSyntax): Expression => {
     const channel = checkExpression({ ...context, pure: "a priority declaration" }, syntax);
     const { channels, size } = measure(channel.type);

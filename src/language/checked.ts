@@ -41,7 +41,10 @@ export interface Variable {
    * for. "reference" is a function's reference parameter.
    */
   readonly storage: "state" | "meta" | "constant" | "local" | "reference";
-  /** One number for each leaf (0 for channels); empty for locals and references. */
+  /**
+   * One number for each leaf, after the start hooks; empty for locals and references. A channel has 0, a clock that is
+   * not hybrid has a whole number from 0 up, and a double that is not known has NaN.
+   */
   readonly initial: readonly number[];
   /** The index of the process that declares it; undefined for globals. */
   readonly process?: number;
@@ -118,8 +121,8 @@ export type Expression = { readonly type: Type; readonly span: Span } & (
   | { readonly kind: "rate"; readonly clock: Expression; readonly rate: Expression }
   | { readonly kind: "inLocation"; readonly process: number; readonly location: number }
   | { readonly kind: "deadlock" }
-  /** Valid UPPAAL that cannot be evaluated here, such as a call into an external library. */
-  | { readonly kind: "unsupported"; readonly reason: string }
+  /** Valid UPPAAL that cannot be evaluated here, such as a call into an external library. If pure, it changes nothing. */
+  | { readonly kind: "unsupported"; readonly reason: string; readonly isPure?: boolean }
 );
 
 export type Statement =
@@ -203,6 +206,8 @@ export type Property =
       readonly kind: "sup" | "inf" | "bounds";
       readonly predicate: Expression;
       readonly expressions: readonly Expression[];
+      /** For a clock that stands for a sum such as `x + 1`, what to add to its values. */
+      readonly offsets?: ReadonlyMap<Expression, number>;
     }
   | { readonly kind: "control" | "cooperative"; readonly objective: Objective }
   | {

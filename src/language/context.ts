@@ -3,7 +3,7 @@ import type { Expression, IntType, Type } from "./checked.ts";
 import { type Budget, evaluate, Failure } from "./evaluate.ts";
 import { LIMITS } from "./limits.ts";
 import { abandon, attempt, type Reporter } from "./reporter.ts";
-import { type Effects, type Meaning, Scope } from "./scope.ts";
+import { type Effects, type Emptiness, type Meaning, Scope } from "./scope.ts";
 import type { Span } from "./source.ts";
 import { suggestion } from "./suggest.ts";
 import type { Name } from "./syntax.ts";
@@ -54,6 +54,8 @@ export interface Context {
   readonly unrolling?: boolean;
   /** The template is not part of the system, and its parameters have made-up values. */
   readonly speculative?: boolean;
+  /** Set in a declaration that may rest on an empty range. It receives the first one. */
+  readonly deferred?: { emptiness?: Emptiness };
 }
 
 export function innerContext(context: Context): Context {
@@ -69,7 +71,29 @@ export function failOnValue(context: Context, span: Span, message: string): neve
   return context.speculative ? abandon() : fail(context, span, message);
 }
 
+export function failOnEmpty(context: Context, span: Span, message: string): never {
+  if (!context.deferred) failOnValue(context, span, message);
+  context.deferred.emptiness ??= { kind: "empty", span, message };
+  abandon();
+}
+
+/** Runs the declaration of `name`. If that meets an empty range, each use of the name will meet it instead. */
+export function deferEmptiness(context: Context, name: Name, work: (context: Context) => void): void {
+  const deferred: Context["deferred"] = {};
+  work({ ...context, deferred });
+  if (!deferred.emptiness) return;
+  context.scope.own.set(name.text, deferred.emptiness);
+  if (context.speculative) return;
+  context.reporter.report(name, `'${name.text}' cannot be used: ${deferred.emptiness.message}`, "warning");
+}
+
+export function usable(context: Context, meaning: Meaning): Meaning {
+  if (meaning.kind === "empty") failOnEmpty(context, meaning.span, meaning.message);
+  return meaning.kind === "broken" ? abandon() : meaning;
+}
+
 export function mismatch(context: Context, found: Expression, expected: Type | string): never {
+  if (context.reporter.hasError(found.span)) abandon();
   const wanted = typeof expected === "string" ? expected : describeType(expected);
   const message = `expected ${wanted}, but found ${describeType(found.type)}`;
   const sizesMayMatter = typeof expected !== "string" && expected.kind === found.type.kind;
@@ -87,12 +111,18 @@ export function countNodes(context: Context, span: Span, nodes: number): void {
 
 export function constantLeaves(context: Context, expression: Expression): number[] {
   const result = evaluate(expression, context.tally.required);
-  return result instanceof Failure ? failOnValue(context, result.span, result.message) : result;
+  return result instanceof Failure ? failWith(context, result) : result;
+}
+
+export function failWith(context: Context, { span, message, severity }: Failure): never {
+  // A function with an error in it cannot be run, which is no news.
+  const isMoot = context.speculative || (severity === "unsupported" && context.reporter.failed);
+  return isMoot ? abandon() : context.reporter.fail(span, message, severity);
 }
 
 export function lookup(context: Context, name: Name, wanted: "name" | "type" | "function" = "name"): Meaning {
   const meaning = context.scope.lookup(name.text);
-  if (meaning) return meaning.kind === "broken" ? abandon() : meaning;
+  if (meaning) return usable(context, meaning);
   if (context.reporter.hasError(name)) abandon();
   const roleOf = ({ kind }: Meaning): typeof wanted =>
     kind === "type" ? kind : kind === "number" || kind === "variable" || kind === "alias" ? "name" : "function";
@@ -101,8 +131,12 @@ export function lookup(context: Context, name: Name, wanted: "name" | "type" | "
   }
   const keywords = { type: ["int", "bool", "clock", "chan", "double", "void"], name: ["true", "false"], function: [] };
   const inQuery = context.families ? [...context.families.keys(), "deadlock"] : [];
-  const candidates = [...context.scope.names((each) => roleOf(each) === wanted), ...inQuery, ...keywords[wanted]];
-  return fail(context, name, `unknown ${wanted} '${name.text}'${suggestion(name.text, candidates)}`);
+  function* candidates(): Generator<string> {
+    yield* context.scope.names((each) => roleOf(each) === wanted);
+    yield* inQuery;
+    yield* keywords[wanted];
+  }
+  return fail(context, name, `unknown ${wanted} '${name.text}'${suggestion(name.text, candidates())}`);
 }
 
 /** Gives `name` the meaning that `work` finds, or marks it as broken. */

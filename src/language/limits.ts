@@ -12,7 +12,9 @@ export const LIMITS = {
   modelSize: 8_000_000,
   processes: 20_000,
   clocks: 10_000,
-  /** Expressions, locations and edges, after instantiating templates and unrolling quantifiers. */
+  /** What a clock may start at. */
+  clockConstant: 100_000_000,
+  /** Expressions, statements, declared names, locations and edges, after instantiating templates and unrolling quantifiers. */
   nodes: 5_000_000,
   /** Spent on computing the constants of one model or query. */
   evaluationSteps: 20_000_000,

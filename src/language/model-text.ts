@@ -34,6 +34,8 @@ export interface TemplateText {
   /** An index into the locations; undefined when the file marks none. */
   readonly initial?: number;
   readonly edges: readonly EdgeText[];
+  /** Its structure has a syntax error, which has been reported, so only its name is known. */
+  readonly broken?: boolean;
   /** XTA only: global declarations that stand between the previous template and this one. */
   readonly preamble?: Source;
 }

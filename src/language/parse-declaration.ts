@@ -1,4 +1,5 @@
 /** Declarations, parameters and statements, in today's syntax and in that of UPPAAL 3. */
+
 import {
   atName,
   atTypeKeyword,
@@ -11,6 +12,7 @@ import {
   parsePostfix,
   parseType,
 } from "./parse-expression.ts";
+import { abandon } from "./reporter.ts";
 import type {
   Declaration,
   ExpressionSyntax,
@@ -31,10 +33,11 @@ export function parseDeclarations(tokens: Tokens): Declaration[] {
   return declarations;
 }
 
-function orBroken<T>(tokens: Tokens, parse: () => T): T | LocalDeclaration {
+function orBroken<T>(tokens: Tokens, parse: () => T, isNested = false): T | LocalDeclaration {
   const start = tokens.position;
   const parsed = tokens.recovering(parse);
   if (parsed !== undefined) return parsed;
+  if (tokens.gaveUp && isNested) abandon();
   const names: string[] = [];
   for (let back = start - tokens.position; back < 0; back++) {
     if (tokens.peek(back).kind === "word") names.push(tokens.peek(back).text);
@@ -205,7 +208,7 @@ function parseBlock(tokens: Tokens): StatementSyntax {
   const statements: StatementSyntax[] = [];
   while (!tokens.accept("}")) {
     if (tokens.atEnd) tokens.reporter.fail(opening, "this '{' is never closed");
-    statements.push(orBroken(tokens, () => parseStatement(tokens)));
+    statements.push(orBroken(tokens, () => parseStatement(tokens), true));
   }
   return { kind: "block", statements };
 }

@@ -1,8 +1,10 @@
 /** Expressions and types, which contain each other. */
+
 import type { Arithmetic, Comparison } from "./checked.ts";
+import { warnOfLooseNot, warnOfLooseWords } from "./precedence-warnings.ts";
 import type { Span } from "./source.ts";
 import type { BaseType, Binding, Declarator, ExpressionSyntax, Name, Prefix, TypeSyntax } from "./syntax.ts";
-import type { Tokens } from "./tokens.ts";
+import type { Token, Tokens } from "./tokens.ts";
 
 /** Loosest first, as in UPPAAL 4.1 and 5: the words bind exactly like their symbols. All associate to the left. */
 const LEVELS = [
@@ -40,21 +42,25 @@ export function parseName(tokens: Tokens): Name {
   return atName(tokens) ? tokens.next() : tokens.expected("a name");
 }
 
-export function parseExpression(tokens: Tokens): ExpressionSyntax {
+/** `after` is the assignment or the `:` whose right side this is. */
+export function parseExpression(tokens: Tokens, after?: Token): ExpressionSyntax {
   return tokens.nested(() => {
     const first = tokens.peek();
-    const left = parseBinary(tokens, 0);
-    // A final `?` belongs to a synchronisation.
-    if (tokens.peek(1).kind !== "end" && tokens.accept("?")) {
+    const connectives: Token[] = [];
+    const left = parseBinary(tokens, 0, connectives);
+    const isTest = atConditional(tokens);
+    if (connectives.length > 0) warnOfLooseWords(tokens.reporter, connectives, after, isTest);
+    if (isTest) {
+      tokens.next();
       const whenTrue = parseExpression(tokens);
-      tokens.expect(":");
-      const whenFalse = parseExpression(tokens);
+      const whenFalse = parseExpression(tokens, tokens.expect(":"));
       return { kind: "conditional", test: left, whenTrue, whenFalse, span: tokens.since(first) };
     }
     if (!ASSIGNMENTS.has(tokens.peek().text)) return left;
-    const { text } = tokens.next();
+    const sign = tokens.next();
+    const { text } = sign;
     const operator = text === "=" || text === ":=" ? undefined : (text.slice(0, -1) as Arithmetic);
-    const value = parseExpression(tokens);
+    const value = parseExpression(tokens, sign);
     return { kind: "assign", operator, target: left, value, yieldsOldValue: false, span: tokens.since(first) };
   });
 }
@@ -63,12 +69,18 @@ export function parseExpressions(tokens: Tokens): ExpressionSyntax[] {
   return tokens.separated(() => parseExpression(tokens));
 }
 
+/** A final `?` belongs to a synchronisation. */
+function atConditional(tokens: Tokens): boolean {
+  return tokens.at("?") && tokens.peek(1).kind !== "end";
+}
+
 function operatorAt(tokens: Tokens): string {
   const { text } = tokens.peek();
   return SYNONYMS.get(text) ?? text;
 }
 
-function parseBinary(tokens: Tokens, loosest: number): ExpressionSyntax {
+/** `connectives` receives the logical operators that stand outside any brackets. */
+function parseBinary(tokens: Tokens, loosest: number, connectives: Token[]): ExpressionSyntax {
   const first = tokens.peek();
   let left = parseUnary(tokens);
   for (;;) {
@@ -78,17 +90,14 @@ function parseBinary(tokens: Tokens, loosest: number): ExpressionSyntax {
     const operands = [left];
     const isJunction = operator === "&&" || operator === "||";
     do {
-      tokens.next();
-      operands.push(tokens.nested(() => parseBinary(tokens, rank + 1)));
+      const token = tokens.next();
+      if (rank <= 1) connectives.push(token);
+      operands.push(tokens.nested(() => parseBinary(tokens, rank + 1, connectives)));
     } while (isJunction && operatorAt(tokens) === operator);
     const span = tokens.since(first);
     left = isJunction
       ? { kind: "junction", operator, operands, span }
       : { kind: "binary", operator: operator as Arithmetic | Comparison, left, right: operands[1], span };
-    if (operator === "imply" && operatorAt(tokens) === "||") {
-      const message = `this reads as '(a imply b) ${tokens.peek().text} c'; add parentheses to say what you mean`;
-      tokens.reporter.report(tokens.peek(), message, "warning");
-    }
   }
 }
 
@@ -106,9 +115,8 @@ function parseUnary(tokens: Tokens): ExpressionSyntax {
   tokens.next();
   const operand = tokens.nested(() => parseUnary(tokens));
   const span = tokens.since(first);
-  if (text === "not" && (PRECEDENCE.get(tokens.peek().text) ?? 0) > 1) {
-    const message = `this reads as '(not a) ${tokens.peek().text} b'; add parentheses to say what you mean`;
-    tokens.reporter.report(span, message, "warning");
+  if (text === "not" && (PRECEDENCE.has(tokens.peek().text) || atConditional(tokens))) {
+    warnOfLooseNot(tokens.reporter, span, tokens.peek());
   }
   if (isStep) return increment(operand, text, false, span);
   return { kind: "unary", operator: text === "not" ? "!" : text, operand, span };

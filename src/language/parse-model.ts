@@ -5,7 +5,7 @@ import type { EdgeText, LabelText, LocationText, ModelText, TemplateText } from 
 import { parseDeclarations, parseTemplateParameters } from "./parse-declaration.ts";
 import { parseBinding, parseExpression, parseExpressions, parseName } from "./parse-expression.ts";
 import { attempt, type Reporter, wholeOf } from "./reporter.ts";
-import type { Source } from "./source.ts";
+import type { Source, Span } from "./source.ts";
 import type { Binding, Declaration, ExpressionSyntax, Name, Parameter } from "./syntax.ts";
 import { Tokens } from "./tokens.ts";
 
@@ -30,7 +30,7 @@ export interface TemplateSyntax {
   readonly kind: "template";
   readonly name: Name;
   readonly parameters: readonly Parameter[];
-  /** The parameters have a syntax error, so their number is not known. */
+  /** It has a syntax error that leaves the number of its parameters unknown. */
   readonly broken: boolean;
   readonly declarations: readonly Declaration[];
   readonly locations: readonly LocationSyntax[];
@@ -50,6 +50,7 @@ export function parseModel(model: ModelText, reporter: Reporter, oldSyntax: bool
   const preambles = model.templates.map((template) => template.preamble);
   const globals = [model.declarations, ...preambles].flatMap((source) => parser.declarations(source));
   const templates = model.templates.flatMap((template) => parser.template(template) ?? []);
+  parser.reportUndirected();
   const system = [model.instantiation, model.system].flatMap((source) => parser.declarations(source));
   return {
     globals,
@@ -76,13 +77,6 @@ function parseConjunction(tokens: Tokens): ExpressionSyntax {
   return { kind: "junction", operator: "&&", operands, span: tokens.since(first) };
 }
 
-function parseSync(tokens: Tokens): EdgeSyntax["sync"] {
-  const channel = parseExpression(tokens);
-  const sends = tokens.accept("!");
-  if (!sends && !tokens.accept("?")) tokens.expected("'!' or '?'");
-  return { channel, sends };
-}
-
 function wordsOf(text: string): string[] {
   return text.match(/\w+/g) ?? [];
 }
@@ -94,6 +88,9 @@ interface Parsed<T> {
 
 class ModelParser {
   sawOldSyntax = false;
+  private sawDirected = false;
+  /** The places where a synchronisation has neither `!` nor `?`. */
+  private readonly undirected: Span[] = [];
   private readonly reporter: Reporter;
 
   constructor(reporter: Reporter) {
@@ -108,7 +105,7 @@ class ModelParser {
     const { syntax: name, text } = this.parse({ source: template.name }, parseName);
     if (text === "") this.reporter.report(wholeOf(template.name), "this template has no name");
     const parameters = this.parse({ source: template.parameters }, parseTemplateParameters);
-    const broken = parameters.syntax === undefined && parameters.text !== "";
+    const broken = template.broken || (parameters.syntax === undefined && parameters.text !== "");
     const declarations = this.declarations(template.declarations);
     if (broken) declarations.unshift({ kind: "broken", names: wordsOf(parameters.text) });
     const locations = template.locations.map((location) => this.location(location));
@@ -121,8 +118,9 @@ class ModelParser {
     const edges = template.edges.map((edge) => this.edge(edge));
     if (!name) return undefined;
     const { initial = -1 } = template;
-    if (initial < 0) this.reporter.report(name, `template '${name.text}' has no initial location`);
-    else if (locations[initial].kind === "branch") this.reporter.report(name, "the initial location is a branch point");
+    if (initial < 0 && locations.length > 0)
+      this.reporter.report(name, `template '${name.text}' has no initial location`);
+    if (locations[initial]?.kind === "branch") this.reporter.report(name, "the initial location is a branch point");
     return {
       kind: "template",
       name,
@@ -134,6 +132,26 @@ class ModelParser {
       initial,
       edges,
     };
+  }
+
+  /** UPPAAL's grammar has synchronisation as in CSP, but not in a model that also sends or receives. */
+  reportUndirected(): void {
+    for (const span of this.undirected) {
+      if (this.sawDirected) this.reporter.report(span, "expected '!' or '?' after the channel");
+      else this.reporter.report(span, "synchronisation without '!' or '?', as in CSP, is not supported", "unsupported");
+    }
+  }
+
+  private sync(tokens: Tokens): EdgeSyntax["sync"] {
+    const channel = parseExpression(tokens);
+    const sends = tokens.accept("!");
+    if (sends || tokens.accept("?")) {
+      this.sawDirected = true;
+      return { channel, sends };
+    }
+    if (!tokens.atEnd) tokens.expected("'!' or '?'");
+    this.undirected.push(channel.span);
+    return undefined;
   }
 
   private location({ id, name, kind, invariant }: LocationText): LocationSyntax {
@@ -151,7 +169,7 @@ class ModelParser {
   private edge(edge: EdgeText): EdgeSyntax {
     const select = this.parse(edge.select, (tokens) => tokens.separated(() => parseBinding(tokens)));
     const guard = this.parse(edge.guard, parseConjunction);
-    const sync = this.parse(edge.sync, parseSync);
+    const sync = this.parse(edge.sync, (tokens) => this.sync(tokens));
     const update = this.parse(edge.update, parseExpressions);
     return {
       source: edge.source,

@@ -39,7 +39,7 @@ export function wholeOf(source: Source): Span {
 /** Collects diagnostics, one for each place, however many instances of a template run into it. */
 export class Reporter {
   readonly diagnostics: Diagnostic[] = [];
-  /** Something other than a warning was reported. */
+  /** Something other than a warning or an obstacle was reported. */
   failed = false;
   private readonly seen = new Map<Source, Set<string>>();
 
@@ -53,6 +53,11 @@ export class Reporter {
     this.seen.set(span.source, places.add(place));
     const full = this.diagnostics.length === LIMITS.diagnostics;
     this.diagnostics.push({ severity, span, message: full ? "too many errors; the rest are not shown" : message });
+  }
+
+  /** Reports what leaves the model readable, but every query unsupported. */
+  obstruct(span: Span, message: string): void {
+    this.diagnostics.push({ severity: "unsupported", span, message });
   }
 
   /** Whether an error at this place would add nothing, so that a costly message need not be built. */

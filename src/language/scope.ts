@@ -1,6 +1,8 @@
 /** What names stand for. */
+
 import { BUILTINS, type Builtin } from "./arithmetic.ts";
 import type { Expression, ModelFunction, Type, Variable } from "./checked.ts";
+import type { Span } from "./source.ts";
 import type { Prefix } from "./syntax.ts";
 import { DOUBLE, INTEGER } from "./types.ts";
 
@@ -19,10 +21,17 @@ export interface FunctionMeaning {
   readonly constParameters: ReadonlySet<Variable>;
 }
 
+/** A declaration rests on an empty range, which is an error only if the system uses it. */
+export interface Emptiness {
+  readonly kind: "empty";
+  readonly span: Span;
+  readonly message: string;
+}
+
 export type Meaning =
   | { readonly kind: "number"; readonly type: Type; readonly value: number }
   | { readonly kind: "variable"; readonly variable: Variable; readonly writable: boolean }
-  /** A template's reference parameter. */
+  /** A template's reference parameter, or a variable whose initial value is not known, with an unsupported target. */
   | { readonly kind: "alias"; readonly target: Expression; readonly writable: boolean }
   | { readonly kind: "type"; readonly type: Type; readonly prefixes: readonly Prefix[] }
   | FunctionMeaning
@@ -30,6 +39,7 @@ export type Meaning =
   | { readonly kind: "external"; readonly returns: Type; readonly arity: number }
   /** The function whose body is being checked. */
   | { readonly kind: "unfinished" }
+  | Emptiness
   /** Its declaration has an error, so its uses report none. */
   | { readonly kind: "broken" };
 

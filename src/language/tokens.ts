@@ -75,6 +75,8 @@ export class Tokens {
   /** Set on meeting a construct that only UPPAAL 3 has. */
   sawOldSyntax = false;
   private readonly tokens: readonly Token[];
+  /** Set when the rest of the text has been skipped, so that what is still open is no further error. */
+  gaveUp = false;
   private depth = 0;
 
   constructor(source: Source, reporter: Reporter, inQuery = false) {
@@ -121,6 +123,7 @@ export class Tokens {
   }
 
   reportExpected(what: string): void {
+    if (this.gaveUp) return;
     const token = this.peek();
     if (token.kind === "invalid") {
       this.reporter.report(token, describeInvalid(token));
@@ -152,6 +155,7 @@ export class Tokens {
     if (this.depth >= LIMITS.nesting) {
       const token = this.peek();
       this.position = this.tokens.length - 1;
+      this.gaveUp = true;
       this.reporter.fail(token, `nesting is deeper than the limit of ${LIMITS.nesting}`);
     }
     this.depth++;
@@ -177,7 +181,7 @@ export class Tokens {
   recovering<T>(parse: () => T): T | undefined {
     const start = this.position;
     const result = attempt(parse);
-    if (result !== undefined) return result;
+    if (result !== undefined || this.gaveUp) return result;
     const stopped = this.position;
     let braces = 0;
     let inLoopHead = this.tokens[start].text === "for";

@@ -1,5 +1,7 @@
 /** Facts about the types of the checked tree. */
+
 import type { IntType, Type } from "./checked.ts";
+import { LIMITS } from "./limits.ts";
 
 /** The type of arithmetic, and of a plain `const int`. */
 export const INTEGER: IntType = { kind: "int", min: -(2 ** 31), max: 2 ** 31 - 1 };
@@ -36,16 +38,21 @@ interface Measure {
   readonly size: number;
   readonly clocks: number;
   readonly channels: number;
+  /** Doubles and hybrid clocks. */
+  readonly continuous: number;
   readonly depth: number;
 }
 
-const LEAF: Measure = { size: 1, clocks: 0, channels: 0, depth: 0 };
+const LEAF: Measure = { size: 1, clocks: 0, channels: 0, continuous: 0, depth: 0 };
 const CLOCK_LEAF: Measure = { ...LEAF, clocks: 1 };
+const HYBRID_LEAF: Measure = { ...CLOCK_LEAF, continuous: 1 };
+const DOUBLE_LEAF: Measure = { ...LEAF, continuous: 1 };
 const CHANNEL_LEAF: Measure = { ...LEAF, channels: 1 };
 
 export function measure(type: Type): Measure {
   if (type.kind !== "array" && type.kind !== "struct") {
-    return type.kind === "clock" ? CLOCK_LEAF : type.kind === "channel" ? CHANNEL_LEAF : LEAF;
+    if (type.kind === "clock") return type.hybrid ? HYBRID_LEAF : CLOCK_LEAF;
+    return type.kind === "double" ? DOUBLE_LEAF : type.kind === "channel" ? CHANNEL_LEAF : LEAF;
   }
   const known = measures.get(type);
   if (known) return known;
@@ -53,7 +60,13 @@ export function measure(type: Type): Measure {
   const copies = type.kind === "array" ? lengthOf(type.index) : 1;
   const total = (key: keyof Measure): number => copies * parts.reduce((sum, part) => sum + part[key], 0);
   const depth = 1 + parts.reduce((deepest, part) => Math.max(deepest, part.depth), 0);
-  const result = { size: total("size"), clocks: total("clocks"), channels: total("channels"), depth };
+  const result = {
+    size: total("size"),
+    clocks: total("clocks"),
+    channels: total("channels"),
+    continuous: total("continuous"),
+    depth,
+  };
   measures.set(type, result);
   return result;
 }
@@ -71,10 +84,24 @@ export function fieldOffset(struct: Type, field: number): number {
   return found[field];
 }
 
+const fieldNumbers = new WeakMap<Type, ReadonlyMap<string, number>>();
+
+export function fieldNamed(struct: Type & { kind: "struct" }, name: string): number | undefined {
+  const known = fieldNumbers.get(struct) ?? new Map(struct.fields.map((field, at) => [field.name, at]));
+  fieldNumbers.set(struct, known);
+  return known.get(name);
+}
+
 /** Free of clocks and channels. */
 export function isData(type: Type): boolean {
   const { clocks, channels } = measure(type);
   return clocks + channels === 0;
+}
+
+/** Nothing but doubles and hybrid clocks, which a symbolic state does not hold. */
+export function isContinuous(type: Type): boolean {
+  const { size, continuous } = measure(type);
+  return continuous === size;
 }
 
 export function leavesOf(type: Type, leaves: Type[] = []): Type[] {
@@ -86,20 +113,23 @@ export function leavesOf(type: Type, leaves: Type[] = []): Type[] {
 
 type Relation = (a: Type, b: Type) => boolean;
 
+/** The last comparison of each struct type, which may be a huge tree that many expressions share. */
+const compared = new WeakMap<Type, Map<Relation, { readonly other: Type; readonly result: boolean }>>();
+
 function matches(a: Type, b: Type, leavesMatch: Relation): boolean {
   if (a === b) return true;
   if (a.kind === "array" && b.kind === "array") {
     return sameLeaf(a.index, b.index) && matches(a.element, b.element, leavesMatch);
   }
-  if (a.kind === "struct" && b.kind === "struct") {
-    return (
-      a.fields.length === b.fields.length &&
-      a.fields.every(
-        ({ name, type }, at) => name === b.fields[at].name && matches(type, b.fields[at].type, leavesMatch),
-      )
-    );
-  }
-  return leavesMatch(a, b);
+  if (a.kind !== "struct" || b.kind !== "struct") return leavesMatch(a, b);
+  const known = compared.get(a) ?? new Map();
+  const last = known.get(leavesMatch);
+  if (last?.other === b) return last.result;
+  const result =
+    a.fields.length === b.fields.length &&
+    a.fields.every(({ name, type }, at) => name === b.fields[at].name && matches(type, b.fields[at].type, leavesMatch));
+  compared.set(a, known.set(leavesMatch, { other: b, result }));
+  return result;
 }
 
 function similarLeaf(a: Type, b: Type): boolean {
@@ -129,6 +159,21 @@ export function turnsIntoBool(target: Type, value: Type): boolean {
 
 function keepsItsValue(target: Type, value: Type): boolean {
   return target.kind !== "bool" || value.kind === "bool";
+}
+
+/** Whether the channels and clocks of two types of the same shape are alike in being urgent, broadcast or hybrid. */
+export function samePrefixes(a: Type, b: Type): boolean {
+  return isData(a) || matches(a, b, sameLeafPrefixes);
+}
+
+function sameLeafPrefixes(a: Type, b: Type): boolean {
+  if (a.kind === "channel" && b.kind === "channel") return a.urgent === b.urgent && a.broadcast === b.broadcast;
+  return a.kind !== "clock" || b.kind !== "clock" || a.hybrid === b.hybrid;
+}
+
+/** Whether a zone can hold a clock at this value. */
+export function isClockStart(value: number): boolean {
+  return Number.isInteger(value) && value >= 0 && value <= LIMITS.clockConstant;
 }
 
 export function isAssignable(target: Type, value: Type): boolean {

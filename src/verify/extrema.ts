@@ -126,9 +126,15 @@ function risesSteadily(subject: Expression, predicate: Expression, { model, layo
 }
 
 /** A clock that the survey left out is unbounded. */
-function answerFrom(survey: Survey, { kind, expressions }: Question, doubt: string | undefined): Answer {
+function answerFrom(
+  survey: Survey,
+  { kind, expressions, offsets }: Property & Question,
+  doubt: string | undefined,
+): Answer {
   const unbounded = new ValueSet(kind);
   unbounded.add(0, Infinity);
-  const values = expressions.flatMap((subject) => (survey.values.get(subject) ?? unbounded).report(subject));
+  const values = expressions.flatMap((subject) =>
+    (survey.values.get(subject) ?? unbounded).report(subject, offsets?.get(subject)),
+  );
   return { holds: true, values, doubt: values.length > 0 ? doubt : undefined };
 }

@@ -42,13 +42,13 @@ export class ValueSet {
   }
 
   /** For `bounds`, the lower and the upper end of each interval, in rising order. */
-  report({ type, span }: Expression): Extremum[] {
+  report({ type, span }: Expression, offset = 0): Extremum[] {
     if (this.least > this.greatest) return [];
     const expression = textOf(span).replace(/\s+/g, " ");
     const end = (position: number, round: (value: number) => number): Extremum => {
       if (position === Infinity) return { expression, value: "inf", strict: true };
       if (type.kind !== "clock") return { expression, value: position, strict: false };
-      return { expression, value: round(position / 2), strict: position % 2 === 1 };
+      return { expression, value: round(position / 2) + offset, strict: position % 2 === 1 };
     };
     if (this.measure === "sup") return [end(this.greatest, Math.ceil)];
     if (this.measure === "inf") return [end(this.least, Math.floor)];

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { loadModel, loadQueries, ModelError } from "../../src/index.ts";
+import { loadModel, loadQueries } from "../../src/index.ts";
+import { problemsOf, verdictOf } from "./fixture.ts";
 
 const xml = ({
   declaration = "int count; clock x;",
@@ -14,17 +15,6 @@ const xml = ({
 <label kind="assignment">${update}</label></transition></template>
 <system>${system}</system></nta>
 `;
-
-function problemsOf(content) {
-  try {
-    return loadModel(content, { file: "m.xml" }).warnings;
-  } catch (error) {
-    if (error instanceof ModelError) return error.problems;
-    throw error;
-  }
-}
-
-const verdictOf = async (content, query, options) => (await loadModel(content, options).verify(query)).verdict;
 
 describe("errors", () => {
   it("are all reported at once, each with its place, a caret and a suggestion", () => {
@@ -51,6 +41,25 @@ describe("errors", () => {
     const model = loadModel("typedef scalar[2] S; process P(const S id) { state A; init A; } system P;");
     expect(model.check("E<> P(0).A")).toMatchObject([{ severity: "error" }]);
     expect(model.check("E<> exists (i : S) P(i).A")).toEqual([]);
+  });
+});
+
+describe("XML that is passed over", () => {
+  it.each([
+    ["</transition>", '<label kind="comment">why</label></transition>', /kind 'comment' is ignored/],
+    ["</transition>", "count = 2</transition>", /text directly inside <transition>/],
+    ["<init ", '<branchpoint id="c"><label kind="invariant">false</label></branchpoint><init ', /kind 'invariant'/],
+    ["<nta>", "<nta><imports>lib.xml</imports>", /<imports> is ignored/],
+    ["</nta>", "<queries/><queries/></nta>", /<queries> is ignored/],
+    ["</template>", "<system>system Q;</system></template>", /<system> is ignored/],
+  ])("gets a warning: %s as %s", (old, changed, message) => {
+    const problems = problemsOf(xml().replace(old, changed));
+    expect(problems).toMatchObject([{ severity: "warning", message: expect.stringMatching(message) }]);
+  });
+
+  it("hides no error in a label", () => {
+    const problems = problemsOf(xml({ update: "cuont = 1" }).replace('<init ref="a"/>', '<init ref="z"/>'));
+    expect(problems.map(({ line }) => line)).toEqual([4, 6]);
   });
 });
 
