@@ -111,6 +111,11 @@ export function leavesOf(type: Type, leaves: Type[] = []): Type[] {
   return leaves;
 }
 
+export function someLeaf(type: Type, test: (leaf: Type) => boolean): boolean {
+  if (type.kind === "array") return someLeaf(type.element, test);
+  return type.kind === "struct" ? type.fields.some((field) => someLeaf(field.type, test)) : test(type);
+}
+
 type Relation = (a: Type, b: Type) => boolean;
 
 /** The last comparison of each struct type, which may be a huge tree that many expressions share. */

@@ -1,12 +1,16 @@
-import type { CheckedModel, Edge, Expression } from "../language/checked.ts";
+import type { CheckedModel, Edge, Expression, Process } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
-import { expressionsOfModel, operandsOf, present, walk } from "../language/walk.ts";
+import { operandsOf } from "../language/walk.ts";
 import { atMost, below, MAX_CONSTANT } from "../zones/bound.ts";
 import { NO_CONSTANT } from "../zones/zones.ts";
+import { type Bits, overlap } from "./bits.ts";
+import { mayBroadcast } from "./channels.ts";
+import { ClockAssignments, type Copy } from "./clock-assignments.ts";
 import type { Effects } from "./effects.ts";
 import { OPPOSITE } from "./emit-formula.ts";
+import { Fallibility } from "./fallibility.ts";
 import type { Layout } from "./layout.ts";
-import { holdsClock } from "./leaves.ts";
+import type { Pace } from "./pace.ts";
 import { hasPriorities } from "./priorities.ts";
 import type { Ranges } from "./ranges.ts";
 
@@ -18,35 +22,28 @@ export interface Observation {
   readonly polarity: Polarity;
 }
 
-/** For each clock, the largest constants of the comparisons `x > lower` and `x < upper` still to come. */
-type Bounds = Map<number, { lower: number; upper: number }>;
-
-interface Difference {
-  readonly i: number;
-  readonly j: number;
-  readonly constraint: Expression & { kind: "clockConstraint" };
+/** The largest constants of the comparisons `x > lower` and `x < upper` still to come. */
+interface Limits {
+  lower: number;
+  upper: number;
 }
 
-interface Copy {
-  readonly into: readonly number[];
-  readonly from: readonly number[];
-  /** Set if the copy adds something. */
-  readonly offset?: Expression;
-}
+/** By clock. */
+type Bounds = Map<number, Limits>;
 
+type Constraint = Expression & { kind: "clockConstraint" };
+
+const SIDES = ["lower", "upper"] as const;
 const MOST_DIFFERENCE_CONSTANTS = 1000;
+const MOST_DIAGONALS = 1_000_000;
 const FLIPPED = { holds: "fails", fails: "holds", both: "both" } as const;
 
-function raise(bounds: Bounds, clock: number, lower: number, upper: number): boolean {
-  const old = bounds.get(clock);
-  if (old && old.lower >= lower && old.upper >= upper) return false;
-  bounds.set(clock, { lower: Math.max(lower, old?.lower ?? lower), upper: Math.max(upper, old?.upper ?? upper) });
+function raise(bounds: Bounds, clock: number, side: keyof Limits, constant: number): boolean {
+  const limits = bounds.get(clock) ?? { lower: NO_CONSTANT, upper: NO_CONSTANT };
+  if (limits[side] >= constant) return false;
+  limits[side] = constant;
+  bounds.set(clock, limits);
   return true;
-}
-
-function triples(bounds: Bounds): number[] {
-  const sorted = [...bounds].sort(([first], [second]) => first - second);
-  return sorted.flatMap(([clock, { lower, upper }]) => [clock, lower | 0, upper | 0]);
 }
 
 /**
@@ -59,11 +56,12 @@ export class ClockBounds {
   readonly ofQuery: number[];
   /** The maximum over all of them. */
   readonly anywhere: number[];
-  private readonly differences: Difference[] = [];
-  private readonly copies: Copy[];
-  private readonly largestReset: number;
+  private readonly differences: Constraint[] = [];
+  private readonly assignments: ClockAssignments;
+  private readonly fallibility: Fallibility;
   private readonly layout: Layout;
   private readonly ranges: Ranges;
+  private readonly pace: Pace;
 
   constructor(
     model: CheckedModel,
@@ -71,70 +69,41 @@ export class ClockBounds {
     ranges: Ranges,
     effects: Effects,
     observations: readonly Observation[],
+    pace: Pace,
   ) {
     this.layout = layout;
     this.ranges = ranges;
-    this.copies = this.copiesIn(expressionsOfModel(model));
-    let largestReset = 0;
-    walk(expressionsOfModel(model), {
-      expression: (expression) => {
-        if (expression.kind === "reset") largestReset = Math.max(largestReset, ranges.of(expression.value).max);
-      },
-    });
-    this.largestReset = largestReset;
+    this.pace = pace;
+    this.fallibility = new Fallibility(ranges, pace);
+    this.assignments = new ClockAssignments(model, layout, ranges, pace);
 
     const query: Bounds = new Map();
     for (const { predicate, polarity } of observations) this.collect(predicate, polarity, query);
-    // Failing one of these lets another transition happen, so they bound the clock from both sides.
-    const invariantPolarity = hasPriorities(model) ? "both" : "holds";
-    const polarityOf = ({ sync }: Edge): Polarity => {
-      const mayAbstain = sync && !sync.sends && sync.channel.type.kind === "channel" && sync.channel.type.broadcast;
-      return mayAbstain ? "both" : invariantPolarity;
-    };
-    const local = model.processes.map(({ locations, edges }) => {
-      const bounds = locations.map((): Bounds => new Map());
-      locations.forEach(({ invariant }, at) => {
-        if (invariant) this.collect(invariant, invariantPolarity, bounds[at]);
-      });
-      for (const edge of edges) if (edge.guard) this.collect(edge.guard, polarityOf(edge), bounds[edge.source]);
-      return bounds;
-    });
+    // Where a transition is disabled, one of lower priority may happen.
+    const polarity = hasPriorities(model) ? "both" : "holds";
+    const local = model.processes.map((process) => this.collectProcess(process, polarity));
 
-    const flows = model.processes.flatMap(({ edges }, process) =>
-      edges.map((edge) => ({
-        source: local[process][edge.source],
-        target: local[process][edge.target],
-        writes: effects.ofUpdates(edge).writes,
-        copies: this.copies.length > 0 ? this.copiesIn(edge.updates) : [],
-      })),
-    );
-    flows.push({
-      source: query,
-      target: query,
-      writes: 0n,
-      copies: this.copiesIn([...model.beforeUpdate, ...model.afterUpdate]),
-    });
     const anywhere: Bounds = new Map();
-    for (let changed = true; changed; ) {
-      changed = false;
-      for (const bounds of [query, ...local.flat()]) {
-        for (const [clock, { lower, upper }] of bounds) raise(anywhere, clock, lower, upper);
-      }
-      for (const { source, target, writes, copies } of flows) {
-        for (const [clock, { lower, upper }] of target) {
-          if ((writes & effects.clockBit(clock)) === 0n && raise(source, clock, lower, upper)) changed = true;
-        }
-        // Any process may go on to read the copy.
-        for (const { into, from } of copies) {
-          for (const { lower, upper } of present(...into.map((clock) => anywhere.get(clock)))) {
-            for (const clock of from) if (raise(source, clock, lower, upper)) changed = true;
-          }
-        }
-      }
+    for (const bounds of [query, ...local.flat()]) {
+      pace(bounds.size);
+      for (const [clock, limits] of bounds) for (const side of SIDES) raise(anywhere, clock, side, limits[side]);
     }
-    this.atLocation = local.map((bounds) => bounds.map(triples));
-    this.ofQuery = triples(query);
-    this.anywhere = triples(anywhere);
+    // Any process may go on to read a copy, so the original takes the largest bounds that the copy has anywhere.
+    const ofCopies = this.spreadThroughCopies(anywhere);
+    const raiseOriginals = (updates: readonly Expression[], bounds: Bounds): void => {
+      for (const copy of this.assignments.copiesIn(updates)) {
+        const limits = ofCopies.get(copy);
+        if (limits) this.raiseAll(bounds, copy.from, limits);
+      }
+    };
+    raiseOriginals([...model.beforeUpdate, ...model.afterUpdate], query);
+    this.atLocation = model.processes.map(({ edges }, process) => {
+      for (const { source, updates } of edges) raiseOriginals(updates, local[process][source]);
+      this.spreadBackwards(edges, local[process], effects);
+      return local[process].map((bounds) => this.triples(bounds));
+    });
+    this.ofQuery = this.triples(query);
+    this.anywhere = this.triples(anywhere);
   }
 
   /** Raises the bounds of clocks where they are active, and leaves them inactive elsewhere. Call it before any search. */
@@ -153,75 +122,165 @@ export class ClockBounds {
 
   /** Triples (i, j, bound) for every constraint between two clocks that a run can test, now or after copying clocks. */
   diagonals(): number[] {
+    const { layout, assignments } = this;
     const found = new Map<string, [number, number, number]>();
     const add = (i: number, j: number, bound: number): void => {
+      this.pace();
       const triple: [number, number, number] = i < j ? [i, j, bound] : [j, i, 1 - bound];
       if (i !== j) found.set(triple.join(), triple);
+      if (found.size <= MOST_DIAGONALS) return;
+      const reason = `clock differences can stand for more than ${MOST_DIAGONALS} constraints`;
+      throw new Fault("unsupported", reason, this.differences[0].span);
     };
-    for (const { i, j, constraint } of this.differences) {
-      const { min, max } = this.ranges.of(constraint.bound);
+    for (const { clock, minus = clock, operator, bound, span } of this.differences) {
+      const { min, max } = this.ranges.of(bound);
       if (max - min > MOST_DIFFERENCE_CONSTANTS) {
         const reason = `a clock difference is compared with more than ${MOST_DIFFERENCE_CONSTANTS} possible values`;
-        throw new Fault("unsupported", `${reason}; declare a narrower range`, constraint.span);
+        throw new Fault("unsupported", `${reason}; declare a narrower range`, span);
       }
-      for (let constant = min; constant <= max; constant++) {
-        if (constraint.operator !== "<" && constraint.operator !== ">=") add(i, j, atMost(constant));
-        if (constraint.operator !== ">" && constraint.operator !== "<=") add(i, j, below(constant));
+      // A comparison with any other constant is refused when a run gets to it.
+      const [first, last] = [Math.max(min, -MAX_CONSTANT), Math.min(max, MAX_CONSTANT)];
+      const subtracted = layout.possibleClocks(minus);
+      for (const i of layout.possibleClocks(clock)) {
+        for (const j of subtracted) {
+          for (let constant = first; constant <= last; constant++) {
+            if (operator !== "<" && operator !== ">=") add(i, j, atMost(constant));
+            if (operator !== ">" && operator !== "<=") add(i, j, below(constant));
+          }
+        }
       }
     }
+    const originalsOf = (clock: number): number[] =>
+      assignments.copiesInto(clock).flatMap(({ from, offset }) => {
+        if (!offset) return from;
+        throw new Fault("unsupported", "adding to a clock that is in a clock difference is undecidable", offset.span);
+      });
     for (const [i, j, bound] of found.values()) {
-      for (const { into, from, offset } of this.copies) {
-        if (!into.includes(i) && !into.includes(j)) continue;
-        if (offset)
-          throw new Fault("unsupported", "adding to a clock that is in a clock difference is undecidable", offset.span);
-        for (const clock of from) add(into.includes(i) ? clock : i, j, bound);
-        for (const clock of from) add(i, into.includes(j) ? clock : j, bound);
-      }
+      for (const clock of originalsOf(i)) add(clock, j, bound);
+      for (const clock of originalsOf(j)) add(i, clock, bound);
     }
     return [...found.values()].flat();
   }
 
-  private copiesIn(expressions: Iterable<Expression>): Copy[] {
-    const copies: Copy[] = [];
-    const add = (target: Expression, source: Expression, offset?: Expression): void => {
-      const into = this.layout.possibleClocks(target);
-      if (into.length > 0) copies.push({ into, from: this.layout.possibleClocks(source), offset });
-    };
-    walk(expressions, {
-      expression: (expression) => {
-        if (expression.kind === "reset" && expression.from) {
-          const { clock, from, value } = expression;
-          add(clock, from, value.kind === "literal" && value.value === 0 ? undefined : value);
-        } else if (expression.kind === "assign" && holdsClock(expression.target.type)) {
-          add(expression.target, expression.value);
-        }
-      },
+  /** What each location itself compares: in its invariant, and in the guards of its edges. */
+  private collectProcess({ locations, edges }: Process, polarity: Polarity): Bounds[] {
+    // Where its guard fails, the receiver of a broadcast stays out, and the transition happens without it.
+    const mayAbstain = ({ sync }: Edge): boolean => sync !== undefined && !sync.sends && mayBroadcast(sync.channel);
+    // If it receives only after a branch point, that guard is on the edge before.
+    const beforeReceiving = new Set(edges.filter(mayAbstain).map(({ source }) => source));
+    const bounds = locations.map(({ invariant }) => {
+      const own: Bounds = new Map();
+      if (invariant) this.collect(invariant, polarity, own);
+      return own;
     });
-    return copies;
+    for (const edge of edges) {
+      const { guard, source, target } = edge;
+      const decides = mayAbstain(edge) || (locations[target].kind === "branch" && beforeReceiving.has(target));
+      if (guard) this.collect(guard, decides ? "both" : polarity, bounds[source]);
+    }
+    return bounds;
   }
 
   private collect(formula: Expression, polarity: Polarity, bounds: Bounds): void {
+    this.pace();
     if (formula.type.kind !== "constraint") return;
-    if (formula.kind !== "clockConstraint") {
-      const inner = formula.kind === "unary" ? FLIPPED[polarity] : polarity;
-      for (const operand of operandsOf(formula)) this.collect(operand, inner, bounds);
-      return;
+    if (formula.kind === "clockConstraint") {
+      this.collectConstraint(formula, polarity, bounds);
+    } else if (formula.kind === "unary") {
+      this.collect(formula.operand, FLIPPED[polarity], bounds);
+    } else if (formula.kind === "binary" && (formula.operator === "&&" || formula.operator === "||")) {
+      // The left side also decides which valuations get to an invalid evaluation on the right.
+      const continuing = formula.operator === "&&" ? "holds" : "fails";
+      const mayLeadToFault = polarity === FLIPPED[continuing] && !this.fallibility.isHarmless(formula.right);
+      this.collect(formula.left, mayLeadToFault ? "both" : polarity, bounds);
+      this.collect(formula.right, polarity, bounds);
+    } else {
+      operandsOf(formula).forEach((operand, position) => {
+        this.collect(operand, formula.kind === "conditional" && position > 0 ? polarity : "both", bounds);
+      });
     }
-    const { min, max } = this.ranges.of(formula.bound);
-    const clocks = this.layout.possibleClocks(formula.clock);
-    if (formula.minus) {
+  }
+
+  private collectConstraint(constraint: Constraint, polarity: Polarity, bounds: Bounds): void {
+    const { min, max } = this.ranges.of(constraint.bound);
+    const clocks = this.layout.possibleClocks(constraint.clock);
+    if (constraint.minus) {
       // Once one of the two is reset, the difference is decided by comparing the other with a constant.
-      const constant = Math.min(MAX_CONSTANT, Math.ceil(Math.max(0, -min, max) + this.largestReset));
-      const subtracted = this.layout.possibleClocks(formula.minus);
-      for (const clock of [...clocks, ...subtracted]) raise(bounds, clock, constant, constant);
-      for (const i of clocks) for (const j of subtracted) this.differences.push({ i, j, constraint: formula });
+      const constant = Math.min(MAX_CONSTANT, Math.max(0, -min, max)) + this.assignments.largestValue;
+      const subtracted = this.layout.possibleClocks(constraint.minus);
+      this.raiseAll(bounds, [...clocks, ...subtracted], { lower: constant, upper: constant });
+      if (clocks.length > 0 && subtracted.length > 0) this.differences.push(constraint);
       return;
     }
-    if (max < 0) return;
-    const constant = Math.min(MAX_CONSTANT, Math.ceil(max));
-    const operator = polarity === "both" ? "==" : polarity === "holds" ? formula.operator : OPPOSITE[formula.operator];
+    const constant = Math.min(MAX_CONSTANT, max);
+    const { operator: written } = constraint;
+    const operator = polarity === "both" ? "==" : polarity === "holds" ? written : OPPOSITE[written];
     const lower = operator.startsWith("<") ? NO_CONSTANT : constant;
     const upper = operator.startsWith(">") ? NO_CONSTANT : constant;
-    for (const clock of clocks) raise(bounds, clock, lower, upper);
+    this.raiseAll(bounds, clocks, { lower, upper });
+  }
+
+  private raiseAll(bounds: Bounds, clocks: readonly number[], limits: Limits): void {
+    this.pace(clocks.length);
+    for (const clock of clocks) for (const side of SIDES) raise(bounds, clock, side, limits[side]);
+  }
+
+  /** Raises each clock to those that it may be copied into, and gives what each copy passes on. */
+  private spreadThroughCopies(bounds: Bounds): Map<Copy, Limits> {
+    const ofCopies = new Map<Copy, Limits>();
+    for (const side of SIDES) {
+      const seeds = [...bounds].map(([clock, limits]) => ({ clock, constant: limits[side] }));
+      // With the largest constant first, nothing is raised twice.
+      for (const { clock, constant } of seeds.sort((first, second) => second.constant - first.constant)) {
+        const reached = [clock];
+        for (const copy of this.copiesInto(reached)) {
+          const limits = ofCopies.get(copy) ?? { lower: NO_CONSTANT, upper: NO_CONSTANT };
+          if (limits[side] >= constant) continue;
+          ofCopies.set(copy, { ...limits, [side]: constant });
+          this.pace(copy.from.length);
+          for (const original of copy.from) if (raise(bounds, original, side, constant)) reached.push(original);
+        }
+      }
+    }
+    return ofCopies;
+  }
+
+  /** The list may grow meanwhile. */
+  private *copiesInto(clocks: readonly number[]): Iterable<Copy> {
+    for (const clock of clocks) {
+      const copies = this.assignments.copiesInto(clock);
+      this.pace(1 + copies.length);
+      yield* copies;
+    }
+  }
+
+  /** Carries each bound against the edges of one process, as far as an edge that is sure to set the clock. */
+  private spreadBackwards(edges: readonly Edge[], bounds: readonly Bounds[], effects: Effects): void {
+    if (bounds.every(({ size }) => size === 0)) return;
+    const incoming = bounds.map((): { source: number; writes: Bits }[] => []);
+    for (const edge of edges)
+      incoming[edge.target].push({ source: edge.source, writes: effects.ofUpdates(edge).writes });
+    for (const side of SIDES) {
+      const seeds = bounds.flatMap((own, location) => {
+        this.pace(own.size);
+        return [...own].map(([clock, limits]) => ({ location, clock, constant: limits[side] }));
+      });
+      for (const { location, clock, constant } of seeds.sort((first, second) => second.constant - first.constant)) {
+        const bit = effects.clockBits(clock);
+        const reached = [location];
+        for (const target of reached) {
+          this.pace(1 + incoming[target].length);
+          for (const { source, writes } of incoming[target]) {
+            if (!overlap(writes, bit) && raise(bounds[source], clock, side, constant)) reached.push(source);
+          }
+        }
+      }
+    }
+  }
+
+  private triples(bounds: Bounds): number[] {
+    this.pace(1 + bounds.size);
+    const sorted = [...bounds].sort(([first], [second]) => first - second);
+    return sorted.flatMap(([clock, { lower, upper }]) => [clock, lower | 0, upper | 0]);
   }
 }

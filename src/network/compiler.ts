@@ -59,7 +59,7 @@ export class Compiler implements Linker {
   guard(expression: Expression, select: readonly Variable[]): Compiled<ClockFormula> {
     const guard = this.formula(expression, true, select);
     if (!mentions(expression, "call") && !mentions(expression, "quantifier")) return guard;
-    return memoised(guard, this.machine.words, this.effects.wordsOf(this.effects.of([expression]).reads));
+    return memoised(guard, this.machine.words, this.effects.runsOf(this.effects.of([expression]).reads));
   }
 
   value(expression: Expression): Compiled<number> {

@@ -1,90 +1,126 @@
-import type { CheckedModel, Edge, Expression, ModelFunction, Statement } from "../language/checked.ts";
-import { operandsOf, rootsOf } from "../language/walk.ts";
+import type { CheckedModel, Edge, Expression, ModelFunction, Statement, Variable } from "../language/checked.ts";
+import { measure } from "../language/types.ts";
+import { operandsOf, present, rootsOf } from "../language/walk.ts";
+import {
+  ALL_BITS,
+  type Bits,
+  bitRange,
+  difference,
+  intersection,
+  NO_BITS,
+  runsOf,
+  union,
+  type WordRun,
+} from "./bits.ts";
+import { ByChannel } from "./channels.ts";
 import type { Layout } from "./layout.ts";
-import { leafCount } from "./leaves.ts";
+import type { Pace } from "./pace.ts";
+import { statisticalIncrements } from "./statistics.ts";
 
-/** A set of parts of the state: first the bits of the packed words, then one bit for each clock. */
-export type Bits = bigint;
-
+/** Each set holds parts of the state: first the bits of the packed words, then one bit for each clock. */
 export interface Effect {
   /** What may be read before it is written. */
   reads: Bits;
   /** What is written on every path. */
   writes: Bits;
+  /** What is written on some path. */
+  changes: Bits;
 }
 
-const EVERYTHING: Bits = -1n;
+function noEffect(): Effect {
+  return { reads: NO_BITS, writes: NO_BITS, changes: NO_BITS };
+}
 
-/** Finds what code reads and what it is sure to overwrite. */
+/** Finds what code reads, what it may change, and what it is sure to overwrite. */
 export class Effects {
+  /** The bits of all variables, without locations and clocks. */
+  readonly variableBits: Bits;
   private readonly layout: Layout;
+  private readonly pace: Pace;
+  /** The width of every set. */
+  private readonly words: number;
+  private readonly increments: ReadonlySet<Expression>;
   private readonly ofFunctions = new Map<ModelFunction, Effect>();
-  private readonly ofRanges = new Map<string, Bits>();
-  /** By channel address: what every sender has overwritten by the time that a receiver's update runs. */
-  private readonly senderWrites = new Map<number, Bits>();
+  private readonly changedReferences = new Set<Variable>();
+  /** What every sender has overwritten by the time that a receiver's update runs. */
+  private readonly senderWrites: ByChannel<Bits>;
 
-  constructor(model: CheckedModel, layout: Layout) {
+  constructor(model: CheckedModel, layout: Layout, pace: Pace) {
     this.layout = layout;
-    for (const { sync, updates } of model.processes.flatMap(({ edges }) => edges)) {
-      if (!sync?.sends) continue;
-      const { writes } = this.of(updates);
-      for (const channel of layout.possibleAddresses(sync.channel) ?? []) {
-        this.senderWrites.set(channel, (this.senderWrites.get(channel) ?? EVERYTHING) & writes);
+    this.pace = pace;
+    this.words = 2 ** Math.ceil(Math.log2(layout.stateWords + layout.clockNames.length / 32));
+    this.variableBits = bitRange(
+      layout.bitsBefore(model.processes.length),
+      layout.bitsBefore(layout.stateCells),
+      this.words,
+    );
+    this.increments = statisticalIncrements(model, pace);
+    this.senderWrites = new ByChannel(layout, ALL_BITS, intersection);
+    for (const { edges } of model.processes) {
+      for (const { sync, updates } of edges) {
+        pace();
+        if (sync?.sends) this.senderWrites.add(sync.channel, this.of(updates).writes);
       }
     }
   }
 
-  clockBit(clock: number): Bits {
-    return 1n << BigInt(32 * this.layout.stateWords + clock);
+  clockBits(first: number, end = first + 1): Bits {
+    const base = 32 * this.layout.stateWords;
+    return bitRange(base + first, base + end, this.words);
   }
 
-  /** The masks of the packed words. */
-  wordsOf(bits: Bits): Int32Array {
-    const { stateWords } = this.layout;
-    const digits = BigInt.asUintN(32 * stateWords, bits)
-      .toString(16)
-      .padStart(8 * stateWords, "0");
-    const masks = Int32Array.from({ length: stateWords }, (_, at) =>
-      Number.parseInt(digits.slice(8 * at, 8 * at + 8), 16),
-    );
-    return masks.reverse();
+  /** The masks of the packed words that hold some of these variables. */
+  runsOf(bits: Bits): WordRun[] {
+    const runs = runsOf(intersection(bits, this.variableBits), this.words);
+    this.pace(runs.length);
+    return runs;
   }
 
   of(expressions: readonly Expression[]): Effect {
-    const effect = { reads: 0n, writes: 0n };
-    for (const expression of expressions) this.discarded(expression, effect);
+    const effect = noEffect();
+    for (const expression of expressions) this.evaluate(expression, effect);
     return effect;
   }
 
-  /** The effect of an edge's updates, counting on the sender's if it receives. */
-  ofUpdates({ sync, updates }: Edge): Effect {
+  /** What decides whether an edge is enabled, and on which channel. */
+  readBy({ guard, sync }: Edge): Bits {
+    return this.of(present(guard, sync?.channel)).reads;
+  }
+
+  /** The reads and writes of an edge's updates, counting on the sender's if it receives. */
+  ofUpdates({ sync, updates }: Edge): Pick<Effect, "reads" | "writes"> {
+    this.pace();
     const { reads, writes } = this.of(updates);
-    const channels = sync && !sync.sends ? this.layout.possibleAddresses(sync.channel) : undefined;
-    const before = channels?.reduce((all, channel) => all & (this.senderWrites.get(channel) ?? EVERYTHING), EVERYTHING);
-    return { reads: reads & ~(before ?? 0n), writes: writes | (before ?? 0n) };
+    const before = sync && !sync.sends ? this.senderWrites.of(sync.channel) : NO_BITS;
+    return { reads: difference(reads, before), writes: union(writes, before) };
   }
 
   private bitsAt(address: number, count: number): Bits {
-    const key = `${address} ${count}`;
-    let bits = this.ofRanges.get(key);
-    if (bits === undefined) {
-      bits = 0n;
-      for (const cell of this.layout.cells.slice(address, Math.min(address + count, this.layout.stateCells))) {
-        if (cell.clock > 0) bits |= this.clockBit(cell.clock);
-        else if (cell.bits > 0) bits |= ((1n << BigInt(cell.bits)) - 1n) << BigInt(32 * cell.word + cell.shift);
-      }
-      this.ofRanges.set(key, bits);
-    }
-    return bits;
+    const { layout } = this;
+    if (address >= layout.stateCells) return NO_BITS;
+    const end = address + count;
+    return union(
+      bitRange(layout.bitsBefore(address), layout.bitsBefore(end), this.words),
+      this.clockBits(layout.firstClockFrom(address), layout.firstClockFrom(end)),
+    );
   }
 
   /** All that a place may cover. What a reference points to is counted where it is passed. */
   private bitsOf(place: Expression): Bits {
     const address = this.layout.fixedAddress(place);
-    if (address !== undefined) return this.bitsAt(address, leafCount(place.type));
-    if (place.kind === "index") return this.bitsOf(place.array);
-    if (place.kind === "field") return this.bitsOf(place.struct);
-    return place.kind === "conditional" ? this.bitsOf(place.whenTrue) | this.bitsOf(place.whenFalse) : 0n;
+    if (address !== undefined) return this.bitsAt(address, measure(place.type).size);
+    switch (place.kind) {
+      case "index":
+        return this.bitsOf(place.array);
+      case "field":
+        return this.bitsOf(place.struct);
+      case "assign":
+        return this.bitsOf(place.target);
+      case "conditional":
+        return union(this.bitsOf(place.whenTrue), this.bitsOf(place.whenFalse));
+      default:
+        return NO_BITS;
+    }
   }
 
   /** Evaluates what is needed to find a place, without reading it. */
@@ -99,72 +135,78 @@ export class Effects {
     }
   }
 
-  private overwrite(place: Expression, effect: Effect): void {
-    if (this.layout.fixedAddress(place) !== undefined) effect.writes |= this.bitsOf(place);
+  private read(bits: Bits, effect: Effect): void {
+    effect.reads = union(effect.reads, difference(bits, effect.writes));
   }
 
-  /** Runs code that may be skipped: its reads count, its writes do not. */
+  private change(place: Expression, effect: Effect): void {
+    effect.changes = union(effect.changes, this.bitsOf(place));
+    for (const root of rootsOf(place)) if (root.storage === "reference") this.changedReferences.add(root);
+  }
+
+  private overwrite(place: Expression, effect: Effect): void {
+    this.change(place, effect);
+    if (this.layout.fixedAddress(place) !== undefined) effect.writes = union(effect.writes, this.bitsOf(place));
+  }
+
+  /** Runs code that may be skipped: its reads and changes count, its writes do not. */
   private perhaps(effect: Effect, run: () => void): void {
     const { writes } = effect;
     run();
     effect.writes = writes;
   }
 
-  /** Evaluates for the side effect alone. A meta variable that is only counted up, as statistics are, is never read. */
-  private discarded(expression: Expression, effect: Effect): void {
-    const [root] = expression.kind === "assign" && expression.operator ? rootsOf(expression.target) : [];
-    if (expression.kind !== "assign" || root?.storage !== "meta") {
-      this.evaluate(expression, effect);
-      return;
-    }
-    this.locate(expression.target, effect);
-    this.evaluate(expression.value, effect);
-  }
-
   private evaluate(expression: Expression, effect: Effect): void {
+    this.pace();
     switch (expression.kind) {
       case "variable":
       case "index":
       case "field":
         this.locate(expression, effect);
-        effect.reads |= this.bitsOf(expression) & ~effect.writes;
+        this.read(this.bitsOf(expression), effect);
         return;
-      case "assign":
-        if (expression.operator) this.evaluate(expression.target, effect);
-        else this.locate(expression.target, effect);
-        this.evaluate(expression.value, effect);
-        this.overwrite(expression.target, effect);
+      case "assign": {
+        const { target, operator, value } = expression;
+        if (operator && !this.increments.has(expression)) this.evaluate(target, effect);
+        else this.locate(target, effect);
+        this.evaluate(value, effect);
+        // A query may read the statistics, and then they pass through an increment.
+        if (operator) this.change(target, effect);
+        else this.overwrite(target, effect);
         return;
+      }
       case "reset":
         this.locate(expression.clock, effect);
-        for (const operand of operandsOf(expression).slice(1)) this.evaluate(operand, effect);
+        for (const operand of present(expression.from, expression.value)) this.evaluate(operand, effect);
         this.overwrite(expression.clock, effect);
         return;
       case "call": {
-        for (const operand of expression.operands) this.evaluate(operand, effect);
-        const { reads, writes } = this.ofFunction(expression.callee);
-        effect.reads |= reads & ~effect.writes;
-        effect.writes |= writes;
+        const { callee, operands } = expression;
+        for (const operand of operands) this.evaluate(operand, effect);
+        const { reads, writes, changes } = this.ofFunction(callee);
+        this.read(reads, effect);
+        effect.writes = union(effect.writes, writes);
+        effect.changes = union(effect.changes, changes);
+        callee.parameters.forEach((parameter, position) => {
+          if (this.changedReferences.has(parameter)) this.change(operands[position], effect);
+        });
         return;
       }
-      default: {
-        const isLazy =
-          expression.kind === "conditional" || (expression.kind === "binary" && /&&|\|\|/.test(expression.operator));
+      default:
         operandsOf(expression).forEach((operand, position) => {
-          if (isLazy && position > 0) this.perhaps(effect, () => this.evaluate(operand, effect));
-          else this.evaluate(operand, effect);
+          if (isAlwaysEvaluated(expression, position)) this.evaluate(operand, effect);
+          else this.perhaps(effect, () => this.evaluate(operand, effect));
         });
-      }
     }
   }
 
   private ofFunction(callee: ModelFunction): Effect {
     let effect = this.ofFunctions.get(callee);
     if (!effect) {
-      effect = { reads: 0n, writes: 0n };
-      const atReturns = { writes: EVERYTHING };
+      effect = noEffect();
+      const atReturns = { writes: ALL_BITS };
       this.execute(callee.body, effect, atReturns);
-      effect.writes &= atReturns.writes;
+      effect.writes = intersection(effect.writes, atReturns.writes);
       this.ofFunctions.set(callee, effect);
     }
     return effect;
@@ -176,7 +218,7 @@ export class Effects {
         for (const inner of statement.statements) this.execute(inner, effect, atReturns);
         return;
       case "expression":
-        this.discarded(statement.expression, effect);
+        this.evaluate(statement.expression, effect);
         return;
       case "declare":
         for (const value of statement.values) this.evaluate(value, effect);
@@ -186,11 +228,12 @@ export class Effects {
         return;
       case "if": {
         this.evaluate(statement.test, effect);
-        const otherwise = { ...effect };
+        const before = effect.writes;
         this.execute(statement.whenTrue, effect, atReturns);
-        if (statement.whenFalse) this.execute(statement.whenFalse, otherwise, atReturns);
-        effect.reads |= otherwise.reads;
-        effect.writes &= otherwise.writes;
+        const ifTrue = effect.writes;
+        effect.writes = before;
+        if (statement.whenFalse) this.execute(statement.whenFalse, effect, atReturns);
+        effect.writes = intersection(effect.writes, ifTrue);
         return;
       }
       case "loop":
@@ -202,7 +245,22 @@ export class Effects {
         return;
       case "return":
         if (statement.value) this.evaluate(statement.value, effect);
-        atReturns.writes &= effect.writes;
+        atReturns.writes = intersection(atReturns.writes, effect.writes);
+        return;
+      default:
+        statement.kind satisfies "break" | "continue";
     }
+  }
+}
+
+function isAlwaysEvaluated(expression: Expression, operand: number): boolean {
+  switch (expression.kind) {
+    case "unary":
+    case "comma":
+      return true;
+    case "binary":
+      return operand === 0 || (expression.operator !== "&&" && expression.operator !== "||");
+    default:
+      return expression.kind === "conditional" && operand === 0;
   }
 }

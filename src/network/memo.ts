@@ -1,18 +1,30 @@
+import type { WordRun } from "./bits.ts";
+
 type Compiled<Result> = (selection: number) => Result;
 
 const SLOT_BITS = 10;
 const SLOTS = 1 << SLOT_BITS;
 /** After this many misses, a memo that mostly misses steps aside. */
 const TRIAL_MISSES = 1 << 16;
+/** Comparing more words costs about as much as most guards do, and a table would be large. */
+const MOST_WORDS = 256;
 
 /**
  * Remembers recent results of code without side effects, by the bits of the state that it reads. A guard that loops
  * over a table is then run once for each content of the table, not once for each state.
  */
-export function memoised<Result>(compute: Compiled<Result>, words: Int32Array, reads: Int32Array): Compiled<Result> {
-  const positions = Int32Array.from(reads.keys()).filter((word) => reads[word] !== 0);
-  const masks = positions.map((word) => reads[word]);
-  const width = positions.length;
+export function memoised<Result>(
+  compute: Compiled<Result>,
+  words: Int32Array,
+  reads: readonly WordRun[],
+): Compiled<Result> {
+  const width = reads.reduce((sum, { first, end }) => sum + end - first, 0);
+  if (width > MOST_WORDS) return compute;
+  const read = reads.flatMap(({ first, end, mask }) =>
+    Array.from({ length: end - first }, (_, at) => [first + at, mask]),
+  );
+  const positions = Int32Array.from(read, ([word]) => word);
+  const masks = Int32Array.from(read, ([, mask]) => mask);
   let keys = new Int32Array(0);
   /** By slot, then selection. */
   let rows: (Result | undefined)[][] = [];

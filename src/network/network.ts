@@ -1,6 +1,7 @@
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { asFault, Fault } from "../language/faults.ts";
 import { Automata, COMMITTED } from "./automata.ts";
+import { refuseDependentBranches } from "./branch-points.ts";
 import { ClockBounds, type Observation } from "./clock-bounds.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
 import { type Compiled, Compiler, selectedValues } from "./compiler.ts";
@@ -9,6 +10,7 @@ import { Effects } from "./effects.ts";
 import { Layout } from "./layout.ts";
 import type { Localisation } from "./localisation.ts";
 import { Machine } from "./machine.ts";
+import { paceOf } from "./pace.ts";
 import { hasPriorities, Priorities } from "./priorities.ts";
 import { Ranges } from "./ranges.ts";
 import { Stance } from "./stance.ts";
@@ -44,7 +46,7 @@ export interface NetworkOptions {
   readonly usesSymmetry?: boolean;
   /** A move then has an outcome for each sequence of guesses, and they share their `choice`. */
   readonly localisation?: Localisation;
-  /** Called now and then inside the model's loops; it may throw to end them. */
+  /** Called now and then during the analyses and inside the model's loops; it may throw to end them. */
   readonly poll?: () => void;
 }
 
@@ -92,10 +94,11 @@ export class Network implements PartySink {
     { observations = [], forgetsDeadVariables = false, usesSymmetry = false, localisation, poll }: NetworkOptions = {},
   ) {
     const observed: Expression[] = observations.map(({ predicate }) => predicate);
-    const ranges = new Ranges(model);
+    const pace = paceOf(poll);
+    const ranges = new Ranges(model, pace);
     this.model = model;
     this.localisation = localisation;
-    this.layout = new Layout(model, ranges, observed);
+    this.layout = new Layout(model, ranges, observed, pace);
     this.machine = new Machine(this.layout);
     this.machine.poll = (): void => {
       poll?.();
@@ -105,7 +108,8 @@ export class Network implements PartySink {
     this.initialState = this.words.slice(0, this.layout.stateWords);
     this.source = this.initialState.slice();
     this.locations = Int32Array.from(model.processes, ({ initial }) => initial);
-    const effects = new Effects(model, this.layout);
+    const effects = new Effects(model, this.layout, pace);
+    refuseDependentBranches(model, this.layout, effects, pace);
     this.compiler = new Compiler(this.layout, this.machine, effects, localisation);
     this.automata = new Automata(model, this.compiler);
     this.stance = new Stance(model, this.automata, this.machine, this.locations);
@@ -114,14 +118,14 @@ export class Network implements PartySink {
     this.readLocations = this.compiler.locationReader(this.locations);
     this.beforeUpdate = model.beforeUpdate.length > 0 ? this.compiler.effect(model.beforeUpdate) : undefined;
     this.afterUpdate = model.afterUpdate.length > 0 ? this.compiler.effect(model.afterUpdate) : undefined;
-    this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations);
+    this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations, pace);
     const dead = forgetsDeadVariables
-      ? new DeadVariables(model, this.layout, effects, observed, this.initialState)
+      ? new DeadVariables(model, effects, observed, this.initialState, pace)
       : undefined;
     this.deadVariables = dead?.exist ? dead : undefined;
-    this.symmetries = (usesSymmetry ? interchangeableSets(model, observed) : [])
-      .map((set) => new Symmetry(model, this.layout, this.machine, set))
-      .filter((symmetry) => symmetry.fitsLayout());
+    this.symmetries = (usesSymmetry ? interchangeableSets(model, observed, ranges, effects, pace) : [])
+      .map((set) => new Symmetry(model, this.layout, this.machine, set, pace))
+      .filter((symmetry) => symmetry.fitsLayout(pace));
   }
 
   /** Enters a state. This leaves `stance` as it was: evaluate it if you need it. */

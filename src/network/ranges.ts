@@ -1,6 +1,7 @@
 import type { Arithmetic, CheckedModel, Expression, ModelFunction, Type, Variable } from "../language/checked.ts";
-import { expressionsOfModel, rootsOf, walk } from "../language/walk.ts";
-import { isAggregate } from "./leaves.ts";
+import { isCompound, someLeaf } from "../language/types.ts";
+import { expressionsOfModel, isLValue, rootsOf, walk } from "../language/walk.ts";
+import { type Pace, UNLIMITED } from "./pace.ts";
 
 export interface Interval {
   readonly min: number;
@@ -21,8 +22,14 @@ function hull(a: Interval, b: Interval): Interval {
   return { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
 }
 
+/** The least range of integers round these values, which may be doubles. */
 function spanning(values: readonly number[]): Interval {
-  return values.reduce((range, value) => hull(range, { min: value, max: value }), NOTHING);
+  let [min, max] = [Infinity, -Infinity];
+  for (let at = 0; at < values.length; at++) {
+    min = Math.min(min, values[at]);
+    max = Math.max(max, values[at]);
+  }
+  return Number.isNaN(min) ? ANY : wrapped({ min: Math.floor(min), max: Math.ceil(max) });
 }
 
 /** The values of `range` that can be stored as `type`; storing in a boolean converts. */
@@ -61,25 +68,110 @@ function wrapped(range: Interval): Interval {
   return range.min < ANY.min || range.max > ANY.max ? ANY : range;
 }
 
+type Holder = Variable | ModelFunction;
+
+/** A value that is stored in a variable or returned. Without `from`, it may be anything. */
+interface Flow {
+  readonly into: Holder;
+  readonly from: Expression | undefined;
+}
+
 /**
  * A flow-insensitive interval for each variable, over all its leaves. It is usually far narrower than the declared
- * range, which makes states smaller and the clock bounds of `x <= v` tighter.
+ * range, which makes states smaller and the clock bounds of `x <= v` tighter. Stored strategies leave out the
+ * variables whose interval is a single value, so a later release must not find more of those.
  */
 export class Ranges {
-  private readonly intervals = new Map<Variable | ModelFunction, Interval>();
+  private readonly intervals = new Map<Holder, Interval>();
   private readonly written = new Set<Variable>();
+  private readonly holdsBool = new Map<Type, boolean>();
+  private readonly pace: Pace;
+  /** While the intervals are being widened: receives each holder whose interval is looked up. */
+  private noteRead: ((holder: Holder) => void) | undefined;
 
-  constructor(model: CheckedModel) {
-    const flows: { into: Variable | ModelFunction; from: Expression | undefined }[] = [];
+  constructor(model: CheckedModel, pace: Pace = UNLIMITED) {
+    this.pace = pace;
+    for (const variable of model.variables) {
+      pace(variable.initial.length);
+      this.intervals.set(variable, spanning(variable.initial));
+    }
+    const flows = this.flowsOf(model);
+    for (let round = 0, changed = true; changed; round++) {
+      if (round === ROUNDS_BEFORE_WIDENING) {
+        this.widen(flows);
+        break;
+      }
+      changed = false;
+      for (const flow of flows) {
+        const grown = this.grownBy(flow);
+        if (grown) this.intervals.set(flow.into, grown);
+        changed ||= grown !== undefined;
+      }
+    }
+  }
+
+  isWritten(variable: Variable): boolean {
+    return this.written.has(variable);
+  }
+
+  ofVariable(variable: Variable): Interval {
+    if (variable.storage === "constant" && !this.intervals.has(variable)) {
+      this.pace(variable.initial.length);
+      this.intervals.set(variable, spanning(variable.initial));
+    }
+    return this.heldBy(variable);
+  }
+
+  /** For an array or struct, over all its leaves. */
+  of(expression: Expression): Interval {
+    this.pace();
+    switch (expression.kind) {
+      case "literal":
+        return spanning([expression.value]);
+      case "variable":
+      case "index":
+      case "field": {
+        const roots = rootsOf(expression);
+        // A reference may stand for a variable of a wider range than its own.
+        if (!isLValue(expression) || roots.some(({ storage }) => storage === "reference")) return ANY;
+        return clip(roots.map((root) => this.ofVariable(root)).reduce(hull), expression.type);
+      }
+      case "call":
+        return clip(this.heldBy(expression.callee), expression.type);
+      case "conditional":
+        return hull(this.of(expression.whenTrue), this.of(expression.whenFalse));
+      case "comma":
+        return this.of(expression.operands[expression.operands.length - 1]);
+      case "unary":
+        if (expression.operator === "!") return TRUTH;
+        if (expression.type.kind === "double") return ANY;
+        return wrapped(combine("-", { min: 0, max: 0 }, this.of(expression.operand)));
+      case "binary":
+        if (/^([<>]=?|[=!]=|&&|\|\|)$/.test(expression.operator)) return TRUTH;
+        if (expression.type.kind === "double") return ANY;
+        return wrapped(combine(expression.operator as Arithmetic, this.of(expression.left), this.of(expression.right)));
+      default:
+        return expression.type.kind === "bool" ? TRUTH : ANY;
+    }
+  }
+
+  private heldBy(holder: Holder): Interval {
+    this.noteRead?.(holder);
+    return this.intervals.get(holder) ?? ANY;
+  }
+
+  /** Also gives locals and functions their first intervals. Parameters and bound variables get none. */
+  private flowsOf(model: CheckedModel): Flow[] {
+    const flows: Flow[] = [];
     const write = (target: Expression, from?: Expression): void => {
       for (const into of rootsOf(target)) {
         this.written.add(into);
         flows.push({ into, from });
       }
     };
-    for (const variable of model.variables) this.intervals.set(variable, spanning(variable.initial));
     walk(expressionsOfModel(model), {
       expression: (expression) => {
+        this.pace();
         if (expression.kind === "assign") write(expression.target, expression.operator ? undefined : expression.value);
         if (expression.kind === "reset") write(expression.clock);
         if (expression.kind !== "call") return;
@@ -91,7 +183,7 @@ export class Ranges {
         if (statement.kind === "declare") {
           const { variable, values } = statement;
           const zero = clip({ min: 0, max: 0 }, variable.type);
-          const startsAtZero = !isAggregate(variable.type) && zero.min <= zero.max;
+          const startsAtZero = !isCompound(variable.type) && zero.min <= zero.max;
           this.intervals.set(variable, values.length > 0 ? NOTHING : startsAtZero ? zero : ANY);
           for (const from of values) flows.push({ into: variable, from });
         } else if (statement.kind === "return" && statement.value) {
@@ -100,57 +192,38 @@ export class Ranges {
         }
       },
     });
-    for (let round = 0, changed = true; changed; round++) {
-      changed = false;
-      for (const { into, from } of flows) {
-        const old = this.intervals.get(into);
-        if (!old) continue;
-        let grown = hull(old, from ? this.of(from) : ANY);
-        if (grown.min === old.min && grown.max === old.max) continue;
-        if (round >= ROUNDS_BEFORE_WIDENING) grown = ANY;
-        this.intervals.set(into, grown);
-        changed = true;
-      }
-    }
+    return flows;
   }
 
-  isWritten(variable: Variable): boolean {
-    return this.written.has(variable);
+  /** The holder's interval with the flow's values in it; undefined if it has them already. */
+  private grownBy({ into, from }: Flow): Interval | undefined {
+    this.pace();
+    const old = this.intervals.get(into);
+    if (!old || (old.min === ANY.min && old.max === ANY.max)) return undefined;
+    const values = from ? this.of(from) : ANY;
+    const type = "returns" in into ? into.returns : into.type;
+    if (!this.holdsBool.has(type))
+      this.holdsBool.set(
+        type,
+        someLeaf(type, ({ kind }) => kind === "bool"),
+      );
+    // Any value but 0 becomes 1 in a boolean leaf, from where a copy of the whole may take it into an integer.
+    const mayBecomeOne = this.holdsBool.get(type) && (values.min < 0 || values.max > 0);
+    const grown = hull(hull(old, values), mayBecomeOne ? { min: 1, max: 1 } : NOTHING);
+    return grown.min === old.min && grown.max === old.max ? undefined : grown;
   }
 
-  ofVariable(variable: Variable): Interval {
-    if (variable.storage === "constant" && !this.intervals.has(variable)) {
-      this.intervals.set(variable, spanning(variable.initial));
+  /** Gives up on each interval that would still grow, and looks again at the flows that read it. */
+  private widen(flows: readonly Flow[]): void {
+    const readers = new Map<Holder, Set<Flow>>();
+    const waiting = new Set(flows);
+    for (const flow of waiting) {
+      waiting.delete(flow);
+      this.noteRead = (holder): unknown => readers.set(holder, (readers.get(holder) ?? new Set()).add(flow));
+      if (!this.grownBy(flow)) continue;
+      this.intervals.set(flow.into, ANY);
+      for (const reader of readers.get(flow.into) ?? []) waiting.add(reader);
     }
-    return this.intervals.get(variable) ?? ANY;
-  }
-
-  of(expression: Expression): Interval {
-    switch (expression.kind) {
-      case "literal":
-        return { min: expression.value, max: expression.value };
-      case "variable":
-      case "index":
-      case "field": {
-        const roots = rootsOf(expression);
-        // A reference may stand for a variable of a wider range than its own.
-        if (roots.length === 0 || roots.some(({ storage }) => storage === "reference")) return ANY;
-        return clip(roots.map((root) => this.ofVariable(root)).reduce(hull), expression.type);
-      }
-      case "call":
-        return clip(this.intervals.get(expression.callee) ?? ANY, expression.type);
-      case "conditional":
-        return hull(this.of(expression.whenTrue), this.of(expression.whenFalse));
-      case "unary":
-        return expression.operator === "!"
-          ? TRUTH
-          : wrapped(combine("-", { min: 0, max: 0 }, this.of(expression.operand)));
-      case "binary":
-        if (/^([<>]=?|[=!]=|&&|\|\|)$/.test(expression.operator)) return TRUTH;
-        if (expression.type.kind === "double") return ANY;
-        return wrapped(combine(expression.operator as Arithmetic, this.of(expression.left), this.of(expression.right)));
-      default:
-        return expression.type.kind === "bool" ? TRUTH : ANY;
-    }
+    this.noteRead = undefined;
   }
 }

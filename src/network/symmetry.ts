@@ -1,61 +1,49 @@
-import type { CheckedModel, Process, ScalarSet, Type } from "../language/checked.ts";
+import type { CheckedModel, ScalarSet, Type } from "../language/checked.ts";
 import type { Layout } from "./layout.ts";
 import { leafCount } from "./leaves.ts";
 import type { Machine } from "./machine.ts";
-import { isOf } from "./symmetry-check.ts";
+import type { Pace } from "./pace.ts";
+import { type Coordinate, coordinatesOf, generatorsOf, isOf, moved } from "./permutation.ts";
 
-/** A cell's place along one dimension that the scalar set indexes. */
-interface Coordinate {
-  readonly stride: number;
-  readonly index: number;
-}
+/** Sorting compares no more than this many values, over all members, of the cells that name one. */
+const MOST_POINTER_KEYS = 1 << 20;
 
 /** A cell that a permutation moves, or whose value it renames. */
 interface Part {
   readonly address: number;
+  /** The member whose location or variable it is, or -1. */
+  readonly process: number;
+  /** In the arrays round it. */
   readonly coordinates: readonly Coordinate[];
   readonly holdsScalar: boolean;
   readonly clock: number;
 }
 
-function partsOf(model: CheckedModel, layout: Layout, set: ScalarSet): Part[] {
+function partsOf(model: CheckedModel, layout: Layout, set: ScalarSet, pace: Pace): Part[] {
   const parts: Part[] = [];
-  const add = (address: number, type: Type, coordinates: readonly Coordinate[]): void => {
+  const add = (address: number, process: number, type: Type, coordinates: readonly Coordinate[]): void => {
+    pace();
     if (type.kind === "array") {
       const stride = leafCount(type.element);
       for (let index = 0; index <= type.index.max - type.index.min; index++) {
-        add(
-          address + index * stride,
-          type.element,
-          isOf(type.index, set) ? [...coordinates, { stride, index }] : coordinates,
-        );
+        const inner = isOf(type.index, set) ? [...coordinates, { stride, index }] : coordinates;
+        add(address + index * stride, process, type.element, inner);
       }
     } else if (type.kind === "struct") {
       let offset = 0;
       for (const field of type.fields) {
-        add(address + offset, field.type, coordinates);
+        add(address + offset, process, field.type, coordinates);
         offset += leafCount(field.type);
       }
-    } else if (type.kind !== "channel" && (coordinates.length > 0 || isOf(type, set))) {
-      parts.push({ address, coordinates, holdsScalar: isOf(type, set), clock: layout.cells[address].clock });
+    } else if (type.kind !== "channel" && (process >= 0 || coordinates.length > 0 || isOf(type, set))) {
+      parts.push({ address, process, coordinates, holdsScalar: isOf(type, set), clock: layout.cells[address].clock });
     }
   };
-  // The instances of a template are adjacent, and the last index varies fastest.
-  const coordinatesOf = ({ indices }: Process, cells: number): Coordinate[] =>
-    indices.flatMap(({ type, value }, at) => {
-      const stride = indices.slice(at + 1).reduce((size, later) => size * (later.type.max - later.type.min + 1), cells);
-      return isOf(type, set) ? [{ stride, index: value }] : [];
-    });
-  const sizes = model.processes.map(() => 0);
-  for (const { process, type } of model.variables) if (process !== undefined) sizes[process] += leafCount(type);
-  model.processes.forEach((process, at) => {
-    add(at, layout.cells[at].type, coordinatesOf(process, 1));
-  });
-  for (const variable of model.variables) {
-    const { process, type } = variable;
-    const coordinates = process === undefined ? [] : coordinatesOf(model.processes[process], sizes[process]);
-    add(layout.addressOf(variable) as number, type, coordinates);
-  }
+  const member = (process: number | undefined): number =>
+    process !== undefined && model.processes[process].indices.some(({ type }) => isOf(type, set)) ? process : -1;
+  for (const process of model.processes.keys()) add(process, member(process), layout.cells[process].type, []);
+  for (const variable of model.variables)
+    add(layout.addressOf(variable) as number, member(variable.process), variable.type, []);
   return parts;
 }
 
@@ -69,6 +57,9 @@ export class Symmetry {
   private readonly owned: readonly Part[][];
   /** The cells outside all members that name one. */
   private readonly pointers: readonly Part[];
+  /** By process: its place among the instances of its template, and the address of its first variable. */
+  private readonly ofProcess: readonly (readonly Coordinate[])[];
+  private readonly firstAddress: Int32Array;
   private readonly memberOfProcess: Int32Array;
   private readonly order: number[];
   private readonly renamed: Int32Array;
@@ -77,34 +68,40 @@ export class Symmetry {
   private readonly layout: Layout;
   private readonly machine: Machine;
 
-  constructor(model: CheckedModel, layout: Layout, machine: Machine, set: ScalarSet) {
+  /** The set must be one of `interchangeableSets`, so that the members have variables of the same types. */
+  constructor(model: CheckedModel, layout: Layout, machine: Machine, set: ScalarSet, pace: Pace) {
     this.layout = layout;
     this.machine = machine;
-    this.parts = partsOf(model, layout, set);
-    const varying = this.parts.filter(({ address }) => layout.cells[address].bits > 0);
+    this.ofProcess = model.processes.map((process) => coordinatesOf(process, set));
+    this.firstAddress = new Int32Array(model.processes.length);
+    for (const variable of model.variables) {
+      if (variable.process !== undefined) this.firstAddress[variable.process] ||= layout.addressOf(variable) as number;
+    }
+    this.parts = partsOf(model, layout, set, pace);
     this.order = Array.from({ length: set.size }, (_, member) => member);
     this.owned = this.order.map(() => []);
-    for (const part of varying) if (part.coordinates.length === 1) this.owned[part.coordinates[0].index].push(part);
-    this.pointers = varying.filter(({ coordinates }) => coordinates.length === 0);
-    this.memberOfProcess = Int32Array.from(
-      model.processes,
-      ({ indices }) => indices.find(({ type }) => isOf(type, set))?.value ?? -1,
-    );
+    const pointers: Part[] = [];
+    for (const part of this.parts) {
+      pace();
+      if (layout.cells[part.address].bits === 0) continue;
+      const coordinates = [...(this.ofProcess[part.process] ?? []), ...part.coordinates];
+      if (coordinates.length === 1) this.owned[coordinates[0].index].push(part);
+      if (coordinates.length === 0) pointers.push(part);
+    }
+    this.pointers = pointers.slice(0, MOST_POINTER_KEYS / set.size);
+    this.memberOfProcess = Int32Array.from(this.ofProcess, (coordinates) => coordinates[0]?.index ?? -1);
     this.renamed = new Int32Array(set.size);
     this.keys = this.owned.map((owned) => new Int32Array(this.pointers.length + owned.length + 1));
     this.held = new Int32Array(2 * this.parts.length);
   }
 
-  /** Whether a swap and a rotation, and so all permutations, leave the constants as they are and fit the variables. */
-  fitsLayout(): boolean {
+  /** Whether all permutations leave the cells that never change as they are, and fit the others. */
+  fitsLayout(pace: Pace): boolean {
     const { order, renamed, layout } = this;
-    const generators = [
-      (member: number) => (member + 1) % order.length,
-      (member: number) => (member < 2 ? 1 - member : member),
-    ];
-    return generators.every((permute) => {
-      renamed.set(order.map((_, member) => permute(member)));
+    return generatorsOf(order.length).every((generator) => {
+      renamed.set(generator);
       return this.parts.every((part) => {
+        pace();
         const [from, to] = [layout.cells[part.address], layout.cells[this.destination(part)]];
         if (from.bits !== to.bits) return false;
         if (from.bits === 0) return Object.is(to.initial, part.holdsScalar ? renamed[from.initial] : from.initial);
@@ -136,10 +133,12 @@ export class Symmetry {
     return true;
   }
 
-  private destination({ address, coordinates }: Part): number {
-    let moved = address;
-    for (const { stride, index } of coordinates) moved += stride * (this.renamed[index] - index);
-    return moved;
+  private destination({ address, process, coordinates }: Part): number {
+    const { renamed, firstAddress } = this;
+    if (process < 0) return moved(address, coordinates, renamed);
+    const partner = moved(process, this.ofProcess[process], renamed);
+    if (address === process) return partner;
+    return moved(address - firstAddress[process] + firstAddress[partner], coordinates, renamed);
   }
 
   private permute(): void {

@@ -1,0 +1,180 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { loadModel } from "../../src/index.ts";
+import {
+  bitRange,
+  difference,
+  intersection,
+  isSubset,
+  NO_BITS,
+  overlap,
+  runsOf,
+  union,
+} from "../../src/network/bits.ts";
+
+const verify = (xta: string, query: string, options = {}) => loadModel(xta).verify(query, { threads: 1, ...options });
+const verdict = async (xta: string, query: string, options = {}) => (await verify(xta, query, options)).verdict;
+const steps = (declarations: string, ...updates: string[]) =>
+  `${declarations} process P() { state L0${updates.map((_, at) => `, L${at + 1}`).join("")}; init L0;
+    trans ${updates.map((update, at) => `L${at} -> L${at + 1} { assign ${update}; }`).join()}; } system P;`;
+
+describe("a variable has room for", () => {
+  const PAIR = "typedef struct { int a; int b; } Pair;";
+  it.each([
+    [
+      "a field of a call in one arm",
+      `${PAIR} Pair p; bool c; int w = 41, r; Pair f() { Pair t = { 0, w }; return t; }`,
+      "r = (c ? p : f()).b",
+      41,
+    ],
+    ["a boolean element that was given -3", "bool a[1]; int c[1], r;", "a[0] = -3, c = a, r = c[0]", 1],
+    ["a boolean array that was given integers", "bool a[1]; int n[1] = { -3 }, c[1], r;", "a = n, c = a, r = c[0]", 1],
+    [
+      "a boolean field of a local",
+      "struct { int on; } s; int r, n = -2; void f() { struct { bool on; } t = { n }; s = t; }",
+      "f(), r = s.on",
+      1,
+    ],
+    [
+      "a boolean field that is returned",
+      "typedef struct { bool on; } B; struct { int on; } s, n = { -2 }; int r; B f() { return n; }",
+      "s = f(), r = s.on",
+      1,
+    ],
+    ["an integer beside a fraction", "struct { double d; int n; } s = { -0.5, 0 }; int r;", "s.n = 3, r = s.n", 3],
+    ["a value behind a constant reference", "int w = 9, r; int f(const int[0,1] &v) { return v; }", "r = f(w)", 9],
+    ["the least value of a local", "int r, z; int f(int k) { int[5,9] t[2]; return t[k]; }", "r = f(z)", 5],
+    [
+      "the end of a long chain of copies",
+      `int r, ${Array.from({ length: 12 }, (_, at) => `v${at}`).join()}; void f() { r = v0; ${Array.from({ length: 11 }, (_, at) => `v${at} = v${at + 1};`).join("")} v11 = 77; }`,
+      Array(13).fill("f()").join(),
+      77,
+    ],
+  ])("%s", async (_, declarations, update, value) => {
+    expect(await verdict(steps(declarations, update), `E<> P.L1 && r == ${value}`)).toBe("satisfied");
+  });
+});
+
+describe("a meta variable", () => {
+  it.each([
+    ["meta int[0,3] m;", ["m = 3", "m -= 2"], "satisfied"],
+    ["meta int[0,3] m;", ["m += 2", "m += 2"], "error"],
+    ["meta int m = 1;", ["m = 0", "m *= 40000"], "satisfied"],
+    ["meta int m = 32767;", ["m = 0", "m++"], "satisfied"],
+    ["meta int m; int k = 20000;", ["m += k", "m += k"], "error"],
+    ["meta int m;", ["m += -20000", "m += -20000"], "error"],
+    ["meta int m; bool a[1];", ["m++", "a[m++] = true"], "error"],
+    ["meta int m; void add(int &v) { v += 20000; }", ["add(m)", "add(m)"], "error"],
+  ])("is ordinary in %s with %s", async (declarations, updates, expected) => {
+    expect(await verdict(steps(declarations, ...updates), "E<> P.L2")).toBe(expected);
+  });
+
+  const counting = `meta int turns, by[2]; void count(int i) { by[i] += 2; }
+    process P() { state A; init A; trans A -> A { select i : int[0,1]; assign turns++, count(i); }; } system P;`;
+
+  it("adds no states if it only keeps statistics", async () => {
+    expect(await verify(counting, "A[] P.A")).toMatchObject({ verdict: "satisfied", stats: { stored: 1 } });
+  });
+
+  it("is counted for a query that reads it", async () => {
+    expect(await verdict(counting, "E<> turns == 5 && by[1] == 4")).toBe("satisfied");
+  });
+});
+
+describe("the guard of a branch", () => {
+  const network = ({ globals = "", sender = "", other = "", chain = "", guard = "v == 0", order = "S, O, R" }) =>
+    `int v, w; clock x; broadcast chan c; void set(int &r) { r = 1; } ${globals}
+    process S() { state A, B; branchpoint K; init A; trans A -> K { sync c!; }, K -> B { ${sender} }; }
+    process O() { state A, B; init A; trans A -> B { sync c?; ${other} }; }
+    process R() { state A, B; branchpoint K, L; init A; trans A -> K { sync c?; ${chain} }, K -> L {}, L -> B { guard ${guard}; }; }
+    system ${order};`;
+
+  it.each([
+    ["the sender's branch", { sender: "assign v = 1;" }],
+    ["a sender later in the system", { sender: "assign v = 1;", order: "R, O, S" }],
+    ["a reference", { sender: "assign set(v);" }],
+    ["a reset", { sender: "assign x = 0;", guard: "x > 1" }],
+    ["an earlier receiver", { other: "assign v++;" }],
+    ["before_update", { globals: "before_update { v = 1 }" }],
+    ["an edge two branch points back", { chain: "assign v = 1;" }],
+  ])("is unsupported if %s may change what it reads", async (_, parts) => {
+    expect(await verdict(network(parts), "E<> R.B")).toBe("unsupported");
+  });
+
+  it.each([
+    ["another variable", { sender: "assign set(w);", chain: "assign w++;" }],
+    ["a later receiver", { other: "assign v++;", order: "S, R, O" }],
+    ["after_update", { globals: "after_update { v = 1 }" }],
+  ])("is evaluated in spite of %s", async (_, parts) => {
+    expect(await verdict(network(parts), "E<> R.B")).toBe("satisfied");
+  });
+
+  it("may read what its own process changes when that sends", async () => {
+    const model = `chan c; process P(const int[0,1] id) { bool sent; state A, B; branchpoint K; init A;
+      trans A -> A { sync c!; assign sent = true; }, A -> A { sync c?; }, A -> K { sync c?; }, K -> B { guard sent; }; } system P;`;
+    expect(await verdict(model, "E<> P(0).B")).toBe("satisfied");
+  });
+});
+
+describe("clock bounds", () => {
+  it.each(["x < 9", "x >= 1"])("let a receiver behind a branch point stay out only where %s fails", async (guard) => {
+    const model = `clock x; broadcast chan c;
+      process S() { state A { x <= 4 }, B { x <= 4 }, C; init A; trans A -> B { guard x >= 2; }, B -> C { sync c!; }; }
+      process R() { state A, B; branchpoint K; init A; trans A -> K { guard ${guard}; }, K -> B { sync c?; }; } system S, R;`;
+    expect(await verdict(model, "E<> S.C && R.A")).toBe("not-satisfied");
+  });
+
+  it.each([
+    ["a reference", "void copy(clock &to, clock &from) { to = from; }", "copy(x[0], y[0])"],
+    ["a whole array", "", "x = y"],
+    ["a third clock", "clock z;", "z = y[0], x[0] = z"],
+    ["a hook", "bool now; void copy() { if (now) x[0] = y[0]; now = false; } after_update { copy() }", "now = true"],
+  ])("pass through a copy by %s to another process", async (_, declarations, update) => {
+    const model = `clock x[1], y[1], t; bool done; ${declarations}
+      process P() { state A { t <= 2 }, B; urgent B; init A; trans A -> B { assign ${update}, done = true; }; }
+      process Q() { state A, Two, More; init A;
+        trans A -> Two { guard done && x[0] >= 2; }, A -> More { guard done && x[0] > 2; }; } system P, Q;`;
+    expect([await verdict(model, "E<> Q.Two"), await verdict(model, "E<> Q.More")]).toEqual([
+      "satisfied",
+      "not-satisfied",
+    ]);
+  });
+});
+
+describe("the analyses are about linear", () => {
+  it("in the elements of an array", async () => {
+    const model = steps("int a[500000]; void f() { for (i : int[0,499999]) a[i]++; }", "f()", "f()");
+    expect(await verdict(model, "E<> a[499999] == 2", { timeLimit: 20 })).toBe("satisfied");
+  });
+
+  it("in the locations of a process", async () => {
+    const count = 6000;
+    const each = (text: (at: number) => string) => Array.from({ length: count }, (_, at) => text(at)).join();
+    const model = `clock x; int v[${count}]; process P() { state ${each((at) => `L${at}`)}, L${count}; init L0;
+      trans ${each((at) => `L${at} -> L${at + 1} { guard x > ${at}; assign v[${at}]++; }`)}; } system P;`;
+    expect(await verdict(model, "E<> P.L2", { timeLimit: 10 })).toBe("satisfied");
+  });
+});
+
+it("sets of bits behave like sets of numbers", () => {
+  const words = 8;
+  const position = fc.integer({ min: 0, max: 32 * words });
+  const ranges = fc.array(fc.tuple(position, position), { maxLength: 4 });
+  const treeOf = (list: number[][]) => list.map(([start, end]) => bitRange(start, end, words)).reduce(union, NO_BITS);
+  const all = Array.from({ length: 32 * words }, (_, at) => at);
+  const has = (list: number[][], at: number) => list.some(([start, end]) => start <= at && at < end);
+  const listed = (bits) =>
+    all.filter((at) =>
+      runsOf(bits, words).some(({ first, end, mask }) => first <= at >> 5 && at >> 5 < end && (mask >> at) & 1),
+    );
+  const property = fc.property(ranges, ranges, (first, second) => {
+    const [a, b] = [treeOf(first), treeOf(second)];
+    const both = all.filter((at) => has(first, at) && has(second, at));
+    const onlyFirst = all.filter((at) => has(first, at) && !has(second, at));
+    expect(listed(union(a, b))).toEqual(all.filter((at) => has(first, at) || has(second, at)));
+    expect([listed(intersection(a, b)), overlap(a, b)]).toEqual([both, both.length > 0]);
+    expect([listed(difference(a, b)), isSubset(a, b)]).toEqual([onlyFirst, onlyFirst.length === 0]);
+    expect(union(b, a) === b).toBe(onlyFirst.length === 0);
+  });
+  fc.assert(property, { seed: 1 });
+});

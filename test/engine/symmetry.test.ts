@@ -1,0 +1,113 @@
+import { describe, expect, it } from "vitest";
+import { loadModel } from "../../src/index.ts";
+
+async function withAndWithout(xta: string, query: string) {
+  const model = loadModel(xta);
+  const [reduced, plain] = [await model.verify(query), await model.verify(query, { reductions: { symmetry: false } })];
+  return { verdicts: [reduced.verdict, plain.verdict], stored: [reduced.stats?.stored, plain.stats?.stored] };
+}
+
+const walkers = (declarations: string, last: string, locals = "") => `typedef scalar[3] S; ${declarations}
+  process W(const S me) { ${locals} state Home, Road, Inn; init Home; trans Home -> Road {}, Road -> Inn { ${last} }; }
+  system W;`;
+const ALL_ARRIVE = "E<> forall (i : S) W(i).Inn";
+const FIRST = "S firstOne() { S s; return s; } const S first = firstOne();";
+const KEYS = "const bool key[S] = { true, true, false };";
+const RANK = "int rank(S s) { int n; for (i : S) { if (i == s) return n; n++; } return n; }";
+
+describe("members that folding has told apart are not interchanged", () => {
+  it.each([
+    ["a table", walkers(KEYS, "guard key[me];")],
+    ["a local constant", walkers(KEYS, "guard mine;", "const bool mine = key[me];")],
+    ["a table that a function reads", walkers(`${KEYS} bool has(S s) { return key[s]; }`, "guard has(me);")],
+    ["a table under a quantifier", walkers(KEYS, "guard exists (i : S) i == me && key[i];")],
+    ["a constant member", walkers(FIRST, "guard me != first;")],
+    ["a loop", walkers(RANK, "guard rank(me) < 2;")],
+    ["a range", walkers(RANK, "select k : int[0, rank(me)]; guard k > 0;")],
+    ["an array's size", walkers(RANK, "guard (sum (k : R) a[k] + 1) > 1;", "typedef int[0, rank(me)] R; int a[R];")],
+    ["a variable that never changes", walkers(KEYS, "guard mine;", "bool mine = key[me];")],
+    [
+      "a template's argument",
+      `typedef scalar[3] S; ${KEYS} process V(const S me, const bool may) { state Home, Road, Inn; init Home;
+        trans Home -> Road {}, Road -> Inn { guard may; }; } W(const S s) = V(s, key[s]); system W;`,
+    ],
+  ])("by %s", async (_, model) => {
+    const { verdicts, stored } = await withAndWithout(model, ALL_ARRIVE);
+    expect(verdicts).toEqual(["not-satisfied", "not-satisfied"]);
+    expect(stored[0]).toBe(stored[1]);
+  });
+
+  it.each([
+    [KEYS, "E<> forall (i : S) key[i] ? W(i).Inn : W(i).Home"],
+    [FIRST, "E<> forall (i : S) i == first ? W(i).Inn : W(i).Home"],
+    [RANK, "E<> forall (i : S) rank(i) == 0 ? W(i).Inn : W(i).Home"],
+  ])("in the query, by %s", async (declarations, query) => {
+    expect((await withAndWithout(walkers(declarations, ""), query)).verdicts).toEqual(["satisfied", "satisfied"]);
+  });
+
+  it("by the priority of one member's channel", async () => {
+    const model = walkers(`${FIRST} broadcast chan go[S]; chan priority default < go[first];`, "sync go[me]!;");
+    const { stored } = await withAndWithout(model, "A[] true");
+    expect(stored[0]).toBe(stored[1]);
+  });
+});
+
+it("keeps the order of a quantifier whose body can fail", async () => {
+  // Whichever member is marked, the first one is looked at first.
+  const model = `typedef scalar[2] S; int[0,1] mark[S]; bool done; const bool table[1] = { true };
+    process P() { state A, B; init A; trans A -> B { select s : S; assign mark[s] = 1, done = true; }; } system P;`;
+  const { verdicts } = await withAndWithout(model, "A[] exists (i : S) table[mark[i]]");
+  expect(verdicts).toEqual(["error", "error"]);
+});
+
+it("does not move a value into a variable whose range, and so whose clock bound, lacks it", async () => {
+  const model = `typedef scalar[2] S; const int start[S] = { 7, 4 }; clock x;
+    process W(const S me) { int patience = start[me]; state A, B, Late; init A;
+      trans A -> B {}, B -> Late { guard x > patience; }, Late -> Late { assign patience = 0; }; } system W;`;
+  const { stored } = await withAndWithout(model, "A[] true");
+  expect(stored[0]).toBe(stored[1]);
+});
+
+describe("the reduction is kept", () => {
+  const sized = (parameters: string) => `typedef scalar[2] S; bool wrong;
+    process W(${parameters}) { bool seen[1 + 2 * size]; state A, B, C; init A;
+      trans A -> B { assign seen[0] = true; }, B -> C { assign wrong = !seen[0]; }; } system W;`;
+
+  it.each([
+    ["with instances of different sizes", sized("const S me, const int[0,1] size"), "A[] !wrong"],
+    ["with the scalar as the last index", sized("const int[0,1] size, const S me"), "A[] !wrong"],
+    [
+      "with a table that is the same for all",
+      walkers("const int t[S] = {2, 2, 2};", "select s : S; guard t[s] > 1;"),
+      "A[] true",
+    ],
+    ["with a count of the members", walkers("", ""), "A[] (sum (i : S) W(i).Inn) <= 3"],
+    [
+      "with a process that a variable names",
+      walkers("S last; bool any;", "assign last = me, any = true;"),
+      "A[] any imply W(last).Inn",
+    ],
+    [
+      "with a function under a quantifier",
+      walkers("bool in[S]; bool isIn(S s) { return in[s]; }", "assign in[me] = true;"),
+      "A[] forall (i : S) W(i).Inn == isIn(i)",
+    ],
+    [
+      "with receivers that write their own element",
+      walkers("broadcast chan bell; bool in[S];", "sync bell!; }, Road -> Inn { sync bell?; assign in[me] = true;"),
+      "A[] true",
+    ],
+  ])("%s", async (_, model, query) => {
+    const { verdicts, stored } = await withAndWithout(model, query);
+    expect(verdicts).toEqual(["satisfied", "satisfied"]);
+    expect(stored[0]).toBeLessThan(stored[1] ?? 0);
+  });
+});
+
+it("sees the order of receivers that change a variable through a reference", async () => {
+  const model = `typedef scalar[3] S; broadcast chan bell; S last; bool up[S]; void note(S &into, S s) { into = s; }
+    process W(const S me) { state A, B; init A; trans A -> B { assign up[me] = true; }, B -> B { sync bell?; assign note(last, me); }; }
+    process Q() { state A; init A; trans A -> A { sync bell!; }; } system W, Q;`;
+  const { stored } = await withAndWithout(model, "A[] exists (i : S) i == last");
+  expect(stored[0]).toBe(stored[1]);
+});
