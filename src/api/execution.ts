@@ -1,17 +1,22 @@
 import { isOutOfMemory, type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
-import { availableCores, availableMemory, breathe } from "../platform/host.ts";
+import { availableCores, breathe } from "../platform/host.ts";
+import { availableMemory } from "../platform/memory.ts";
 import type { Gpu } from "../platform/webgpu.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import type { GpuZones } from "../zones/gpu/gpu-zones.ts";
+import { awaitDevice } from "./device-watch.ts";
 import { checkVerifyOptions, LEAST_USEFUL_BYTES, MOST_THREADS, unknownOptions } from "./options.ts";
 import type { Plan, Report } from "./plan.ts";
 import type { GpuStats, Stats, VerifyOptions } from "./types.ts";
 
 const SLICE_MILLISECONDS = 50;
 const PROGRESS_MILLISECONDS = 200;
-/** With the "auto" back end, a search must have run this long before the GPU is considered. */
-const GPU_TRIAL_MILLISECONDS = 20_000;
+/** With the "auto" back end, how long the CPU's turn is. The GPU is considered after the first. */
+const TURN_MILLISECONDS = 20_000;
+/** The device's turn is this many times as long. */
+const DEVICE_TURNS = 3;
+const HANG_MILLISECONDS = 60_000;
 const MOST_DEFAULT_THREADS = 8;
 /** About a second. Each thread compiles the engine anew, which a shorter search cannot make up for. */
 const SOLO_EFFORT = 1 << 21;
@@ -19,6 +24,9 @@ const SOLO_EFFORT = 1 << 21;
 const UNCACHED_STATES = 1 << 10;
 const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
+
+/** Lets tests bring about on small models what only long searches do. */
+export type Tuning = Partial<Settings> & { readonly turnMilliseconds?: number; readonly hangMilliseconds?: number };
 
 function settingsOf(
   { search, seed = 0, reductions = {}, ignoreZeno = false, trace, threads }: VerifyOptions,
@@ -48,6 +56,10 @@ function settingsOf(
   };
 }
 
+function isMemoryLimit(error: unknown): boolean {
+  return isOutOfMemory(error) || (error instanceof Stopped && /memory/.test(error.message));
+}
+
 async function openGpu(allowSoftware: boolean): Promise<Gpu> {
   return (await import("../platform/webgpu.ts")).openGpu({ allowSoftware });
 }
@@ -58,7 +70,7 @@ export class Execution {
   /** The limit that ended the work after the verdict was known. */
   stoppedBy: string | undefined;
   readonly options: VerifyOptions;
-  private readonly tuning: Partial<Settings>;
+  private readonly tuning: Tuning;
   private readonly started = performance.now();
   private readonly limits: Limits;
   private lastProgress = this.started;
@@ -68,7 +80,7 @@ export class Execution {
   private readonly gpuZones: GpuZones[] = [];
 
   /** Throws a `Fault` if an option is wrong. */
-  constructor(given: VerifyOptions | undefined, tuning: Partial<Settings> = {}) {
+  constructor(given: VerifyOptions | undefined, tuning: Tuning = {}) {
     const options = checkVerifyOptions(given);
     for (const name of unknownOptions(given)) this.notices.add(`There is no option ${name}, so it has no effect.`);
     this.tuning = tuning;
@@ -111,15 +123,24 @@ export class Execution {
     if (backend === "gpu" && plan.cpuOnly)
       this.notices.add(`The GPU path lacks ${plan.cpuOnly}, so the CPU did the work.`);
     if (backend === "gpu" && !plan.cpuOnly) {
-      const answer = await this.onGpu(plan, await openGpu(true));
+      const answer = await this.onGpu(plan, await this.awaitDevice(openGpu(true)));
       if (answer) return answer;
     }
-    const run = plan.resumes ? this.resume(plan.resumes) : this.newCpuRun();
+    // A search that ended on a device went with its pool.
+    const run = plan.resumes?.zones instanceof CpuZones ? this.resume(plan.resumes) : this.newCpuRun();
     this.cpuRun = run;
     const task = plan.start(run);
     if (backend === "auto" && !plan.cpuOnly) {
-      const answer = (await this.drive(task, run, GPU_TRIAL_MILLISECONDS)) ?? (await this.onGpuIfFaster(plan, run));
+      const explored = run.total("explored");
+      const takeTurn = (): Promise<Report | undefined> => {
+        [this.backend, this.run] = ["cpu", run];
+        return this.drive(task, run, this.turn);
+      };
+      const early = await takeTurn();
+      const gpu = early ? undefined : await this.fasterGpu(run, (run.total("explored") - explored) / this.turn);
+      const answer = early ?? (gpu && (await this.onGpu(plan, gpu, takeTurn)));
       if (answer) return answer;
+      [this.backend, this.run] = ["cpu", run];
     }
     return (await this.drive(task, run)) as Report;
   }
@@ -136,8 +157,8 @@ export class Execution {
   /** A limit that no search fits was probably meant in another unit. */
   private explained(error: unknown): unknown {
     const bytes = Math.floor(this.limits.bytes);
-    if (!(error instanceof Stopped && /memory/.test(error.message)) || bytes >= LEAST_USEFUL_BYTES) return error;
-    return new Stopped(`${error.message}: it is ${bytes} bytes, and even a small search takes about 1 MiB`);
+    if (!isMemoryLimit(error) || bytes >= LEAST_USEFUL_BYTES) return error;
+    return new Stopped(`${(error as Error).message}: it is ${bytes} bytes, and even a small search takes about 1 MiB`);
   }
 
   private get seconds(): number {
@@ -160,31 +181,61 @@ export class Execution {
     return run;
   }
 
-  /** The paused search on the CPU carries on if the device is missing, slower or fails. */
-  private async onGpuIfFaster(plan: Plan, paused: Run): Promise<Report | undefined> {
-    const gpu = await openGpu(false).catch(() => undefined);
-    if (!gpu) return undefined;
-    if (!(await gpu.beatsCpu(paused.dimension).catch(() => false))) {
-      gpu.close();
-      return undefined;
-    }
-    const answer = await this.onGpu(plan, gpu);
-    if (!answer) [this.backend, this.run] = ["cpu", paused];
-    return answer;
+  private get turn(): number {
+    return this.tuning.turnMilliseconds ?? TURN_MILLISECONDS;
   }
 
-  /** Undefined if the device gave out. */
-  private async onGpu(plan: Plan, gpu: Gpu): Promise<Report | undefined> {
+  /** Only "auto" gives up on a slow device: a software adapter that was asked for may need minutes. */
+  private awaitDevice<T>(answer: Promise<T>, gpu?: Gpu): Promise<T> {
+    const { signal, backend } = this.options;
+    const milliseconds = backend === "gpu" ? Infinity : (this.tuning.hangMilliseconds ?? HANG_MILLISECONDS);
+    return awaitDevice(answer, { deadline: this.limits.deadline, signal, milliseconds, abandon: () => gpu?.abandon() });
+  }
+
+  /** A hardware device that is faster than the paused search, and gives the CPU's results. */
+  private async fasterGpu(paused: Run, pace: number): Promise<Gpu | undefined> {
+    // Compiling kernels takes seconds, and cannot be cut short.
+    if (performance.now() + this.turn > this.limits.deadline) return undefined;
+    let gpu: Gpu | undefined;
+    try {
+      gpu = await this.awaitDevice(openGpu(false));
+      const rival = { dimension: paused.dimension, threads: paused.settings.threads, pace };
+      if (!(await this.awaitDevice(gpu.beatsCpu(rival), gpu))) return undefined;
+      await this.awaitDevice(gpu.selfTest(), gpu);
+      return gpu;
+    } catch (error) {
+      if (error instanceof Stopped) throw error;
+      if (gpu) this.notices.add(`The GPU ${gpu.name} was not used: ${(error as Error).message}.`);
+      return undefined;
+    } finally {
+      // This frees the pools of the trial; the device stays open.
+      gpu?.close();
+    }
+  }
+
+  /**
+   * Undefined if the device gave out. It lacks reductions that may shrink a search beyond any gain in speed, so a
+   * paused search on the CPU still gets its turns, and takes over if the device runs out of memory.
+   */
+  private async onGpu(plan: Plan, gpu: Gpu, cpuTurn?: () => Promise<Report | undefined>): Promise<Report | undefined> {
     try {
       const run = this.newRun("gpu", () => {
         this.gpuZones.at(-1)?.dispose();
         this.gpuZones.push(gpu.newZones());
         return this.gpuZones[this.gpuZones.length - 1];
       });
-      return await this.drive(plan.start(run), run);
+      const task = plan.start(run);
+      for (;;) {
+        [this.backend, this.run] = ["gpu", run];
+        run.limits = { ...this.limits, bytes: this.limits.bytes - (this.cpuRun?.total("bytes") ?? 0) };
+        const turn = cpuTurn ? DEVICE_TURNS * this.turn : Infinity;
+        const answer = (await this.drive(task, run, turn, gpu)) ?? (await cpuTurn?.());
+        if (answer) return answer;
+      }
     } catch (error) {
-      if (!(error instanceof DeviceFailure)) throw error;
-      this.notices.add(`The query finished on the CPU: ${error.message}`);
+      const isFull = cpuTurn && this.backend === "gpu" && isMemoryLimit(error);
+      if (!(error instanceof DeviceFailure || isFull)) throw error;
+      this.notices.add(`The query finished on the CPU: ${(error as Error).message}`);
       return undefined;
     } finally {
       this.gpuZones.at(-1)?.dispose();
@@ -193,7 +244,12 @@ export class Execution {
   }
 
   /** Undefined if the task is still unfinished after the given time. */
-  private async drive<Result>(task: Task<Result>, run: Run, milliseconds = Infinity): Promise<Result | undefined> {
+  private async drive<Result>(
+    task: Task<Result>,
+    run: Run,
+    milliseconds = Infinity,
+    gpu?: Gpu,
+  ): Promise<Result | undefined> {
     const { signal, runSlice } = this.options;
     const pause = performance.now() + milliseconds;
     let step = { value: undefined } as ReturnType<typeof task.next>;
@@ -213,7 +269,7 @@ export class Execution {
         for (const notice of run.notices) this.notices.add(notice);
         return step.value;
       }
-      await (step.value ?? breathe());
+      await (gpu && step.value ? this.awaitDevice(step.value, gpu) : (step.value ?? breathe()));
       this.reportProgress(run);
     }
     return undefined;

@@ -1,12 +1,11 @@
 import type { Document } from "../documents/document.ts";
 import { readDocument } from "../documents/read.ts";
-import type { Settings } from "../explore/run.ts";
 import { checkModel } from "../language/check.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import type { Diagnostic, Source } from "../language/source.ts";
 import { certify } from "./certification.ts";
-import { Execution } from "./execution.ts";
+import { Execution, type Tuning } from "./execution.ts";
 import { checkLoadArguments, describeValue, isQuery } from "./options.ts";
 import { type Outcome, outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "./outcome.ts";
 import type { Plan, Request } from "./plan.ts";
@@ -33,8 +32,7 @@ export class LoadedModel implements Model {
   readonly checkQuery: QueryChecker;
   readonly queries: readonly Query[];
   readonly warnings: readonly Problem[];
-  /** Lets tests bring about on small models what only long searches do. */
-  tuning: Partial<Settings> = {};
+  tuning: Tuning = {};
   private readonly shelf = new Shelf();
   /** The upcoming queries, checked once: a shared search knows a predicate by its identity. */
   private announced = new Map<string | Query, ReturnType<QueryChecker>>();

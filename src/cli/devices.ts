@@ -4,21 +4,14 @@ import type { Adapter } from "../platform/adapters.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import { ExitCode, UsageError } from "./exit.ts";
 
-/** One trial for an invocation per job, and one for a workgroup per job. */
-const TRIALS = [
-  { dimension: 4, seed: 1, cases: 16, size: 2 },
-  { dimension: 20, seed: 2, cases: 2, size: 1 },
-];
-
 /** What went wrong, if anything. The GPU code is imported here so that other commands never load it. */
-async function selfTest(adapter: Adapter): Promise<string | undefined> {
+async function faultOf(adapter: Adapter): Promise<string | undefined> {
   const { GpuZones } = await import("../zones/gpu/gpu-zones.ts");
-  const { disagreements } = await import("../zones/gpu/self-test.ts");
-  const wrong = new Set<string>();
+  const { selfTest } = await import("../zones/gpu/self-test.ts");
   try {
     const device = await adapter.open();
     try {
-      for (const trial of TRIALS) for (const name of await disagreements(new GpuZones(device), trial)) wrong.add(name);
+      await selfTest(() => new GpuZones(device));
     } finally {
       device.close();
     }
@@ -26,7 +19,7 @@ async function selfTest(adapter: Adapter): Promise<string | undefined> {
     if (error instanceof DeviceFailure) return error.message;
     throw error;
   }
-  return wrong.size === 0 ? undefined : `it disagrees with the CPU on ${[...wrong].join(", ")}`;
+  return undefined;
 }
 
 async function devices(flags: { selfTest: boolean }): Promise<void> {
@@ -38,7 +31,7 @@ async function devices(flags: { selfTest: boolean }): Promise<void> {
       console.log(`${printable(adapter.name)} (${kind})${found ? "" : ": used by --backend gpu"}`);
       found = true;
       if (!flags.selfTest) continue;
-      const fault = await selfTest(adapter);
+      const fault = await faultOf(adapter);
       console.log(fault === undefined ? "  self-test passed" : `  self-test FAILED: ${printable(fault)}`);
       if (fault !== undefined) process.exitCode = ExitCode.error;
     }

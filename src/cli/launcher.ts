@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// A bin. It starts its program from the bytecode that the build saved, which V8 ignores if it is another version's.
+// A bin. It starts its program from the bytecode that the build saved, if that was on the same kind of system.
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { Script } from "node:vm";
 
@@ -7,7 +7,8 @@ import { Script } from "node:vm";
 declare const PROGRAM: string;
 
 const filename = `${__dirname}/${PROGRAM}`;
-const cache = `${filename}.cache`;
+// V8 checks only its version and flags, and may crash on the bytecode of another platform.
+const cache = `${filename}.${process.platform}-${process.arch}-${process.versions.v8}.cache`;
 const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
 const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
 if (process.env.ZONESMITH_SAVE_BYTECODE) {

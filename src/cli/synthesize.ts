@@ -25,7 +25,7 @@ interface SynthesizeFlags extends ModelFlags, SearchFlags, ReportFlags {
 const FORMATS: readonly StrategyFormat[] = ["json", "tiga", "ts", "c"];
 
 function formatOf({ format, output }: SynthesizeFlags): StrategyFormat {
-  const extension = extname(output).slice(1).toLowerCase() || "json";
+  const extension = extname(output).slice(1).toLowerCase().replace(/^mts$/, "ts") || "json";
   const found = format ?? FORMATS.find((each) => each === extension);
   if (found) return found;
   throw new UsageError(
@@ -96,7 +96,8 @@ async function synthesize(modelPath: string, flags: SynthesizeFlags): Promise<vo
       await print(`${describe(strategy)} is in ${printable(output.path)}.\n`, stream);
     const isReported = !report || (await writeReport(report, model, [result], limit));
     if (fate === "failed" || !isReported) return ExitCode.error;
-    const isMissing = fate === "stopped" || (!strategy && verdict === "satisfied");
+    const isMissing =
+      fate === "stopped" || result.notices?.some((notice) => notice.startsWith("There is no strategy:"));
     return isMissing ? ExitCode.undecided : exitCodeOf([verdict]);
   });
 }

@@ -14,15 +14,20 @@ interface Span {
   toOpen: boolean;
 }
 
+/** Every index here is in range. */
+function read(numbers: readonly number[], index: number): number {
+  return numbers[index] as number;
+}
+
 function findPlan(values: readonly number[]): number {
   const stride = values.length + 2;
   for (let low = 0, high = STATES.length / stride; low < high; ) {
     const middle = (low + high) >>> 1;
     const row = middle * stride;
-    const reads = STATES[row + values.length];
-    const cell = values.findIndex((value, at) => READS[reads + at] === 1 && value !== STATES[row + at]);
-    if (cell < 0) return STATES[row + values.length + 1];
-    if (values[cell] < STATES[row + cell]) high = middle;
+    const reads = read(STATES, row + values.length);
+    const cell = values.findIndex((value, at) => READS[reads + at] === 1 && value !== read(STATES, row + at));
+    if (cell < 0) return read(STATES, row + values.length + 1);
+    if (read(values, cell) < read(STATES, row + cell)) high = middle;
     else low = middle + 1;
   }
   return -1;
@@ -31,9 +36,9 @@ function findPlan(values: readonly number[]): number {
 /** The delays after which the clocks are in a zone. */
 function spanOf(move: number, zone: number, clocks: readonly number[], unit: number): Span | undefined {
   const span = { move, from: 0, fromOpen: false, to: Infinity, toOpen: true };
-  for (let at = zone + 1; at <= zone + CODE[zone]; at += 3) {
-    const [i, j, bound] = [CODE[at], CODE[at + 1], CODE[at + 2]];
-    const slack = (bound >> 1) * unit - ((i > 0 ? clocks[i - 1] : 0) - (j > 0 ? clocks[j - 1] : 0));
+  for (let at = zone + 1; at <= zone + read(CODE, zone); at += 3) {
+    const [i, j, bound] = [read(CODE, at), read(CODE, at + 1), read(CODE, at + 2)];
+    const slack = (bound >> 1) * unit - ((i > 0 ? read(clocks, i - 1) : 0) - (j > 0 ? read(clocks, j - 1) : 0));
     const isOpen = (bound & 1) === 0;
     if (i > 0 && j > 0) {
       if (slack < 0 || (slack === 0 && isOpen)) return undefined;
@@ -62,15 +67,15 @@ export function decide(
   const plan = findPlan([...locations, ...variables]);
   if (plan < 0) return undefined;
   const spans: Span[] = [];
-  for (let at = plan + 2; at < plan + 2 + CODE[plan + 1]; at += 2) {
-    const span = spanOf(CODE[at], CODE[at + 1], clocks, unit);
+  for (let at = plan + 2; at < plan + 2 + read(CODE, plan + 1); at += 2) {
+    const span = spanOf(read(CODE, at), read(CODE, at + 1), clocks, unit);
     if (span) spans.push(span);
   }
   const now = spans.filter(({ from, fromOpen }) => from === 0 && !fromOpen);
   const due = now.find(({ move }) => move >= 0);
   if (due) return { kind: "move", move: due.move };
   if (now.length === 0) return undefined;
-  if (CODE[plan] === 1) return { kind: "wait", delay: 0 };
+  if (read(CODE, plan) === 1) return { kind: "wait", delay: 0 };
   let end = 0;
   let isIncluded = true;
   const following = (waits: boolean): Span | undefined =>

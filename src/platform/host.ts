@@ -1,9 +1,4 @@
-import { availableParallelism, freemem } from "node:os";
-
-/** The bytes that this process could still allocate, within a container's limit if there is one. */
-export function availableMemory(): number {
-  return Math.min(freemem(), process.constrainedMemory() || Infinity);
-}
+import { availableParallelism } from "node:os";
 
 export function availableCores(): number {
   return availableParallelism();

@@ -1,14 +1,19 @@
 import type { Device } from "../zones/gpu/device.ts";
 import { type GpuTuning, GpuZones } from "../zones/gpu/gpu-zones.ts";
-import { beatsCpu } from "../zones/gpu/race.ts";
+import { beatsCpu, type Rival } from "../zones/gpu/race.ts";
+import { selfTest } from "../zones/gpu/self-test.ts";
 import { type Adapter, findAdapters, noAdapter } from "./adapters.ts";
 
 export interface Gpu {
   readonly name: string;
   readonly isSoftware: boolean;
   newZones(tuning?: Partial<GpuTuning>): GpuZones;
-  /** Whether a short measurement finds the device clearly faster than the CPU at successors of this dimension. */
-  beatsCpu(dimension: number): Promise<boolean>;
+  /** Rejects with a `DeviceFailure` unless the device gives the CPU's results. */
+  selfTest(): Promise<void>;
+  /** Whether a short measurement finds it clearly faster. Rejects with a `DeviceFailure` if its results are wrong. */
+  beatsCpu(rival: Rival): Promise<boolean>;
+  /** Gives up on a device that does not answer. A later query opens it anew. */
+  abandon(): void;
   /** Disposes of its pools. A run that is under way, and any later one, fails with a `DeviceFailure`. */
   close(): void;
 }
@@ -37,17 +42,21 @@ export async function openGpu({ allowSoftware }: { allowSoftware: boolean }): Pr
   opening = opened.catch(() => {});
   const { adapter, device } = await opened;
   const pools: GpuZones[] = [];
+  const newZones = (tuning?: Partial<GpuTuning>): GpuZones => {
+    const zones = new GpuZones(device, tuning);
+    pools.push(zones);
+    return zones;
+  };
   return {
     name: adapter.name,
     isSoftware: adapter.isSoftware,
-    newZones: (tuning) => {
-      const zones = new GpuZones(device, tuning);
-      pools.push(zones);
-      return zones;
-    },
-    beatsCpu: (dimension) => {
-      const zones = new GpuZones(device);
-      return beatsCpu(zones, dimension).finally(() => zones.dispose());
+    newZones,
+    selfTest: () => selfTest(newZones),
+    beatsCpu: (rival) => beatsCpu(newZones(), rival),
+    abandon: () => {
+      device.abandon();
+      // When Node runs out of work it tears the driver down, which waits for the device. An outright exit does not.
+      process.once("exit", () => process.exit());
     },
     close: () => {
       for (const zones of pools.splice(0)) zones.dispose();

@@ -147,8 +147,10 @@ await describeGpu("the device", (gpu) => {
     await expect(openGpu({ allowSoftware: false })).rejects.toThrow(DeviceFailure);
   });
 
-  test("the race against the CPU comes to a decision", async () => {
-    expect(await gpu.beatsCpu(4)).toBeTypeOf("boolean");
+  test("the race is lost to enough threads or a fast enough search, and won against an idle CPU", async () => {
+    expect(await gpu.beatsCpu({ dimension: 4, threads: 1e6, pace: 0 })).toBe(false);
+    expect(await gpu.beatsCpu({ dimension: 4, threads: 1e-6, pace: 1e9 })).toBe(false);
+    expect(await gpu.beatsCpu({ dimension: 4, threads: 1e-6, pace: 0 })).toBe(true);
   });
 });
 

@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { transformSync } from "esbuild";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
@@ -90,3 +90,13 @@ test.skipIf(spawnSync("cc", ["--version"]).error).for([0, 1])(
     );
   },
 );
+
+test("the TypeScript controller passes the compiler's default checks", async () => {
+  const cwd = join(folder, "project");
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, "controller.mts"), textOf((await synthesise(PLANT, SAFE)).strategy, "ts"));
+  const tsc = (...args) =>
+    spawnSync(process.execPath, [resolve("node_modules/typescript/bin/tsc"), ...args], { cwd, encoding: "utf8" });
+  tsc("--init");
+  expect(tsc("--noEmit", "--noUnusedLocals", "--noImplicitReturns")).toMatchObject({ status: 0, stdout: "" });
+});

@@ -15,6 +15,7 @@ export class Device {
   private readonly layout: GPUPipelineLayout;
   private readonly pipelines = new Map<string, GPUComputePipeline>();
   private loss: string | undefined;
+  private isAbandoned = false;
 
   static async open(adapter: GPUAdapter, name: string): Promise<Device> {
     const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
@@ -78,10 +79,16 @@ export class Device {
     return thrown ?? errors.find((message) => message !== undefined);
   }
 
+  /** For a device that does not answer. Destroying it would wait for its work. */
+  abandon(): void {
+    this.loss ??= "it stopped answering";
+    this.isAbandoned = true;
+  }
+
   close(): void {
     this.loss ??= "it was closed";
     this.pipelines.clear();
-    this.gpu.destroy();
+    if (!this.isAbandoned) this.gpu.destroy();
   }
 }
 

@@ -1,5 +1,6 @@
 import { CpuZones } from "../cpu/cpu-zones.ts";
 import { EMPTY, type Federation, type Ticket, type Zones } from "../zones.ts";
+import { DeviceFailure } from "./failure.ts";
 import { Samples } from "./samples.ts";
 
 type Operation = (zones: Zones, first: Federation, second: Federation, samples: Samples) => Federation;
@@ -78,4 +79,17 @@ export async function disagreements(zones: Zones, trial: Trial): Promise<string[
   return Object.keys(OPERATIONS).filter((_, operation) =>
     agrees.slice(operation * trial.cases, (operation + 1) * trial.cases).includes(false),
   );
+}
+
+/** One trial for an invocation per job, and one for a workgroup per job. */
+const TRIALS: readonly Trial[] = [
+  { dimension: 4, seed: 1, cases: 16, size: 2 },
+  { dimension: 20, seed: 2, cases: 2, size: 1 },
+];
+
+/** Throws a `DeviceFailure` unless every operation gives the CPU's results. */
+export async function selfTest(newZones: () => Zones): Promise<void> {
+  const wrong = new Set<string>();
+  for (const trial of TRIALS) for (const name of await disagreements(newZones(), trial)) wrong.add(name);
+  if (wrong.size > 0) throw new DeviceFailure(`it disagrees with the CPU on ${[...wrong].join(", ")}`);
 }
