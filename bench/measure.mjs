@@ -35,6 +35,8 @@ export function zonesmith(args, { expected, peak = true } = {}) {
     const results = args.includes("--json") ? (run.stdout.match(/^\{.*$/gm) ?? []).map((line) => JSON.parse(line)) : [];
     const undecided = results.find(({ reason }) => reason !== undefined);
     if (undecided) throw new Error(`${undecided.verdict}: ${undecided.reason.split("\n")[0]}`);
+    const uncertified = results.find(({ certified }) => certified === false);
+    if (uncertified) throw new Error(uncertified.notices.at(-1));
     if ((run.status !== 0 && run.status !== 1) || (args.includes("--json") && results.length === 0)) throw failure(run);
     const verdict = run.status === 0;
     if (expected !== undefined && verdict !== expected) throw new Error(`WRONG VERDICT: expected ${expected}`);
@@ -43,10 +45,10 @@ export function zonesmith(args, { expected, peak = true } = {}) {
   };
 }
 
-/** Breadth-first search with zone inclusion, for a state that has all of `labels`. */
-export function tchecker(binary, path, labels) {
+/** A breadth-first search by one of tck-reach's algorithms, for a state that has all of `labels`. */
+export function tchecker(binary, algorithm, path, labels) {
   return (limitSeconds) => {
-    const run = timed(binary, ["-a", "covreach", "--table-size", "1048576", "-l", labels.join(), path], limitSeconds);
+    const run = timed(binary, ["-a", algorithm, "--table-size", "1048576", "-l", labels.join(), path], limitSeconds);
     const figures = Object.fromEntries(run.stdout.split("\n").map((line) => line.split(" ")));
     if (run.status !== 0 || figures.REACHABLE === undefined) throw failure(run);
     return {

@@ -1,6 +1,6 @@
 // What is measured. A suite's cases each have one job or two, named by its `labels`. Of two, the first is the
 // subject and the second its baseline; `ratio` says which way their times are divided.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bareNode, tchecker, zonesmith } from "./measure.mjs";
@@ -43,30 +43,39 @@ function exhaustive(settings, model, sizes) {
   return bundled(settings, model, sizes, TCHECKER_MODELS[model].query, false);
 }
 
-function besidePeer(settings, problem, tckPath) {
+function besidePeer(settings, problem, tckPath, algorithm) {
   const jobs = [verify(settings, problem)];
   if (PEER && existsSync(tckPath)) {
     const labels = [...readFileSync(tckPath, "utf8").matchAll(/labels: *([\w,]+)/g)].flatMap(([, list]) =>
       list.split(","),
     );
-    jobs.push(tchecker(PEER, tckPath, [...new Set(labels)]));
+    jobs.push(tchecker(PEER, algorithm, tckPath, [...new Set(labels)]));
   }
   return { name: problem.name, jobs };
 }
 
+/** A line of the folder's baseline.tsv has a network's name and the algorithm of tck-reach that is fastest on it. */
+function listedPairs(settings) {
+  const lines = readFileSync(join(settings.pairs, "baseline.tsv"), "utf8").trim().split("\n");
+  return lines.map((line) => {
+    const [name, algorithm] = line.trim().split(/\s+/);
+    const path = join(settings.pairs, name);
+    return besidePeer(settings, { name, input: [`${path}.xml`] }, `${path}.tck`, algorithm);
+  });
+}
+
 function peerCases(settings) {
-  if (settings.pairs) {
-    const names = readdirSync(settings.pairs).filter((file) => file.endsWith(".tck"));
-    return names.sort().map((file) => {
-      const name = basename(file, ".tck");
-      return besidePeer(settings, { name, input: [join(settings.pairs, `${name}.xml`)] }, join(settings.pairs, file));
-    });
-  }
-  return Object.entries({ fischer: [10, 5], "csma-cd": [12, 5], fddi: [12, 4] }).map(([model, sizes]) => {
+  if (settings.pairs) return listedPairs(settings);
+  const families = [
+    ["fischer", [10, 5], "covreach"],
+    ["csma-cd", [12, 5], "covreach"],
+    ["fddi", [12, 4], "aLU-covreach"],
+  ];
+  return families.map(([model, sizes, algorithm]) => {
     const problem = exhaustive(settings, model, sizes);
     const tckPath = join(settings.scratch, `${problem.name}.tck`);
     writeFileSync(tckPath, TCHECKER_MODELS[model].write(problem.size));
-    return besidePeer(settings, problem, tckPath);
+    return besidePeer(settings, problem, tckPath, algorithm);
   });
 }
 
@@ -106,7 +115,7 @@ function againstForwardSearch(settings, problems) {
 
 export const SUITES = {
   peer: {
-    title: "Exhaustive search against TChecker",
+    title: "Exhaustive search against TChecker's best algorithm",
     target: "25 times faster, and none under 10",
     hint: PEER ? undefined : "Set TCK_REACH to the path of TChecker's tck-reach to compare with it.",
     labels: ["zonesmith", "TChecker"],
@@ -182,6 +191,24 @@ export const SUITES = {
         synthesize(settings, problem, ["--memory-limit", "15G"]),
         zonesmith(["validate", ...problem.input, join(settings.scratch, "strategy.json")], { expected: true }),
       ]),
+  },
+  certify: {
+    title: "Certifying an answer against only giving it",
+    target: "at most 20 times the time",
+    labels: ["certified", "plain"],
+    ratio: "cost",
+    cases: (settings) =>
+      each(
+        [
+          exhaustive(settings, "fischer", [8, 4]),
+          exhaustive(settings, "csma-cd", [10, 4]),
+          bundled(settings, "train-gate", [7, 3], TRAINS_APART, true),
+          bundled(settings, "vikings", [10, 4], ALL_SAFE, true),
+          bundled(settings, "juggler", [4, 2], NO_BALL_DROPPED, true),
+          bundled(settings, "production-cell", [5, 3], NO_PLATE_LOST, true),
+        ],
+        (problem) => [verify(settings, problem, ["--certify"]), verify(settings, problem)],
+      ),
   },
   startup: {
     title: "A trivial model against node -e 0",
