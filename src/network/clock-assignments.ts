@@ -22,15 +22,16 @@ export class ClockAssignments {
   private readonly byTarget: Copy[][];
   private readonly pace: Pace;
 
-  constructor(model: CheckedModel, layout: Layout, ranges: Ranges, pace: Pace) {
+  /** `keep` is told how many clocks each copy lists, and may throw. */
+  constructor(model: CheckedModel, layout: Layout, ranges: Ranges, pace: Pace, keep: (clocks: number) => void) {
     this.pace = pace;
     this.byTarget = layout.clockNames.map(() => []);
     let largest = layout.clockAddresses.reduce((most, address) => Math.max(most, layout.cells[address].initial), 0);
     const add = (assignment: Expression, target: Expression, source: Expression, offset?: Expression): void => {
       const into = layout.possibleClocks(target);
       const copy = { from: layout.possibleClocks(source), offset };
-      pace(into.length + copy.from.length);
       if (into.length === 0 || this.ofExpressions.has(assignment)) return;
+      keep(into.length + copy.from.length);
       this.ofExpressions.set(assignment, copy);
       for (const clock of into) this.byTarget[clock].push(copy);
     };

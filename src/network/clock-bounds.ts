@@ -36,15 +36,8 @@ type Constraint = Expression & { kind: "clockConstraint" };
 const SIDES = ["lower", "upper"] as const;
 const MOST_DIFFERENCE_CONSTANTS = 1000;
 const MOST_DIAGONALS = 1_000_000;
+const MOST_ENTRIES = 5_000_000;
 const FLIPPED = { holds: "fails", fails: "holds", both: "both" } as const;
-
-function raise(bounds: Bounds, clock: number, side: keyof Limits, constant: number): boolean {
-  const limits = bounds.get(clock) ?? { lower: NO_CONSTANT, upper: NO_CONSTANT };
-  if (limits[side] >= constant) return false;
-  limits[side] = constant;
-  bounds.set(clock, limits);
-  return true;
-}
 
 /**
  * The location-based clock bounds of Behrmann, Bouyer, Fleury and Larsen, as triples (clock, lower, upper).
@@ -62,6 +55,7 @@ export class ClockBounds {
   private readonly layout: Layout;
   private readonly ranges: Ranges;
   private readonly pace: Pace;
+  private entries = 0;
 
   constructor(
     model: CheckedModel,
@@ -75,7 +69,7 @@ export class ClockBounds {
     this.ranges = ranges;
     this.pace = pace;
     this.fallibility = new Fallibility(ranges, pace);
-    this.assignments = new ClockAssignments(model, layout, ranges, pace);
+    this.assignments = new ClockAssignments(model, layout, ranges, pace, this.keep);
 
     const query: Bounds = new Map();
     for (const { predicate, polarity } of observations) this.collect(predicate, polarity, query);
@@ -86,7 +80,7 @@ export class ClockBounds {
     const anywhere: Bounds = new Map();
     for (const bounds of [query, ...local.flat()]) {
       pace(bounds.size);
-      for (const [clock, limits] of bounds) for (const side of SIDES) raise(anywhere, clock, side, limits[side]);
+      for (const [clock, limits] of bounds) for (const side of SIDES) this.raise(anywhere, clock, side, limits[side]);
     }
     // Any process may go on to read a copy, so the original takes the largest bounds that the copy has anywhere.
     const ofCopies = this.spreadThroughCopies(anywhere);
@@ -220,9 +214,26 @@ export class ClockBounds {
     this.raiseAll(bounds, clocks, { lower, upper });
   }
 
+  private raise(bounds: Bounds, clock: number, side: keyof Limits, constant: number): boolean {
+    const limits = bounds.get(clock) ?? { lower: NO_CONSTANT, upper: NO_CONSTANT };
+    if (limits[side] >= constant) return false;
+    if (!bounds.has(clock)) this.keep(1);
+    limits[side] = constant;
+    bounds.set(clock, limits);
+    return true;
+  }
+
+  /** A clock that a variable or a reference picks may be any of thousands, in each of thousands of locations. */
+  private readonly keep = (entries: number): void => {
+    this.entries += entries;
+    if (this.entries <= MOST_ENTRIES) return;
+    const reason = `the clocks that each location may read, and each assignment may copy, number more than ${MOST_ENTRIES}`;
+    throw new Fault("unsupported", reason);
+  };
+
   private raiseAll(bounds: Bounds, clocks: readonly number[], limits: Limits): void {
     this.pace(clocks.length);
-    for (const clock of clocks) for (const side of SIDES) raise(bounds, clock, side, limits[side]);
+    for (const clock of clocks) for (const side of SIDES) this.raise(bounds, clock, side, limits[side]);
   }
 
   /** Raises each clock to those that it may be copied into, and gives what each copy passes on. */
@@ -238,7 +249,7 @@ export class ClockBounds {
           if (limits[side] >= constant) continue;
           ofCopies.set(copy, { ...limits, [side]: constant });
           this.pace(copy.from.length);
-          for (const original of copy.from) if (raise(bounds, original, side, constant)) reached.push(original);
+          for (const original of copy.from) if (this.raise(bounds, original, side, constant)) reached.push(original);
         }
       }
     }
@@ -271,7 +282,7 @@ export class ClockBounds {
         for (const target of reached) {
           this.pace(1 + incoming[target].length);
           for (const { source, writes } of incoming[target]) {
-            if (!overlap(writes, bit) && raise(bounds[source], clock, side, constant)) reached.push(source);
+            if (!overlap(writes, bit) && this.raise(bounds[source], clock, side, constant)) reached.push(source);
           }
         }
       }

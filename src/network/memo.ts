@@ -8,6 +8,8 @@ const SLOTS = 1 << SLOT_BITS;
 const TRIAL_MISSES = 1 << 16;
 /** Comparing more words costs about as much as most guards do, and a table would be large. */
 const MOST_WORDS = 256;
+/** Each slot has a result for every selection. */
+const MOST_SELECTIONS = 4096;
 
 /**
  * Remembers recent results of code without side effects, by the bits of the state that it reads. A guard that loops
@@ -52,7 +54,7 @@ export function memoised<Result>(
 
   return (selection) => {
     // Most edges are tried only a few times, and need no table.
-    if (++calls < SLOTS || isUseless) return compute(selection);
+    if (++calls < SLOTS || isUseless || selection >= MOST_SELECTIONS) return compute(selection);
     if (calls === SLOTS) {
       keys = new Int32Array(SLOTS * width);
       rows = Array.from({ length: SLOTS }, () => []);

@@ -156,6 +156,15 @@ describe("the analyses are about linear", () => {
   });
 });
 
+it("refuses thousands of processes that may each copy any of thousands of clocks", async () => {
+  const model = `typedef int[0,1999] I; clock x[I]; I k;
+    process P(const I id) { state A; init A; trans A -> A { assign x[k] = x[1999 - k], k = id; }; } system P;`;
+  expect(await verify(model, "A[] true")).toMatchObject({
+    verdict: "unsupported",
+    reason: expect.stringContaining("more than 5000000"),
+  });
+});
+
 it("sets of bits behave like sets of numbers", () => {
   const words = 8;
   const position = fc.integer({ min: 0, max: 32 * words });
