@@ -9,6 +9,7 @@ import { UsageError } from "./exit.ts";
 import { readInput } from "./files.ts";
 import { expectEndlessSlices } from "./interrupt.ts";
 import type { ModelFlags, QueryFlags } from "./options.ts";
+import { startRelay } from "./signal-relay.ts";
 import { TimeLimit } from "./time-limit.ts";
 
 export function printProblems(problems: readonly Problem[]): void {
@@ -16,16 +17,19 @@ export function printProblems(problems: readonly Problem[]): void {
 }
 
 /** A query may call a function that the model does not, so the text is searched rather than the checked tree. */
-function mayLoopForEver(content: Uint8Array): boolean {
+function prepareForLoops(content: Uint8Array): void {
   const text = decode(content);
-  return typeof text === "string" && /\bwhile\s*[(/]|\bfor\s*(?:\/|\((?!\s*\w+\s*:))/.test(text);
+  if (typeof text !== "string") return;
+  if (/\bwhile\s*[(/]|\bfor\s*(?:\/|\((?!\s*\w+\s*:))/.test(text)) expectEndlessSlices();
+  // A loop that counts nearly always ends, and is not worth slowing the start for.
+  if (/\bwhile\s*\(|;\s*\)/.test(text)) startRelay();
 }
 
 /** Throws a `ModelError` or `Stopped`, for `runProgram` to print. */
 export async function loadModelFile(path: string, flags: ModelFlags, limit = new TimeLimit()): Promise<LoadedModel> {
   const content = readInput(path);
   try {
-    if (mayLoopForEver(content)) expectEndlessSlices();
+    prepareForLoops(content);
     return await limit.bound(
       () => new LoadedModel(content, { file: path, constants: flags.set, oldSyntax: flags.oldSyntax }),
     );

@@ -9,7 +9,7 @@ export type Interrupt = Required<Pick<VerifyOptions, "signal" | "runSlice">>;
 export const INTERRUPTED = "interrupted";
 
 const WORK = Symbol.for("zonesmith.work");
-const RELAY_DELAY_MILLISECONDS = 100;
+const RELAY_DELAY_MILLISECONDS = 250;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Only a script can be broken off, and it sees only globals; a context of its own would slow start-up. */
@@ -50,7 +50,6 @@ function hearRelayedSignals(hears: boolean): void {
 /** Call it for a model whose functions have loops, which may never end. */
 export function expectEndlessSlices(): void {
   slicesMayBeEndless = true;
-  startRelay();
 }
 
 /**
