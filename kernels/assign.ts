@@ -1,5 +1,5 @@
 // Simultaneous assignments, given as the `sources` and `offsets` of a ClockMap. `offsets` is 0 if all are zero.
-import { AT_MOST_ZERO, checkTerm, UNBOUNDED } from "./bound";
+import { AT_MOST_ZERO, checkBound, UNBOUNDED } from "./bound";
 import { constrain, fillVectors } from "./dbm";
 import { boundAt, dimension, newZone, rowBytes, rowOf, setBound, setWord, word } from "./layout";
 
@@ -15,7 +15,6 @@ function shift(zone: usize, sources: usize, offsets: usize): void {
   for (let k = 1; k < dimension; k++) {
     const offset = word(offsets, k) << 1;
     if (offset === 0 || word(sources, k) === FREE) continue;
-    checkTerm(offset);
     for (let other = 0; other < dimension; other++) {
       if (other === k) continue;
       shiftBound(zone, k, other, offset);
@@ -27,7 +26,7 @@ function shift(zone: usize, sources: usize, offsets: usize): void {
 function shiftBound(zone: usize, i: i32, j: i32, offset: i32): void {
   const bound = boundAt(zone, i, j);
   if (bound === UNBOUNDED) return;
-  checkTerm(bound);
+  checkBound(<i64>bound + offset);
   setBound(zone, i, j, bound + offset);
 }
 

@@ -4,12 +4,15 @@ import { boundOverflowed } from "./host";
 export const UNBOUNDED: i32 = 0x3ffffffe;
 export const AT_MOST_ZERO: i32 = 1;
 
-/** Each finite term of a sum is checked to be within this, so no sum wraps round or passes for `UNBOUNDED`. */
-export const TERM_LIMIT: i32 = 0x1ffffff0;
+/** The largest magnitude of a finite bound in a matrix. */
+export const BOUND_LIMIT: i32 = 0x3fffffe0;
+
+/** A sum of two terms within this needs no check. */
+export const TERM_LIMIT: i32 = BOUND_LIMIT / 2;
 
 // @inline
-export function checkTerm(bound: i32): void {
-  if (<u32>(bound + TERM_LIMIT) > <u32>(2 * TERM_LIMIT)) {
+export function checkBound(bound: i64): void {
+  if (abs(bound) > BOUND_LIMIT) {
     boundOverflowed();
     unreachable();
   }

@@ -1,6 +1,6 @@
 // Operations on single zones of the working dimension. Those that return a bool answer "is it still non-empty?".
-import { AT_MOST_ZERO, add, checkTerm, negated, TERM_LIMIT, UNBOUNDED } from "./bound";
-import { boundOverflowed } from "./host";
+import { AT_MOST_ZERO, add, BOUND_LIMIT, checkBound, negated, TERM_LIMIT, UNBOUNDED } from "./bound";
+import { spend } from "./fuel";
 import {
   boundAt,
   dimension,
@@ -46,9 +46,13 @@ export function writable(zone: usize): usize {
   return isOwned(zone) ? zone : copyOf(zone);
 }
 
+/** How many values of a term `relax` can add to the pivot unchecked: none, if the pivot has a large bound. */
+let smallTerms: u32 = 0;
+
 /** Readies a row for `relax`. UNBOUNDED is raised so far that no term brings it back, which spares `relax` a test. */
 // @inline
 export function loadPivot(row: usize): void {
+  spend(zoneBytes);
   const pivot = pivotRow;
   const bytes = rowBytes;
   const unbounded = i32x4.splat(UNBOUNDED);
@@ -62,16 +66,29 @@ export function loadPivot(row: usize): void {
     v128.store(pivot + at, i32x4.add(bounds, v128.and(infinite, limit)));
     at += 16;
   } while (at < bytes);
-  if (v128.any_true(v128.xor(largest, limit))) {
-    boundOverflowed();
-    unreachable();
+  smallTerms = v128.any_true(v128.xor(largest, limit)) ? 0 : 2 * TERM_LIMIT + 1;
+}
+
+/** `relax` for any terms. A sum that a row cannot hold is an overflow, unless it may be left out. */
+function relaxWidely(row: usize, toPivot: i32, leavesOut: bool): void {
+  for (let j = 0; j < dimension; j++) {
+    const onward = word(pivotRow, j);
+    if (onward >= UNBOUNDED) continue;
+    const sum = <i64>toPivot + <i64>onward - <i64>((toPivot | onward) & 1);
+    const direct = word(row, j);
+    if (direct === UNBOUNDED ? leavesOut && sum > BOUND_LIMIT : sum >= direct) continue;
+    checkBound(sum);
+    setWord(row, j, <i32>sum);
   }
 }
 
 /** Lowers each bound of `row` to `toPivot` plus the pivot's. */
 // @inline
-export function relax(row: usize, toPivot: i32): void {
-  checkTerm(toPivot);
+export function relax(row: usize, toPivot: i32, leavesOut: bool = false): void {
+  if (<u32>(toPivot + TERM_LIMIT) >= smallTerms) {
+    relaxWidely(row, toPivot, leavesOut);
+    return;
+  }
   const pivot = pivotRow;
   const bytes = rowBytes;
   const strictness = i32x4.splat(toPivot | ~1);

@@ -3,6 +3,9 @@
 /** The memory has grown, so views of it must be made again. */
 export declare function memoryGrew(): void;
 
+/** Called after a stretch of work. It may throw to end the job. */
+export declare function poll(): void;
+
 // These three throw.
 export declare function poolExhausted(): void;
 export declare function boundOverflowed(): void;

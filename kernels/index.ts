@@ -17,6 +17,7 @@ import * as assign from "./assign";
 import { AT_MOST_ZERO, UNBOUNDED } from "./bound";
 import * as bucket from "./bucket";
 import * as dbm from "./dbm";
+import { spendOnEach } from "./fuel";
 import { dimensionsDiffer } from "./host";
 import {
   dimension,
@@ -225,6 +226,7 @@ export function intersect(firstHandle: u32, secondHandle: u32): u32 {
   for (let index = 0, size = sizeOf(first); index < size; index++) {
     const zone = memberOf(first, index);
     const from = height;
+    spendOnEach(sizeOf(second), zoneBytes);
     dbm.mirror(scratchMatrix, zone);
     for (let otherIndex = 0, others = sizeOf(second); otherIndex < others; otherIndex++) {
       const other = memberOf(second, otherIndex);

@@ -1,5 +1,6 @@
 // A set is 0 when empty, else the address of a zone or of an array of two or more zones; a header precedes both.
 // A zone is a closed, non-empty, row-major matrix whose rows are padded to whole vectors with UNBOUNDED.
+import { spend } from "./fuel";
 import { poolExhausted } from "./host";
 import { allocate, free, resetArena, temporary } from "./memory";
 
@@ -15,6 +16,8 @@ export const OWNER: usize = 4;
 export const STORED: u32 = 0;
 export const MARKED: u32 = 1;
 const MAX_DIMENSION: i32 = 16000;
+/** What even the smallest zone costs, with the host's work around it. */
+const LEAST_WORK: usize = 1024;
 
 // The dimension in which the kernels are working.
 export let dimension: i32 = 0;
@@ -109,6 +112,7 @@ export function isOwned(zone: usize): bool {
 
 // @inline
 export function newZone(): usize {
+  spend(zoneBytes + LEAST_WORK);
   let zone = spareZones;
   if (zone) spareZones = load<usize>(zone - NEXT);
   else zone = temporary(HEADER + zoneBytes) + HEADER;

@@ -1,6 +1,7 @@
 // Joins zones whose union is convex.
 import { UNBOUNDED } from "./bound";
 import { copyOf, mirror, relate, widen, writable } from "./dbm";
+import { spend, spendOnEach } from "./fuel";
 import { boundAt, dimension, memberOf, release, rowOf, scratchMatrix, sizeOf, word, zoneBytes } from "./layout";
 import { compact, height, push, releaseFrom, setSlot, slot, truncate } from "./stack";
 import { isCovered, makeSubtrahends } from "./subtract";
@@ -8,6 +9,7 @@ import { isCovered, makeSubtrahends } from "./subtract";
 /** Whether the hull has a point beyond bound (i, j) of `first` and beyond any one bound of `second`. */
 function escapesBoth(first: usize, second: usize, i: i32, j: i32): bool {
   const clocks = dimension;
+  spend(zoneBytes);
   const beyondFirst = 1 - boundAt(first, i, j);
   for (let k = 0; k < clocks; k++) {
     const firstRow = rowOf(first, k);
@@ -52,6 +54,7 @@ function isUnionConvex(first: usize, second: usize): bool {
 export function mergePairs(from: i32): void {
   for (let index = from + 1; index < height; index++) {
     let zone = slot(index);
+    spendOnEach(index - from, zoneBytes);
     mirror(scratchMatrix, zone);
     for (let earlier = index - 1; earlier >= from; earlier--) {
       const other = slot(earlier);

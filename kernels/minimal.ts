@@ -55,7 +55,7 @@ export function minimalConstraints(zone: usize, list: usize): usize {
     for (let first = 0; first < classes; first++) {
       const i = word(leaders, first);
       const toPivot = boundAt(zone, i, k);
-      if (i !== k && toPivot !== UNBOUNDED) relax(rowOf(detours, i), toPivot);
+      if (i !== k && toPivot !== UNBOUNDED) relax(rowOf(detours, i), toPivot, true);
     }
   }
   for (let first = 0; first < classes; first++) {

@@ -1,6 +1,7 @@
 // Pred_t as one subtraction: from the past of a good zone, take the points at which each bad zone bars the way.
 import { negated } from "./bound";
 import { constrain, copyOf, intersect, isApart, loadPivot, mirror, past, relax } from "./dbm";
+import { spendOnEach } from "./fuel";
 import { dimension, memberOf, release, rowOf, scratchMatrix, setWord, sizeOf, word, zoneBytes } from "./layout";
 import { compact, height, push, reduce, setSlot, slot } from "./stack";
 import { makeSubtrahends, OVERLAPPING, pushDifference, zoneOfSubtrahend } from "./subtract";
@@ -66,6 +67,7 @@ export function pushPredT(good: usize, bad: usize): void {
   const reach = copyOf(good);
   past(reach);
   const first = height;
+  spendOnEach(sizeOf(bad), zoneBytes);
   mirror(scratchMatrix, reach);
   for (let index = 0, size = sizeOf(bad); index < size; index++) {
     const zone = memberOf(bad, index);

@@ -1,5 +1,6 @@
 // A job builds its result on a stack of zones. A slot that holds 0 is a zone that was dropped.
 import { copyVectors, isInside } from "./dbm";
+import { spendOnEach } from "./fuel";
 import { isOwned, memberOf, newArray, release, scratchMatrix, setWord, sizeOf, word, zoneBytes } from "./layout";
 import { allocate, free, reallocate } from "./memory";
 import { mayBeInside, sketchOf } from "./sketch";
@@ -75,6 +76,7 @@ function dropInsideBySketch(from: i32, to: i32, outerFrom: i32, outerTo: i32, ow
   for (let index = from; index < to; index++) {
     const zone = slot(index);
     if (!zone || (ownedOnly && !isOwned(zone))) continue;
+    spendOnEach(outerTo - outerFrom, bytes);
     const sketch = sketchOf(zone, bytes, reference);
     for (let at: usize = 0; at < room; at += 16) {
       if (!mayBeInside(sketch, v128.load(sketches + at))) continue;
@@ -103,6 +105,7 @@ export function dropInside(from: i32, to: i32, outerFrom: i32, outerTo: i32, own
   for (let index = from; index < to; index++) {
     const zone = slot(index);
     if (!zone || (ownedOnly && !isOwned(zone))) continue;
+    spendOnEach(outerTo - outerFrom, bytes);
     for (let other = outerFrom; other < outerTo; other++) if (dropIfInside(index, other, bytes)) break;
   }
 }

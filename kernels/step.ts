@@ -14,7 +14,7 @@ import {
   UPPER,
 } from "./arguments";
 import { image } from "./assign";
-import { add, checkTerm, negated, UNBOUNDED } from "./bound";
+import { add, checkBound, negated, UNBOUNDED } from "./bound";
 import {
   constrain,
   constrainAll,
@@ -98,7 +98,7 @@ function delayWithinInvariant(zone: usize, delays: bool): bool {
     for (let i = 1; i < clocks; i++) {
       column += bytes;
       const toBounded = word(column, 0);
-      // A sum too large to represent stays finite, for `checkTerm` to reject.
+      // A sum too large to represent stays finite, for `checkBound` to reject.
       if (toBounded !== UNBOUNDED) setWord(ceilings, i, min(word(ceilings, i), min(add(toBounded, bound), TOO_LARGE)));
     }
   }
@@ -114,7 +114,7 @@ function delayWithinInvariant(zone: usize, delays: bool): bool {
       relax(row, ceiling);
     } else if (delays) {
       // The differences already respect the old, lower, bound.
-      if (ceiling === TOO_LARGE) checkTerm(ceiling);
+      if (ceiling !== UNBOUNDED) checkBound(ceiling);
       setWord(row, 0, ceiling);
     }
   }

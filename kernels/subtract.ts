@@ -2,6 +2,7 @@
 // covering it, and hands to its parts only the subtrahends that it meets.
 import { negated } from "./bound";
 import { constrain, copyOf, isApart, isInside, mirror, TRIPLE, tighten, violates } from "./dbm";
+import { spendOnEach } from "./fuel";
 import { boundAt, dimension, release, scratchMatrix, setWord, word, zoneBytes } from "./layout";
 import { reallocate, temporary, trimTemporary } from "./memory";
 import { minimalConstraints } from "./minimal";
@@ -60,6 +61,7 @@ function countCuts(zone: usize, other: usize, bytes: usize): i32 {
 function pushRelevant(zone: usize, from: i32, to: i32): bool {
   const bytes = zoneBytes;
   const mirrored = scratchMatrix;
+  spendOnEach(to - from, bytes);
   mirror(mirrored, zone);
   let best = -1;
   let fewestCuts = i32.MAX_VALUE;
@@ -172,6 +174,7 @@ export function pushDifference(zone: usize, from: i32, to: i32, pieces: i32): vo
 /** Consumes `zone` and tells whether the subtrahends in slots [from, to) cover it. */
 export function isCovered(zone: usize, from: i32, to: i32): bool {
   const bytes = zoneBytes;
+  spendOnEach(to - from, bytes);
   for (let index = from; index < to; index++) {
     if (!isInside(zone, zoneOfSubtrahend(slot(index)), bytes)) continue;
     release(zone);

@@ -88,6 +88,10 @@ export interface ZoneTable {
 export interface Zones {
   /** How many states an algorithm should expand between two runs. */
   readonly batchSize: number;
+  /** Set by a back end that computes each job at once. Its answers need no `run`, and its empty sets are `EMPTY`. */
+  readonly isImmediate?: boolean;
+  /** Such a back end calls this now and then inside its jobs. */
+  watch?(poll: () => void): void;
 
   /** The valuation with every clock at zero. The dimension counts clock 0. */
   origin(dimension: number): Federation;
@@ -148,6 +152,11 @@ export interface Zones {
   readonly collections: number;
   /** The memory in use, in bytes. */
   readonly bytes: number;
+}
+
+/** A zone needs a bound that its 32 bits cannot hold. */
+export class BoundOverflow extends RangeError {
+  override readonly message = "a zone needs a clock bound above 536,870,000, which 32 bits cannot hold";
 }
 
 /** The pool cannot grow any further. */

@@ -35,6 +35,7 @@ const FIRST_MATRICES = -3;
 export class CpuZones implements Zones {
   /** Small enough for the temporaries of a batch to stay in the cache. */
   readonly batchSize: number = 16;
+  readonly isImmediate = true;
   collections = 0;
   private readonly pool: Pool;
   private readonly kernels: Kernels;
@@ -54,6 +55,10 @@ export class CpuZones implements Zones {
     this.arguments = new Arguments(this.pool);
     this.collectionStep = Math.min(initialBytes, LEAST_GARBAGE, this.maxBytes / 8);
     this.collectAt = this.collectionStep;
+  }
+
+  watch(poll: () => void): void {
+    this.pool.poll = poll;
   }
 
   origin(dimension: number): Federation {

@@ -1,4 +1,4 @@
-import { PoolExhausted } from "../zones.ts";
+import { BoundOverflow, PoolExhausted } from "../zones.ts";
 import { KERNELS_BASE64 } from "./kernels.generated.ts";
 
 /** The exports of kernels/index.ts. Sets are handles, and truth values come back as 0 or 1. */
@@ -69,6 +69,7 @@ export class Pool {
   readonly kernels: Kernels;
   /** The whole memory. Any kernel that allocates may replace this view. */
   words: Int32Array;
+  poll: () => void = () => {};
 
   constructor(initialBytes: number, maxBytes: number) {
     const memory = newMemory(initialBytes, maxBytes);
@@ -77,11 +78,12 @@ export class Pool {
       memoryGrew: (): void => {
         this.words = new Int32Array(memory.buffer);
       },
+      poll: (): void => this.poll(),
       poolExhausted: (): never => {
         throw new PoolExhausted(`the pool of zones cannot grow beyond ${Math.round(this.words.length / 2 ** 18)} MiB`);
       },
       boundOverflowed: (): never => {
-        throw new RangeError("a clock bound has grown too large for 32-bit arithmetic");
+        throw new BoundOverflow();
       },
       dimensionsDiffer: (first: number, second: number): never => {
         throw new TypeError(
