@@ -1,4 +1,4 @@
-import { isOutOfMemory, type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
+import { isLimit, isOutOfMemory, type Limits, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
 import { availableCores, breathe } from "../platform/host.ts";
 import { availableMemory } from "../platform/memory.ts";
 import type { Gpu } from "../platform/webgpu.ts";
@@ -107,7 +107,7 @@ export class Execution {
     try {
       return await this.answerOnSomeBackend(plan);
     } catch (error) {
-      const report = (error instanceof Stopped || isOutOfMemory(error)) && plan.salvage?.();
+      const report = (isLimit(error) || isOutOfMemory(error)) && plan.salvage?.();
       if (!report) throw this.explained(error);
       this.stoppedBy = (error as Error).message;
       this.notices.add(`There is no ${plan.product ?? "trace"}: ${this.stoppedBy}.`);

@@ -1,4 +1,4 @@
-import { isOutOfMemory, Stopped } from "../explore/run.ts";
+import { isLimit, isOutOfMemory } from "../explore/run.ts";
 import { Fault } from "../language/faults.ts";
 import type { Diagnostic } from "../language/source.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
@@ -8,11 +8,18 @@ import type { Result } from "./types.ts";
 
 export type Outcome = Omit<Result, "formula" | "notices" | "stats">;
 
+/** A fault that no run is known to get to is not the model's error. */
+function outcomeOfFault(fault: Fault, doubt: string | undefined): Outcome {
+  if (!doubt) return outcomeOfError(fault);
+  const qualified = fault.at(`in a state that may be unreachable, as ${doubt}`);
+  return fault.severity === "error" ? { verdict: "unknown", reason: qualified.message } : outcomeOfError(qualified);
+}
+
 export function outcomeOfReport({ holds, doubt, fault, values, trace, strategy }: Report): Outcome {
   const verdict = holds ? "satisfied" : "not-satisfied";
   const decision: Outcome = doubt ? { verdict: `maybe-${verdict}`, reason: doubt } : { verdict };
   return {
-    ...(fault ? outcomeOfError(fault) : decision),
+    ...(fault ? outcomeOfFault(fault, doubt) : decision),
     ...(values && { values }),
     ...(trace && { trace }),
     ...(strategy && { strategy }),
@@ -30,7 +37,7 @@ export function outcomeOfError(error: unknown): Outcome {
     const { severity, message, span } = error;
     return span ? outcomeOfDiagnostics([{ severity, message, span }]) : { verdict: severity, reason: message };
   }
-  if (error instanceof Stopped) return { verdict: "unknown", reason: error.message };
+  if (isLimit(error)) return { verdict: "unknown", reason: error.message };
   if (isOutOfMemory(error)) return { verdict: "unknown", reason: `out of memory: ${(error as Error).message}` };
   if (error instanceof DeviceFailure) return { verdict: "error", reason: error.message };
   return { verdict: "error", reason: `internal error: ${error instanceof Error ? error.message : String(error)}` };

@@ -1,4 +1,50 @@
-import { EMPTY, type Federation, type Zones } from "../zones/zones.ts";
+import type { ClockFormula } from "../network/clock-formula.ts";
+import type { Stance } from "../network/stance.ts";
+import { EMPTY, type Federation, FREE, type Zones } from "../zones/zones.ts";
+import type { Frame } from "./frame.ts";
+
+/** How time passes in one discrete state. Unlike a stance, it outlives a visit. */
+export interface Timing {
+  readonly delays: boolean;
+  readonly invariant: ClockFormula;
+  /** The clocks that matter and stand still. */
+  readonly stopped: readonly number[];
+}
+
+/** Of the network's current state, to which the frame must be fitted. */
+export function timingOf(stance: Stance, frame: Frame): Timing {
+  stance.evaluate();
+  return {
+    delays: stance.delays,
+    invariant: stance.formula(),
+    stopped: stance.stopped.filter((clock) => frame.isRead(clock)),
+  };
+}
+
+/** What a set says of its stopped clocks alone, or of its running ones. */
+export function projection(
+  zones: Zones,
+  set: Federation,
+  frame: Frame,
+  stopped: readonly number[],
+  keepsStopped: boolean,
+): Federation {
+  const { dimension, clocks } = frame;
+  const sources = clocks
+    .slice(0, dimension)
+    .map((clock, slot) => (slot === 0 || stopped.includes(clock) === keepsStopped ? slot : FREE));
+  return zones.image(set, { dimension, sources, offsets: new Int32Array(dimension) });
+}
+
+/** The valuations that delays lead to from `set` within the invariant; with stopwatches, a superset closed under delay. */
+export function ahead(zones: Zones, set: Federation, frame: Frame, { delays, invariant, stopped }: Timing): Federation {
+  const inside = frame.where(zones, set, invariant);
+  if (!delays) return inside;
+  if (stopped.length === 0) return frame.where(zones, zones.future(inside), invariant);
+  const only = (keepsStopped: boolean, part: Federation): Federation =>
+    projection(zones, part, frame, stopped, keepsStopped);
+  return frame.where(zones, zones.intersect(only(true, inside), only(false, zones.future(inside))), invariant);
+}
 
 /** The zones of a federation. It reads an answer at once, so it needs the CPU back end. */
 export function zonesOf(zones: Zones, set: Federation): Federation[] {

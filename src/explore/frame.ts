@@ -1,7 +1,7 @@
-import type { Conjunction } from "../network/clock-formula.ts";
+import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/network.ts";
-import type { Constraints } from "../zones/constraints.ts";
-import { type Extrapolation, FREE, NO_CONSTANT } from "../zones/zones.ts";
+import { Constraints } from "../zones/constraints.ts";
+import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Zones } from "../zones/zones.ts";
 
 /**
  * The clocks that the zones of one discrete state speak of, and their bounds there. A clock's slot is its row in the
@@ -17,6 +17,7 @@ export class Frame implements Extrapolation {
   /** By clock; FREE for an inactive one. */
   readonly slots: Int32Array;
   readonly everywhere: readonly number[];
+  private readonly scratch = new Constraints();
   private readonly network: Network;
 
   /** `everywhere` has triples (clock, lower, upper) that count in every state. Those clocks get the first slots. */
@@ -62,6 +63,17 @@ export class Frame implements Extrapolation {
   isRead(clock: number): boolean {
     const slot = this.slots[clock];
     return slot !== FREE && Math.max(this.lower[slot], this.upper[slot]) !== NO_CONSTANT;
+  }
+
+  /** The valuations of a set in this frame that satisfy a formula. */
+  where(zones: Zones, set: Federation, formula: ClockFormula): Federation {
+    if (formula === ALWAYS) return set;
+    let result: Federation = EMPTY;
+    for (const conjunction of formula) {
+      const part = zones.restrict(set, this.translate(conjunction, conjunction.length, this.scratch));
+      result = result === EMPTY ? part : zones.union(result, part);
+    }
+    return result;
   }
 
   /** Writes the first `length` words of a conjunction over clock numbers as constraints over slots. */

@@ -19,6 +19,9 @@ export interface Listing {
   }[];
 }
 
+/** A rough size on the JavaScript heap. */
+const EDGE_BYTES = 100;
+
 function describeZone(matrix: Int32Array, { dimension, clocks }: Frame, names: readonly string[]): string[] {
   return [...matrix.entries()].flatMap(([at, word]) => {
     const [i, j, bound] = [Math.floor(at / dimension), at % dimension, word as Bound];
@@ -52,23 +55,29 @@ export function* listZoneGraph(model: CheckedModel, mostNodes: number, run: Run)
       if (!numbers.has(node.join())) numbers.set(node.join(), found.push(node) - 1);
       return numbers.get(node.join()) as number;
     });
+  const checkSize = (): void => {
+    if (found.length > mostNodes) throw new Stopped(`the zone graph has more than ${mostNodes} states`);
+  };
   numbersOf(graph.initial());
   for (const [from, [state, zone]] of found.entries()) {
-    if (found.length > mostNodes) throw new Stopped(`the zone graph has more than ${mostNodes} states`);
+    checkSize();
     states.load(state, network);
     graph.source.fit();
     const constraints = describeZone(zones.answer(zones.reduced(zone))[0], graph.source, network.layout.clockNames);
     listing.nodes.push([...describeState(network), constraints.join(", ")].filter(Boolean));
-    network.forEachMove(({ party, guard, fault, isControllable }) => {
+    graph.forEachMove(zone, ({ party, guard, fault, isControllable }) => {
       if (fault && !zones.answer(zones.isEmpty(graph.where(zone, guard)))) throw fault;
       const label = party.edges
         .slice(0, party.count)
         .map((_, at) => network.describeEdge(party, at))
         .join("\n");
       for (const piece of fault ? [] : guard) {
-        for (const to of numbersOf(graph.successor(zone, piece)))
+        for (const to of numbersOf(graph.successor(zone, piece))) {
+          run.reserve(EDGE_BYTES + label.length);
           listing.edges.push({ from, to, label, isControllable });
+        }
       }
+      checkSize();
     });
     zones.discard();
     yield;

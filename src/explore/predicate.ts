@@ -3,57 +3,95 @@ import { asFault, Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, formulaOf, NEVER } from "../network/clock-formula.ts";
 import type { Compiled } from "../network/compiler.ts";
+import type { Move } from "../network/network.ts";
+import { EVERYWHERE, type Scope } from "../network/scope.ts";
+import { isWide, StepwiseFormula, VALID } from "../network/stepwise-formula.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
+import { timingOf } from "./delay.ts";
 import type { Run } from "./run.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
+import type { ZoneScope } from "./zone-scope.ts";
+
+/** Receives an invalid evaluation, with the valuations for which it counts. There may be none. */
+export type FaultSink = (part: Federation, fault: Fault) => void;
+
+export const IGNORE_FAULTS: FaultSink = () => {};
 
 /** A state formula of a query, or its negation. The network must have been built to observe the expression. */
 export class Predicate {
-  private readonly evaluate: Compiled<ClockFormula>;
+  /** Those of the last `formula`. */
+  faults = VALID;
+  /** Undefined for a wide one. */
+  private readonly evaluate: Compiled<ClockFormula> | undefined;
+  private stepwise: StepwiseFormula | undefined;
+  private readonly expression: Expression;
+  private readonly holds: boolean;
   private readonly mentionsDeadlock: boolean;
+  private readonly scope: ZoneScope;
   private readonly graph: ZoneGraph;
   private readonly run: Run;
 
   constructor(expression: Expression, holds: boolean, graph: ZoneGraph, run: Run) {
-    this.evaluate = graph.network.compiler.formula(expression, holds);
+    this.evaluate = isWide(expression, holds) ? undefined : graph.network.compiler.formula(expression, holds);
+    this.expression = expression;
+    this.holds = holds;
     this.mentionsDeadlock = mentions(expression, "deadlock");
+    this.scope = graph.newScope();
     this.graph = graph;
     this.run = run;
   }
 
-  /** What the predicate asks of the clocks in the network's current state, supposing `deadlock` has this value. */
-  formula(isDeadlocked: boolean): ClockFormula {
-    this.graph.network.machine.isDeadlocked = isDeadlocked;
+  /**
+   * What the predicate asks of the clocks in the network's current state, supposing `deadlock` has this value. It is
+   * right within the scope, and false where `faults` says that it is invalid.
+   */
+  formula(isDeadlocked: boolean, scope: Scope = EVERYWHERE): ClockFormula {
+    const { machine, compiler } = this.graph.network;
+    machine.isDeadlocked = isDeadlocked;
+    this.faults = VALID;
     try {
-      return this.evaluate(0);
+      if (this.evaluate) return this.evaluate(0);
     } catch (error) {
-      throw asFault(error).at("in the query");
+      asFault(error);
     }
+    this.stepwise ??= new StepwiseFormula(this.expression, this.holds, compiler);
+    const { holds, faults } = this.stepwise.evaluate(0, scope);
+    if (faults.length > 0) this.faults = faults.map(({ where, fault }) => ({ where, fault: fault.at("in the query") }));
+    return holds;
   }
 
-  /** The valuations of `set` that satisfy it in the network's current state. Not for use during a visit. */
-  within(set: Federation): Federation {
+  /**
+   * The valuations of `set` that satisfy it in the network's current state. Not for use during a visit. Without a sink,
+   * an invalid evaluation that counts is thrown, which needs the CPU back end.
+   */
+  within(set: Federation, sink: FaultSink = throwIfMet): Federation {
     const { graph } = this;
     const { zones } = this.run;
-    const ifAlive = this.formula(false);
-    const ifDeadlocked = this.mentionsDeadlock ? this.formula(true) : ifAlive;
-    if (ifAlive === NEVER && ifDeadlocked === NEVER) return EMPTY;
+    const scope = this.scope.enter(set);
+    const ifAlive = this.formula(false, scope);
+    const faultsIfAlive = this.faults;
+    const ifDeadlocked = this.mentionsDeadlock ? this.formula(true, scope) : ifAlive;
+    const { faults } = this;
+    if (ifAlive === NEVER && ifDeadlocked === NEVER && faults === VALID && faultsIfAlive === VALID) return EMPTY;
     graph.source.fit();
-    const stuck = ifAlive === ifDeadlocked ? EMPTY : deadlocked(set, graph, this.run);
+    const stuck = ifAlive === ifDeadlocked && faults === faultsIfAlive ? EMPTY : deadlocked(set, graph, this.run);
+    const alive = (formula: ClockFormula): Federation => zones.subtract(graph.where(set, formula), stuck);
+    for (const { where, fault } of faultsIfAlive) sink(alive(where), fault);
     if (stuck === EMPTY) return graph.where(set, ifAlive);
-    const alive = ifAlive === NEVER ? EMPTY : zones.subtract(graph.where(set, ifAlive), stuck);
-    return zones.union(alive, graph.where(stuck, ifDeadlocked));
+    for (const { where, fault } of faults) sink(graph.where(stuck, where), fault);
+    return zones.union(alive(ifAlive), graph.where(stuck, ifDeadlocked));
   }
+}
+
+function throwIfMet(part: Federation, fault: Fault): void {
+  if (part !== EMPTY) throw fault;
 }
 
 /** The valuations of `set` from which no move is possible, now or after a delay. The source frame must be fitted. */
 export function deadlocked(set: Federation, graph: ZoneGraph, { zones }: Run): Federation {
   const { network, source } = graph;
-  const { stance } = network;
-  stance.evaluate();
-  const { delays } = stance;
-  const invariant = stance.formula();
-  const stopped = stance.stopped.filter((clock) => source.isRead(clock));
+  const timing = timingOf(network.stance, source);
+  const { delays, invariant, stopped } = timing;
   const staying = network.staying();
   const universe = zones.universe(source.dimension);
   const barred = zones.subtract(universe, graph.where(universe, staying));
@@ -67,13 +105,14 @@ export function deadlocked(set: Federation, graph: ZoneGraph, { zones }: Run): F
   };
   // Extrapolation by lower and upper bounds may have left the invariant, where nothing can move.
   let stuck = graph.where(set, invariant);
-  network.forEachMove((move) => {
+  const subtractEnabled = (move: Move): void => {
     if (stuck === EMPTY) return;
     const enabled = network.enabledness(move);
     if (enabled === ALWAYS) stuck = EMPTY;
     else for (const conjunction of and(enabled, invariant)) stuck = zones.subtract(stuck, leadingInto(conjunction));
     if (stuck === EMPTY) network.skipRemainingMoves();
-  });
+  };
+  graph.forEachMove(set, subtractEnabled, timing);
   return stuck;
 }
 

@@ -1,6 +1,8 @@
+import type { MoveName, Party } from "../network/synchroniser.ts";
 import type { Extrapolation, Federation, Stored, Ticket, ZoneTable } from "../zones/zones.ts";
 import { Agenda, UNSTORED } from "./agenda.ts";
 import { Crowds } from "./crowds.ts";
+import { MoveNames } from "./move-names.ts";
 import { PagedInts } from "./paged-ints.ts";
 import type { Passage } from "./passage.ts";
 import type { Run } from "./run.ts";
@@ -21,6 +23,7 @@ export const COMMITTED = 1;
 const EXPANDED = 2;
 
 const OFFERS_AT_ONCE = 256;
+const ARRIVALS_BETWEEN_POLLS = 1 << 12;
 const NOWHERE = -1 as StateId;
 
 /** The symbolic states that a search has reached: the entries of `passed`. New ones arrive in batches. */
@@ -30,8 +33,9 @@ export class Reached {
   readonly agenda: Agenda;
   readonly arrivals: StateList;
   private readonly stateOfEntry: PagedInts;
-  /** By entry: the entry that it is a successor of, and the position of the move. */
+  /** By entry: the entry that it is a successor of, and the number of the move. */
   private readonly origins: PagedInts | undefined;
+  private readonly moves: MoveNames | undefined;
   /** Undefined unless zones are merged, which loses the paths to them. */
   private readonly crowds: Crowds | undefined;
   private readonly crowded: StateId[] = [];
@@ -54,9 +58,10 @@ export class Reached {
     this.states = new StateStore(graph.network.layout.stateWords, run);
     this.passed = run.zones.newTable(subsumesBySimulation ? this.frameOf : undefined);
     this.agenda = new Agenda(this.passed, run);
-    this.arrivals = new StateList(this.states.width);
+    this.arrivals = new StateList(this.states.width, run);
     this.stateOfEntry = new PagedInts(run);
     this.origins = keepsPaths ? new PagedInts(run) : undefined;
+    this.moves = keepsPaths ? new MoveNames(run) : undefined;
     this.crowds = run.settings.zoneMerging && !keepsPaths ? new Crowds() : undefined;
   }
 
@@ -75,12 +80,12 @@ export class Reached {
   }
 
   /** The moves that lead to an entry, if paths are kept. */
-  pathTo(entry: number): number[] | undefined {
+  pathTo(entry: number): MoveName[] | undefined {
     const { origins } = this;
     if (!origins) return undefined;
     const moves: number[] = [];
     for (let at = entry; origins.get(2 * at + 1) >= 0; at = origins.get(2 * at)) moves.push(origins.get(2 * at + 1));
-    return moves.reverse();
+    return this.moves?.namesOf(moves.reverse());
   }
 
   arrive(words: Int32Array, offset: number, zone: Federation, note: number): void {
@@ -88,9 +93,9 @@ export class Reached {
     this.arrivals.push(words, offset, zone, note);
   }
 
-  /** Of the last arrival. The initial state has position -1. */
-  noteOrigin(entry: number, position: number): void {
-    if (this.origins) this.arrivalOrigins.push(entry, position);
+  /** Of the last arrival. The initial state has no party. */
+  noteOrigin(entry: number, party: Party | undefined): void {
+    if (this.moves) this.arrivalOrigins.push(entry, party ? this.moves.numberOf(party) : -1);
   }
 
   /** Needs a run of the back end before it, and another before `admitArrivals`. */
@@ -99,11 +104,13 @@ export class Reached {
     const { zones } = this.run;
     states.prefetch(arrivals.words, arrivals.length, hashes);
     for (let at = 0; at < arrivals.length; at++) {
+      this.pollAt(at);
       arrivalStates[at] = zones.answer(emptiness[at])
         ? NOWHERE
         : states.intern(arrivals.words, at * states.width, hashes[at]);
     }
     for (let at = 0; at < arrivals.length; at++) {
+      this.pollAt(at);
       if (arrivalStates[at] !== NOWHERE) insertions[at] = this.passed.insert(arrivalStates[at], arrivals.zones[at]);
     }
   }
@@ -111,6 +118,7 @@ export class Reached {
   admitArrivals(): void {
     const { arrivals, arrivalStates, arrivalOrigins, origins, run } = this;
     for (let at = 0; at < arrivals.length; at++) {
+      this.pollAt(at);
       if (arrivalStates[at] === NOWHERE) continue;
       const added = run.zones.answer(this.insertions[at]);
       if (arrivals.notes[at] === COMMITTED) this.passage?.noteArrival(added === 0);
@@ -147,6 +155,11 @@ export class Reached {
       else if (passed.isLive(entry) && !offer(entry, PLAIN)) agenda.add(entry);
       if (at % OFFERS_AT_ONCE === 0) yield;
     }
+  }
+
+  /** One state can have millions of successors. */
+  private pollAt(arrival: number): void {
+    if ((~arrival & (ARRIVALS_BETWEEN_POLLS - 1)) === 0) this.run.poll();
   }
 
   private admit(state: StateId, isExpanded: boolean): void {

@@ -1,5 +1,5 @@
 import type { Restriction } from "../network/restriction.ts";
-import { PoolExhausted, type Zones } from "../zones/zones.ts";
+import { BoundOverflow, PoolExhausted, type Zones } from "../zones/zones.ts";
 
 /** An algorithm in progress. It yields between batches, with a promise if the back end is still at work. */
 export type Task<Result> = Generator<Promise<void> | undefined, Result, void>;
@@ -9,6 +9,11 @@ export class Stopped extends Error {}
 
 export function isOutOfMemory(error: unknown): boolean {
   return error instanceof PoolExhausted || (error instanceof RangeError && /allocation failed/i.test(error.message));
+}
+
+/** Whether an error says that a query outgrew a limit, and nothing about the model. */
+export function isLimit(error: unknown): error is Error {
+  return error instanceof Stopped || error instanceof BoundOverflow;
 }
 
 export type SearchOrder = "bfs" | "dfs" | "random";
@@ -34,6 +39,8 @@ export interface Settings {
   readonly collects: boolean;
   /** How many states a search expands before it uses the step cache. */
   readonly uncachedStates: number;
+  /** How many convex pieces a state may list before its zone is used to prune them, if not the default. */
+  readonly unprunedPieces?: number;
   readonly threads: number;
   /** How many it may take to hold the zones. */
   readonly mostThreads: number;
@@ -89,16 +96,19 @@ export class Run {
   private hostBytes = 0;
   limits: Limits;
   private readonly newZones: () => Zones;
+  private readonly parent: Run | undefined;
 
-  constructor(settings: Settings, limits: Limits, newZones: () => Zones) {
+  constructor(settings: Settings, limits: Limits, newZones: () => Zones, parent?: Run) {
+    this.parent = parent;
     this.settings = settings;
     this.limits = limits;
     this.newZones = newZones;
     this.zones = newZones();
+    if (this.ownsZones) this.zones.watch?.(this.poll);
   }
 
   get bytes(): number {
-    let bytes = this.hostBytes + this.zones.bytes;
+    let bytes = this.hostBytes + (this.ownsZones ? this.zones.bytes : 0);
     for (const side of this.sides) bytes += side.bytes;
     return bytes;
   }
@@ -120,18 +130,19 @@ export class Run {
     this.dismissHelpers();
     this.effort = 0;
     this.zones = this.newZones();
+    if (this.ownsZones) this.zones.watch?.(this.poll);
     this.hostBytes = 0;
   }
 
   /** Accounts for memory before it is allocated, or, if negative, after it is released. */
   reserve(bytes: number): void {
     this.hostBytes += bytes;
-    if (this.total("bytes") > this.limits.bytes) throw new Stopped("the memory limit was reached");
+    if (this.bytesWithParents > this.limits.bytes) throw new Stopped("the memory limit was reached");
   }
 
-  /** A separate run under the same limits, with its own zones and counts and one thread. */
+  /** A separate run under the same limits, with its own zones and counts and one thread. It has the memory that this one leaves. */
   fork(settings: Partial<Settings>, newZones: () => Zones = this.newZones): Run {
-    const run = new Run({ ...this.settings, ...settings, threads: 1, mostThreads: 1 }, this.limits, newZones);
+    const run = new Run({ ...this.settings, ...settings, threads: 1, mostThreads: 1 }, this.limits, newZones, this);
     run.restriction = this.restriction;
     return run;
   }
@@ -141,6 +152,15 @@ export class Run {
     this.reserve(0);
   }
 
-  /** For the model's loops. The grace lets a batch end, which leaves the search fit to be resumed. */
+  /** For work between two yields. The grace lets a batch end, which leaves the search fit to be resumed. */
   readonly poll = (): void => this.checkLimits(GRACE_MILLISECONDS);
+
+  private get ownsZones(): boolean {
+    return this.zones !== this.parent?.zones;
+  }
+
+  private get bytesWithParents(): number {
+    const { parent } = this;
+    return (parent?.bytesWithParents ?? 0) + (parent?.sides.has(this) ? 0 : this.total("bytes"));
+  }
 }

@@ -1,9 +1,11 @@
 import type { Fault } from "../language/faults.ts";
 import type { Move } from "../network/network.ts";
+import type { Party } from "../network/synchroniser.ts";
 import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
 import { UNSTORED } from "./agenda.ts";
 import type { Courier, Recipient } from "./courier.ts";
 import { Passage } from "./passage.ts";
+import type { FaultSink } from "./predicate.ts";
 import { COMMITTED, PLAIN, Reached, type Storage } from "./reached.ts";
 import type { Run, Task } from "./run.ts";
 import { StepCache } from "./step-cache.ts";
@@ -11,14 +13,16 @@ import type { ZoneGraph } from "./zone-graph.ts";
 
 /**
  * Looks at a new symbolic state, with the network in its discrete state, and gives the part of the zone that the search
- * is for. It returns EMPTY itself when it can tell without any job.
+ * is for. It returns EMPTY itself when it can tell without any job. Invalid evaluations go to the sink.
  */
-export type Inspector = (zone: Stored) => Federation;
+export type Inspector = (zone: Stored, sink: FaultSink) => Federation;
 
 /** Where a search ended early: at what it was looking for, or at an entry with an invalid evaluation. */
 export interface Finding {
   readonly entry: number;
   readonly fault?: Fault;
+  /** Set if the fault is the inspector's, and not a move's. */
+  readonly isInQuery?: boolean;
 }
 
 export interface SearchOptions extends Storage {
@@ -52,9 +56,11 @@ export class Search {
   private readonly steps: StepCache;
   private readonly graph: ZoneGraph;
   private readonly run: Run;
-  /** The entry being expanded, and the position of the move being visited. */
+  /** The entry being expanded or inspected. */
   private entry = 0;
-  private position = -1;
+  private candidates: Candidate[] = [];
+  /** Whether the zones of a batch must first be fetched from a device, to serve as scopes. */
+  private readonly fetches: boolean;
 
   constructor(graph: ZoneGraph, run: Run, options: SearchOptions = {}) {
     this.graph = graph;
@@ -62,6 +68,7 @@ export class Search {
     this.passage = options.passesCommitted ? new Passage(graph.network, run.zones) : undefined;
     this.reached = new Reached(graph, run, options, this.passage);
     this.steps = new StepCache(graph, run);
+    this.fetches = !run.zones.isImmediate && graph.network.needsScope;
   }
 
   get isShared(): boolean {
@@ -88,7 +95,10 @@ export class Search {
     while (true) {
       while (this.inspected < reached.entryCount) {
         this.isResumable = false;
-        const candidates = this.inspectEntries();
+        const end = Math.min(reached.entryCount, this.inspected + 64 * zones.batchSize);
+        if (this.fetches)
+          yield* this.fetch(Array.from({ length: end - this.inspected }, (_, at) => this.inspected + at));
+        const candidates = this.inspectEntries(end);
         const pending = candidates.length > 0 && zones.run();
         if (pending) yield pending;
         const finding = candidates.find(({ isImpossible }) => !zones.answer(isImpossible));
@@ -101,7 +111,7 @@ export class Search {
       if (++this.batches % BATCHES_BETWEEN_YIELDS === 0) yield;
       this.isResumable = false;
       if (this.run.settings.collects && zones.wantsCollection) zones.collect(this.passage?.roots() ?? []);
-      this.isExhausted = !this.gatherArrivals();
+      this.isExhausted = !(this.fetches && this.isStarted ? yield* this.expandFetched() : this.gatherArrivals());
       let pending = zones.run();
       if (pending) yield pending;
       reached.insertArrivals();
@@ -150,6 +160,27 @@ export class Search {
     return expanded > 0;
   }
 
+  private *expandFetched(): Task<boolean> {
+    const { agenda } = this.reached;
+    const entries: number[] = [];
+    for (const count = agenda.batchSize(); entries.length < count; ) {
+      const entry = agenda.take();
+      if (entry === undefined) break;
+      entries.push(entry);
+    }
+    yield* this.fetch(entries);
+    for (const entry of entries) this.expand(entry);
+    this.run.waiting = agenda.size;
+    return entries.length > 0;
+  }
+
+  private fetch(entries: readonly number[]): Task<void> {
+    const { passed } = this.reached;
+    return this.graph.copies.fetch(
+      entries.filter((entry) => passed.isLive(entry)).map((entry) => passed.zoneOf(entry)),
+    );
+  }
+
   private expand(entry: number): void {
     const { reached } = this;
     this.entry = entry;
@@ -161,39 +192,40 @@ export class Search {
   /** A state that is of interest is stored after all, and so gets inspected again like any other. */
   private passThrough(passage: Passage): void {
     const zone = passage.enterNext();
-    if (this.inspect(zone) === EMPTY) this.visitMoves(zone);
+    if (this.inspect(zone, this.suspect) === EMPTY && this.candidates.length === 0) this.visitMoves(zone);
     else this.arrive(zone, PLAIN);
+    if (this.candidates.length > 0) this.candidates = [];
   }
 
   private visitMoves(zone: Stored): void {
     this.run.explored++;
-    this.position = -1;
     this.steps.enter(zone);
-    this.graph.network.forEachMove(this.follow);
+    this.graph.forEachMove(zone, this.follow);
   }
 
-  private readonly follow = ({ guard, fault }: Move): void => {
+  private readonly follow = ({ party, guard, fault }: Move): void => {
     const { steps, passage } = this;
-    this.position++;
     if (fault) {
-      this.faults.push({ entry: this.entry, fault, isImpossible: this.run.zones.isEmpty(steps.where(guard)) });
+      const { zones } = this.run;
+      const part = zones.isImmediate && this.faults.length > 0 ? EMPTY : steps.where(guard);
+      if (part !== EMPTY) this.faults.push({ entry: this.entry, fault, isImpossible: zones.isEmpty(part) });
       return;
     }
     for (let piece = 0; piece < guard.length; piece++) {
       const zone = steps.successor(guard[piece]);
       if (zone === EMPTY) continue;
-      if (!passage || !this.graph.network.stance.isCommitted) this.arrive(zone, PLAIN);
+      if (!passage || !this.graph.network.stance.isCommitted) this.arrive(zone, PLAIN, party);
       else if (passage.takes(zone)) this.reached.agenda.addUnstored();
-      else this.arrive(zone, COMMITTED);
+      else this.arrive(zone, COMMITTED, party);
     }
   };
 
   /** In the network's current state. */
-  private arrive(zone: Federation, note: number): void {
+  private arrive(zone: Federation, note: number, party?: Party): void {
     const { words } = this.graph.network;
     if (zone === EMPTY || this.forwards(words, zone, note)) return;
     this.reached.arrive(words, 0, zone, note);
-    this.reached.noteOrigin(this.entry, this.position);
+    this.reached.noteOrigin(this.entry, party);
   }
 
   /** Sends a symbolic state to its owner, unless that is this thread. */
@@ -207,17 +239,23 @@ export class Search {
 
   private readonly receive: Recipient = (words, offset, zone, note) => this.reached.arrive(words, offset, zone, note);
 
+  private readonly suspect: FaultSink = (part, fault) => {
+    if (part === EMPTY) return;
+    this.candidates.push({ entry: this.entry, fault, isInQuery: true, isImpossible: this.run.zones.isEmpty(part) });
+  };
+
   /** Shows the inspector the next entries, and returns those that may hold what the search is for. */
-  private inspectEntries(): Candidate[] {
-    const { reached, inspect } = this;
+  private inspectEntries(end: number): Candidate[] {
+    const { reached, inspect, candidates } = this;
     const { zones } = this.run;
-    const candidates: Candidate[] = [];
-    for (const end = Math.min(reached.entryCount, this.inspected + 64 * zones.batchSize); this.inspected < end; ) {
+    while (this.inspected < end) {
       const entry = this.inspected++;
       if (!reached.passed.isLive(entry)) continue;
-      const part = inspect(reached.enter(entry));
+      this.entry = entry;
+      const part = inspect(reached.enter(entry), this.suspect);
       if (part !== EMPTY) candidates.push({ entry, isImpossible: zones.isEmpty(part) });
     }
+    this.candidates = [];
     return candidates;
   }
 }

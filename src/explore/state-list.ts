@@ -1,4 +1,8 @@
 import type { Federation } from "../zones/zones.ts";
+import type { Run } from "./run.ts";
+
+/** What the list and its owner keep for each state, besides its words. */
+const STATE_BYTES = 64;
 
 /** Symbolic states whose discrete part has not been interned, as they may turn out to be of no use. */
 export class StateList {
@@ -10,7 +14,10 @@ export class StateList {
   readonly notes: number[] = [];
   readonly width: number;
 
-  constructor(width: number) {
+  private readonly run: Run;
+
+  constructor(width: number, run: Run) {
+    this.run = run;
     this.width = width;
     this.words = new Int32Array(16 * width);
   }
@@ -19,6 +26,7 @@ export class StateList {
     const { width } = this;
     const at = this.length++;
     if (this.words.length < this.length * width) {
+      this.run.reserve(this.words.byteLength + STATE_BYTES * at);
       const grown = new Int32Array(2 * this.words.length);
       grown.set(this.words);
       this.words = grown;

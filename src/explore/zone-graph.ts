@@ -2,14 +2,17 @@ import type { CheckedModel } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import type { Observation } from "../network/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-formula.ts";
-import { Network, type NetworkOptions } from "../network/network.ts";
-import type { Bound } from "../zones/bound.ts";
+import { type MoveVisitor, Network, type NetworkOptions } from "../network/network.ts";
+import { type Bound, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
+import { DeviceFailure } from "../zones/gpu/failure.ts";
 import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
-import { delayWithin } from "./delay.ts";
+import { delayWithin, type Timing } from "./delay.ts";
 import { Frame } from "./frame.ts";
 import type { Run } from "./run.ts";
 import { StepKey } from "./step-key.ts";
+import { ZoneCopies } from "./zone-copies.ts";
+import { ZoneScope } from "./zone-scope.ts";
 
 export interface Abstraction {
   /** "lu+" preserves reachability alone; "max+" adds only valuations that behave like a real one. */
@@ -18,19 +21,26 @@ export interface Abstraction {
   readonly splitsDiagonals: boolean;
   /** Triples (clock, lower, upper) to keep in every state, beyond what the network and its observations need. */
   readonly extraBounds?: readonly number[];
+  /** Whether to throw `NeedsExactSearch` at an invalid evaluation that lower and upper bounds may invent or hide. */
+  readonly isCoarse?: boolean;
 }
+
+const UNPRUNED_PIECES = 8;
+/** A device does not check its sums, so they must be sure to fit. */
+const LARGEST_ON_DEVICE = 2.5 * MAX_CONSTANT;
 
 export function networkFor(
   model: CheckedModel,
   observations: readonly Observation[],
   run: Run,
-  reductions: Pick<NetworkOptions, "usesSymmetry" | "localisation"> = {},
+  reductions: Pick<NetworkOptions, "usesSymmetry" | "localisation" | "refusesStopwatches"> = {},
 ): Network {
   const network = new Network(model, {
     observations: [...observations, ...(run.restriction?.observations ?? [])],
     forgetsDeadVariables: run.settings.deadVariables,
     ...reductions,
     poll: run.poll,
+    reserve: (bytes) => run.reserve(bytes),
   });
   network.supervisor = run.restriction?.bind(network);
   return network;
@@ -45,12 +55,19 @@ export class ZoneGraph {
   readonly target: Frame;
   /** Whether a clock that matters has stood still in some step, which makes the graph an over-approximation. */
   usedStopwatch = false;
+  readonly copies: ZoneCopies;
+  private readonly scope: ZoneScope;
+  private readonly isCoarse: boolean;
   private readonly step: Step;
   private readonly diagonals: readonly number[];
   private readonly scratch = new Constraints();
   private readonly run: Run;
 
-  constructor(network: Network, { extrapolation, splitsDiagonals, extraBounds = [] }: Abstraction, run: Run) {
+  constructor(
+    network: Network,
+    { extrapolation, splitsDiagonals, extraBounds = [], isCoarse = false }: Abstraction,
+    run: Run,
+  ) {
     const { layout, bounds } = network;
     const always = [...extraBounds, ...bounds.ofQuery, ...(run.restriction?.bounds ?? [])];
     // A strategy may offer less to a valuation that could otherwise do more.
@@ -62,6 +79,9 @@ export class ZoneGraph {
     this.run = run;
     this.source = new Frame(network, kind, always);
     this.target = new Frame(network, kind, always);
+    this.copies = new ZoneCopies(run);
+    this.isCoarse = isCoarse;
+    this.scope = this.newScope();
     this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(run.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
     this.step = {
@@ -73,6 +93,23 @@ export class ZoneGraph {
       diagonals: new Constraints(),
       extrapolation: this.target,
     };
+  }
+
+  newScope(unprunedPieces = UNPRUNED_PIECES): ZoneScope {
+    const { network, source, copies, run, isCoarse } = this;
+    const frame = new Frame(network, source.kind, source.everywhere);
+    return new ZoneScope(frame, copies, run.settings.unprunedPieces ?? unprunedPieces, isCoarse);
+  }
+
+  /** Visits the moves of the network's current state, as far as they concern `set`, or with a timing its future. */
+  forEachMove(set: Federation, visit: MoveVisitor, timing?: Timing): void {
+    this.network.forEachMove(visit, this.scope.enter(set, timing));
+  }
+
+  /** Puts the network in its initial state, fits the source frame, and gives the one valuation that runs start from. */
+  start(): Federation {
+    const { map } = this.initialStep();
+    return this.run.zones.image(this.run.zones.origin(map.dimension), map);
   }
 
   /** Puts the network in its initial state and gives the zones reached there by delay. */
@@ -97,9 +134,13 @@ export class ZoneGraph {
 
   /** Puts the network in its initial state and gives the step that leads there from the origin. */
   initialStep(): Step {
+    const { initialClocks, machine } = this.network;
     this.network.loadInitial();
     this.source.fit();
-    return this.stepFor(ALWAYS[0]);
+    for (const [clock, value] of initialClocks.entries()) if (value > 0) machine.resets.set(clock, 0, value);
+    const step = this.stepFor(ALWAYS[0]);
+    machine.resets.clear();
+    return step;
   }
 
   /**
@@ -123,9 +164,10 @@ export class ZoneGraph {
     const { words, length } = stance.invariant;
     target.translate(words, length, step.invariant);
     step.delays = stance.delays;
-    if (step.stopped.length > 0 || stance.stopped.length > 0 || stance.drifting.length > 0) this.setRates();
+    if (step.stopped.length > 0 || stance.stopped.length > 0) this.setRates();
     if (this.diagonals.length > 0) this.setDiagonals();
     if (target.dimension > this.run.dimension) this.run.dimension = target.dimension;
+    if (!this.run.zones.isImmediate) this.checkRange();
     return step;
   }
 
@@ -137,14 +179,7 @@ export class ZoneGraph {
 
   /** The valuations of `set` that satisfy a formula. The set is in the source frame, unless another is given. */
   where(set: Federation, formula: ClockFormula, frame: Frame = this.source): Federation {
-    if (formula === ALWAYS) return set;
-    const { zones } = this.run;
-    let result: Federation = EMPTY;
-    for (const conjunction of formula) {
-      const part = zones.restrict(set, frame.translate(conjunction, conjunction.length, this.scratch));
-      result = result === EMPTY ? part : zones.union(result, part);
-    }
-    return result;
+    return frame.where(this.run.zones, set, formula);
   }
 
   private take(zone: Federation, step: Step, within: ClockFormula): Federation {
@@ -191,13 +226,20 @@ export class ZoneGraph {
     return zones.step(reached, step);
   }
 
+  /** A bound of a closed matrix is a sum with at most one constant for each clock. */
+  private checkRange(): void {
+    const { dimension, lower, upper } = this.target;
+    let sum = 0;
+    for (let slot = 1; slot < dimension; slot++)
+      sum += Math.max(lower[slot], upper[slot]) + this.step.map.offsets[slot];
+    if (sum > LARGEST_ON_DEVICE) throw new DeviceFailure("the clock bounds may outgrow the device's 32-bit arithmetic");
+  }
+
   private setRates(): void {
     const { step, target } = this;
-    const { stance, layout } = this.network;
+    const { stance } = this.network;
     step.stopped.length = 0;
     if (!stance.delays) return;
-    const drifting = stance.drifting.find((clock) => target.isRead(clock));
-    if (drifting) throw new Fault("unsupported", `clock ${layout.clockNames[drifting]} has a rate other than 0 or 1`);
     for (const clock of stance.stopped) if (target.isRead(clock)) step.stopped.push(target.slots[clock]);
     if (step.stopped.length > 0) this.usedStopwatch = true;
   }

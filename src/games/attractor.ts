@@ -148,7 +148,8 @@ export class Attractor {
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
       this.run.effort += EFFORT_OF_ACTION * shape.actions.length;
-      if (this.delegator && this.delegate(this.delegator, equation, state, domain)) {
+      // A helper works out the shape anew, without the zones that pruned it.
+      if (this.delegator && !arena.pruned.has(state) && this.delegate(this.delegator, equation, state, domain)) {
         this.backlog.hold(state);
         return HELD;
       }

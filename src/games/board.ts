@@ -88,7 +88,7 @@ export class Board {
   holdsInitialValuation(region: Region): boolean {
     const { zones } = this.run;
     const set = region.at(INITIAL_STATE);
-    return set !== EMPTY && zones.answer(zones.includes(set, zones.origin(this.arena.open(INITIAL_STATE).dimension)));
+    return set !== EMPTY && zones.answer(zones.includes(set, this.arena.graph.start()));
   }
 
   /** The states that were reached. */

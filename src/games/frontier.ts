@@ -2,10 +2,10 @@ import { Agenda } from "../explore/agenda.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
 import { EFFORT_OF_STEP, type Run, type Task } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
-import type { Fault } from "../language/faults.ts";
 import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
 import { Region } from "./region.ts";
+import type { Hazard } from "./shapes.ts";
 
 /** How the forward search learns what the backward one has settled, and tells it what is new. */
 export interface Referee {
@@ -22,13 +22,23 @@ interface Successor {
   readonly isMoot?: Ticket<boolean>;
 }
 
+/** A rough size on the JavaScript heap, with what admitting it takes. */
+const SUCCESSOR_BYTES = 100;
+const SUCCESSORS_BETWEEN_POLLS = 1 << 12;
+
 /** The forward half of the solver: finds the reachable zones of an arena. */
 export class Frontier {
-  /** For each state, the hull of the zones reached there. One zone keeps the backward sets from splintering. */
+  /**
+   * For each state, valuations that cover the zones expanded there and are closed under delay. That is one zone, which
+   * keeps the backward sets from splintering, unless the state's shape is pruned.
+   */
   readonly domains: Region;
   private readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
   private readonly waiting: Agenda;
+  /** The pruned states that have been reached in a zone that their shape and domain may lack. */
+  private readonly outgrown = new Set<StateId>();
+  private mostSuccessors = 0;
   private readonly arena: Arena;
   private readonly run: Run;
 
@@ -59,20 +69,20 @@ export class Frontier {
 
   /** Expands up to `count` zones. */
   *advance(count: number, referee: Referee): Task<void> {
-    const { arena, passed, waiting, run } = this;
+    const { arena, passed, run } = this;
     const { zones } = run;
+    const entries = this.take(Math.min(count, zones.batchSize), referee);
+    const states = entries.map((entry) => this.stateOfEntry.get(entry) as StateId);
+    if (arena.needsScope) yield* this.openForZones(states);
     const successors: Successor[] = [];
-    const hazards: { fault: Fault; isImpossible: Ticket<boolean> }[] = [];
     let needsRun = false;
-    for (let left = Math.min(count, zones.batchSize); left > 0; ) {
-      const entry = waiting.take();
-      if (entry === undefined) break;
-      const state = this.stateOfEntry.get(entry) as StateId;
+    for (const [at, entry] of entries.entries()) {
+      const state = states[at];
       const settled = referee.settled(state);
-      if (settled === this.domains.at(state)) continue;
       const zone = passed.zoneOf(entry);
       const isMoot = settled === EMPTY ? undefined : zones.includes(settled, zone);
       const { actions } = arena.open(state);
+      this.makeRoomFor(successors.length + actions.length);
       for (let action = 0; action < actions.length; action++) {
         const { step } = actions[action];
         successors.push({
@@ -82,40 +92,92 @@ export class Frontier {
           isMoot,
         });
       }
-      for (const { guards, fault } of (arena.hazards.size > 0 && arena.hazards.get(state)) || []) {
-        for (const guard of guards) hazards.push({ fault, isImpossible: zones.isEmpty(zones.restrict(zone, guard)) });
-      }
       needsRun ||= isMoot !== undefined;
       passed.markPassed(entry);
       referee.expanded(state);
       run.explored++;
       run.effort += EFFORT_OF_STEP * actions.length;
-      left--;
     }
-    if (needsRun || hazards.length > 0) yield zones.run();
-    for (const { fault, isImpossible } of hazards) if (!zones.answer(isImpossible)) throw fault;
-    yield* this.admit(
+    if (needsRun) yield zones.run();
+    const widened = yield* this.admit(
       needsRun ? successors.filter(({ isMoot }) => isMoot === undefined || !zones.answer(isMoot)) : successors,
     );
+    if (arena.hazards.size > 0) yield* this.checkHazards(new Set([...states, ...widened]));
   }
 
-  private *admit(successors: readonly Successor[]): Task<void> {
+  private take(count: number, referee: Referee): number[] {
+    const entries: number[] = [];
+    while (entries.length < count) {
+      const entry = this.waiting.take();
+      if (entry === undefined) break;
+      const state = this.stateOfEntry.get(entry) as StateId;
+      if (referee.settled(state) !== this.domains.at(state) || this.outgrown.has(state)) entries.push(entry);
+    }
+    return entries;
+  }
+
+  private makeRoomFor(successors: number): void {
+    if (successors <= this.mostSuccessors) return;
+    this.run.reserve(SUCCESSOR_BYTES * (successors - this.mostSuccessors));
+    this.mostSuccessors = successors;
+  }
+
+  /** Gives each of these states a shape that is right for all zones reached there so far. */
+  private *openForZones(candidates: readonly StateId[]): Task<void> {
+    const { arena, passed, outgrown } = this;
+    const { zones } = this.run;
+    const states = [...new Set(candidates)].filter((state) => outgrown.delete(state) || !arena.shapeOf(state));
+    const sets = states.map((state) => passed.union(state));
+    yield* arena.graph.copies.fetch(sets);
+    const kept: [StateId, Ticket<Stored>][] = [];
+    for (const [at, state] of states.entries()) {
+      const domain = arena.openFor(state, sets[at]);
+      if (domain !== undefined) kept.push([state, zones.keep(zones.merge(domain))]);
+    }
+    if (kept.length > 0) yield zones.run();
+    for (const [state, ticket] of kept) this.domains.set(state, zones.answer(ticket));
+  }
+
+  /** The backward sets take an invalid move for a disabled one, so no play may get to one inside a domain. */
+  private *checkHazards(states: Iterable<StateId>): Task<void> {
+    const { zones } = this.run;
+    const tests: [Hazard, Ticket<boolean>][] = [];
+    for (const state of states) {
+      for (const hazard of this.arena.hazards.get(state) ?? []) {
+        for (const guard of hazard.guards)
+          tests.push([hazard, zones.isEmpty(zones.restrict(this.domains.at(state), guard))]);
+      }
+    }
+    if (tests.length > 0) yield zones.run();
+    const met = tests.find(([, isImpossible]) => !zones.answer(isImpossible));
+    zones.discard();
+    if (met) yield* this.arena.confirm(met[0]);
+  }
+
+  /** Gives the states whose domains may have grown. */
+  private *admit(successors: readonly Successor[]): Task<Iterable<StateId>> {
     const { passed, domains, run } = this;
     const { zones } = run;
     const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
     yield zones.run();
     const widened = new Map<StateId, Federation>();
     successors.forEach(({ state, zone, step: { invariant } }, at) => {
+      if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) run.poll();
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
       for (let piece = 0; piece < added; piece++) {
         if (passed.isLive(this.stateOfEntry.length)) this.waiting.add(this.stateOfEntry.length);
         this.stateOfEntry.push(state);
       }
+      if (this.arena.pruned.has(state)) {
+        this.outgrown.add(state);
+        return;
+      }
       // Extrapolation may have lifted the invariant.
       const inside = invariant.length > 0 ? zones.restrict(zone, invariant) : zone;
       const old = widened.get(state) ?? domains.at(state);
-      widened.set(state, old === EMPTY && added === 1 ? inside : zones.hull(zones.union(old, inside)));
+      const hull = old === EMPTY && added === 1 ? inside : zones.hull(zones.union(old, inside));
+      widened.set(state, hull);
     });
     const kept: [StateId, Ticket<Stored>][] = [];
     for (const [state, domain] of widened) kept.push([state, zones.keep(domain)]);
@@ -124,5 +186,6 @@ export class Frontier {
     zones.discard();
     run.stored = passed.liveCount;
     run.waiting = this.waiting.size;
+    return widened.keys();
   }
 }

@@ -32,15 +32,19 @@ export function* withHandicaps<Result extends { readonly isWon: boolean }>(
     const lane = lanes.find(({ effort }) => effort <= SHARE * (run.effort - soloEffort / HEAD_START));
     const step = lane ? lane.attempts.next() : whole.next();
     if (!step.done) yield step.value;
-    else if (step.value) return step.value;
-    else lanes = lanes.filter((other) => other !== lane);
+    else {
+      lanes = lanes.filter((other) => other !== lane);
+      if (!step.value) continue;
+      for (const { side } of lanes) if (side) run.sides.delete(side);
+      return step.value;
+    }
   }
 }
 
 /** Tries handicaps one after another. */
 class Lane<Result extends { readonly isWon: boolean }> {
   readonly attempts: Task<Result | undefined>;
-  private side: Run | undefined;
+  side: Run | undefined;
 
   constructor(handicaps: Iterable<Handicap>, run: Run, solve: Solver<Result>) {
     this.attempts = this.tryEach(handicaps, run, solve);

@@ -1,5 +1,6 @@
 import type { Frame } from "../explore/frame.ts";
 import { ListStore } from "../explore/list-store.ts";
+import { MoveNames } from "../explore/move-names.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
 import type { Run } from "../explore/run.ts";
 import type { StateId } from "../explore/state-store.ts";
@@ -7,31 +8,21 @@ import type { Party } from "../network/synchroniser.ts";
 
 /** What shapes leave out and a strategy needs: the model's edges behind each action, and the clock in each slot. */
 export class Labels {
-  /** Triples (process, edge, selection). */
-  readonly parties: number[][] = [];
+  readonly parties: MoveNames;
   readonly frames: number[][] = [];
   readonly partyOfEdge: PagedInts;
   readonly frameOfState: PagedInts;
-  private readonly partyKeys: ListStore;
   private readonly frameKeys: ListStore;
 
   constructor(run: Run) {
     this.partyOfEdge = new PagedInts(run);
     this.frameOfState = new PagedInts(run);
-    this.partyKeys = new ListStore(run);
+    this.parties = new MoveNames(run);
     this.frameKeys = new ListStore(run);
   }
 
-  addEdge({ edges, selections, count }: Party): void {
-    const key = this.partyKeys;
-    for (let at = 0; at < count; at++) {
-      key.push(edges[at].process);
-      key.push(edges[at].index);
-      key.push(selections[at]);
-    }
-    const id = key.finish();
-    this.parties[id] ??= edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]);
-    this.partyOfEdge.push(id);
+  addEdge(party: Party): void {
+    this.partyOfEdge.push(this.parties.numberOf(party));
   }
 
   addFrame(state: StateId, { clocks, dimension }: Frame): void {

@@ -9,8 +9,9 @@ export const ENVIRONMENT = false;
 export type TargetSets = readonly Federation[];
 
 /**
- * The rules of the game in one discrete state, as jobs. Every set lies in `domain`, a zone inside the invariant.
- * Given sets that really are won or lost, the results are right for any domain: a smaller one only saves work.
+ * The rules of the game in one discrete state, as jobs. Every set lies in `domain`, which is inside the invariant and
+ * closed under the delays that this allows. Given sets that really are won or lost, the results are right for any such
+ * domain, and so stay right when it grows: a smaller one only saves work.
  */
 export class Position {
   private readonly zones: Zones;

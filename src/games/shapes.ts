@@ -3,19 +3,11 @@ import { Predicate } from "../explore/predicate.ts";
 import type { Run } from "../explore/run.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
 import type { Objective } from "../language/checked.ts";
-import { Fault } from "../language/faults.ts";
-import {
-  ALWAYS,
-  and,
-  bounded,
-  type ClockFormula,
-  type Conjunction,
-  NEVER,
-  or,
-  without,
-} from "../network/clock-formula.ts";
+import type { Fault } from "../language/faults.ts";
+import { ALWAYS, and, bounded, type ClockFormula, type Conjunction, NEVER, or } from "../network/clock-formula.ts";
 import type { Localisation } from "../network/localisation.ts";
 import type { Move } from "../network/network.ts";
+import { type Scope, withoutIn } from "../network/scope.ts";
 import { type Bound, isStrict } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import type { Step } from "../zones/zones.ts";
@@ -53,7 +45,7 @@ export interface Shape {
   readonly blockers: readonly Blocker[];
 }
 
-/** An invalid evaluation, which counts if a reached zone meets one of the guards. */
+/** An invalid evaluation, which counts if a play gets to one of the guards. */
 export interface Hazard {
   readonly guards: readonly Constraints[];
   readonly fault: Fault;
@@ -80,6 +72,10 @@ export interface Variant {
 /** Rough sizes on the JavaScript heap. */
 const STEP_BYTES = 2500;
 const SHAPE_BYTES = 1500;
+const ACTION_BYTES = 100;
+const HAZARD_BYTES = 2000;
+/** The actions of a shape in the making are counted in lots of this many. */
+const ACTIONS_AT_ONCE = 1024;
 
 function copyOf({ words, length }: Constraints): Constraints {
   const copy = new Constraints();
@@ -106,6 +102,7 @@ export class Shapes {
   readonly all: Shape[] = [];
   /** Those of the state last described. */
   hazards: Hazard[] = [];
+  private readonly hazardKeys = new Set<string>();
   private readonly steps: Step[] = [];
   private readonly stepKeys: ListStore;
   private readonly shapeKeys: ListStore;
@@ -135,30 +132,38 @@ export class Shapes {
     this.isPassive = handicap?.isPassive ?? false;
   }
 
-  /** The shape of the network's current state. `onAction` sees the network in the target of each action, in order. */
-  describe(onAction: (move: Move) => void): Shape {
+  /**
+   * The shape of the network's current state, which is right within the scope. `onAction` sees the network in the target
+   * of each action, in order.
+   */
+  describe(onAction: (move: Move) => void, scope: Scope): Shape {
     const { graph, shapeKeys: key } = this;
     const { network, source } = graph;
     const { stance } = network;
-    const goalAtAnyTime = this.goal.formula(false);
+    source.fit();
+    if (this.hazards.length > 0) {
+      this.hazards = [];
+      this.hazardKeys.clear();
+    }
+    const goalAtAnyTime = this.formulaOf(this.goal, scope);
     const goal = and(goalAtAnyTime, this.inTime);
     const isOver = this.endsAtGoal && goalAtAnyTime === ALWAYS;
-    const unsafe = isOver ? NEVER : without(this.unsafe.formula(false), this.endsAtGoal ? goal : NEVER);
+    const unsafe = isOver
+      ? NEVER
+      : withoutIn(scope, this.formulaOf(this.unsafe, scope), this.endsAtGoal ? goal : NEVER);
     const confines = network.staying();
     const actions: Action[] = [];
     const involvement: number[][] = [];
-    source.fit();
-    if (this.hazards.length > 0) this.hazards = [];
     if (this.goesOn || (unsafe !== ALWAYS && !isOver)) {
       let previous = -1;
       let choice = -1;
       const mayBlock = this.isPassive ? this.blockable() : undefined;
-      network.forEachMove((move) => {
+      const visit = (move: Move): void => {
         const { fault, party, isControllable } = move;
         if (isControllable && mayBlock && !party.edges.some(({ process }, at) => at < party.count && mayBlock[process]))
           return;
         if (fault) {
-          this.hazards.push({ guards: this.translate(move.guard), fault });
+          this.addHazard(move.guard, fault);
           return;
         }
         for (const piece of network.enabledness(move)) {
@@ -174,8 +179,12 @@ export class Shapes {
           key.push(choice);
           actions.push({ step: this.steps[step], isControllable, choice });
           onAction(move);
+          if (actions.length % ACTIONS_AT_ONCE === 0) this.run.reserve(ACTIONS_AT_ONCE * ACTION_BYTES);
         }
-      });
+      };
+      network.forEachMove(visit, scope);
+      if (actions.length >= ACTIONS_AT_ONCE)
+        this.run.reserve(-(actions.length - (actions.length % ACTIONS_AT_ONCE)) * ACTION_BYTES);
     }
     stance.evaluate();
     const hurried = stance.delays ? undefined : stance.hurriedProcesses();
@@ -197,7 +206,7 @@ export class Shapes {
     key.push(2 * source.dimension + (stance.delays ? 1 : 0));
     const id = key.finish();
     if (id < this.all.length) return this.all[id];
-    this.run.reserve(SHAPE_BYTES + 50 * actions.length);
+    this.run.reserve(SHAPE_BYTES + ACTION_BYTES * actions.length);
     this.all.push({
       id,
       dimension: source.dimension,
@@ -212,6 +221,20 @@ export class Shapes {
     return this.all[id];
   }
 
+  private formulaOf(predicate: Predicate, scope: Scope): ClockFormula {
+    const formula = predicate.formula(false, scope);
+    for (const { where, fault } of predicate.faults) this.addHazard(where, fault);
+    return formula;
+  }
+
+  private addHazard(where: ClockFormula, fault: Fault): void {
+    const key = where.join(";");
+    if (where === NEVER || this.hazardKeys.has(key)) return;
+    this.run.reserve(HAZARD_BYTES);
+    this.hazardKeys.add(key);
+    this.hazards.push({ guards: this.translate(where), fault });
+  }
+
   /** By process: whether it can be blocked in the current state. */
   private blockable(): boolean[] {
     const { stance, model } = this.graph.network;
@@ -222,7 +245,6 @@ export class Shapes {
 
   private internStep(guard: Conjunction): number {
     const step = this.graph.stepFor(guard);
-    if (this.graph.usedStopwatch) throw new Fault("unsupported", "games with stopwatches are undecidable");
     const { stepKeys: key } = this;
     const { dimension, sources, offsets } = step.map;
     key.pushAll(step.guard.words, step.guard.length);

@@ -2,7 +2,7 @@
 import { type Run, Stopped, type Task } from "../explore/run.ts";
 import type { CheckedModel, Expression, Objective } from "../language/checked.ts";
 import { Network } from "../network/network.ts";
-import { AT_MOST_ZERO, atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
+import { atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY } from "../zones/zones.ts";
 import { type Arena, arenaFor, INITIAL_STATE } from "./arena.ts";
@@ -34,7 +34,7 @@ export interface Solution {
   readonly approach?: History;
 }
 
-const HORIZON = MAX_CONSTANT / 2;
+const HORIZON = MAX_CONSTANT;
 
 function prepare(model: CheckedModel, objective: Objective, depth: Depth, variant: Variant, run: Run): Arena {
   const arena = arenaFor(model, objective, run, variant);
@@ -158,7 +158,7 @@ export function* optimise(
   limit: Expression | undefined,
   run: Run,
 ): Task<Optimum | undefined> {
-  const wanted = limit ? initialValue(model, limit) : Infinity;
+  const wanted = limit ? initialValue(model, limit, run) : Infinity;
   if (wanted < 0) return undefined;
   const horizon = Math.min(wanted, HORIZON);
   const board = new Board(arenaFor(model, objective, run, { deadline: atMost(horizon) }), run);
@@ -169,18 +169,24 @@ export function* optimise(
     throw new Stopped(`the goal can be enforced, but not within ${HORIZON} time units, the most that is measured`);
   }
   const { zones } = run;
-  const { dimension } = board.arena.open(INITIAL_STATE);
+  const { network, source } = board.arena.graph;
+  board.arena.states.load(INITIAL_STATE, network);
+  source.fit();
+  const { dimension, clocks } = source;
   // The elapsed time has the first slot.
-  const othersAtZero = new Constraints();
-  for (let slot = 2; slot < dimension; slot++) othersAtZero.add(slot, 0, AT_MOST_ZERO);
-  const starts = zones.answer(zones.matrices(zones.restrict(won.at(INITIAL_STATE), othersAtZero)));
+  const othersAtStart = new Constraints();
+  for (let slot = 2; slot < dimension; slot++) {
+    const value = network.initialClocks[clocks[slot]];
+    othersAtStart.add(slot, 0, atMost(value)).add(0, slot, atMost(-value));
+  }
+  const starts = zones.answer(zones.matrices(zones.restrict(won.at(INITIAL_STATE), othersAtStart)));
   const latest = Math.max(...starts.map((matrix) => matrix[dimension])) as Bound;
   const [value, strict] = [horizon - constantOf(latest), isStrict(latest)];
   return { value, strict, deadline: strict ? below(value + 1) : atMost(value) };
 }
 
-function initialValue(model: CheckedModel, expression: Expression): number {
+function initialValue(model: CheckedModel, expression: Expression, { poll }: Run): number {
   if (expression.kind === "literal") return expression.value;
-  const network = new Network(model, { observations: [{ predicate: expression, polarity: "both" }] });
+  const network = new Network(model, { observations: [{ predicate: expression, polarity: "both" }], poll });
   return network.compiler.value(expression)(0);
 }

@@ -103,7 +103,7 @@ export class Game implements Referee {
     this.collectGarbage();
     const set = attractor.region.at(INITIAL_STATE);
     if (set === before) return undefined;
-    const isInside = zones.includes(set, zones.origin(this.arena.open(INITIAL_STATE).dimension));
+    const isInside = zones.includes(set, this.arena.graph.start());
     yield zones.run();
     return zones.answer(isInside) || undefined;
   }

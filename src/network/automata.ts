@@ -1,10 +1,12 @@
 import type { CheckedModel, Edge, Expression, Location } from "../language/checked.ts";
-import { conjunctsOf } from "../language/walk.ts";
+import { asFault } from "../language/faults.ts";
 import { type Departure, departuresOf } from "./branch-points.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, NEVER } from "./clock-formula.ts";
-import { type Compiled, type Compiler, selectionCount } from "./compiler.ts";
+import { type Compiled, type Compiler, selectedValues, selectionCount } from "./compiler.ts";
 import { fixedFormula } from "./emit-formula.ts";
 import { declaredRange } from "./ranges.ts";
+import type { Scope } from "./scope.ts";
+import { type Evaluation, isWide, StepwiseFormula, VALID } from "./stepwise-formula.ts";
 
 /** Whether a place is found by constants and plain variables that fit their arrays. */
 function isAlwaysValid(place: Expression): boolean {
@@ -22,7 +24,7 @@ export class CompiledEdge {
   readonly index: number;
   readonly edge: Edge;
   readonly selections: number;
-  /** The guard if it is the same in every state. Otherwise `guard` computes it. */
+  /** The guard if it is the same in every state. Otherwise `guard` computes it, unless it is wide. */
   readonly fixedGuard: ClockFormula | undefined;
   readonly guard: Compiled<ClockFormula> | undefined;
   /** The address of the channel if that is fixed, or -1. Otherwise `channel` computes it. */
@@ -36,6 +38,8 @@ export class CompiledEdge {
   /** The edge into the branch point that this one leaves, if the two act as one. The guard is then that edge's. */
   readonly via: CompiledEdge | undefined;
   private last = { sent: ALWAYS, own: ALWAYS, both: ALWAYS };
+  private stepwise: StepwiseFormula | undefined;
+  private readonly model: CheckedModel;
   private effect: Compiled<void> | undefined;
   private readonly compiler: Compiler;
 
@@ -43,14 +47,16 @@ export class CompiledEdge {
     const edge = model.processes[process].edges[index];
     const { sync, select } = edge;
     const { guard } = via?.edge ?? edge;
+    const narrow = guard && !isWide(guard, true) ? guard : undefined;
+    this.model = model;
     this.via = via;
     this.process = process;
     this.index = index;
     this.edge = edge;
     this.compiler = compiler;
     this.selections = selectionCount(select);
-    this.fixedGuard = guard ? fixedFormula(guard, true, compiler.layout) : ALWAYS;
-    this.guard = guard && !this.fixedGuard ? compiler.guard(guard, select) : undefined;
+    this.fixedGuard = guard ? narrow && fixedFormula(narrow, true, compiler.layout) : ALWAYS;
+    this.guard = narrow && !this.fixedGuard ? compiler.guard(narrow, select) : undefined;
     this.fixedChannel = (sync && compiler.layout.fixedAddress(sync.channel)) ?? -1;
     this.channel = sync && this.fixedChannel < 0 ? compiler.address(sync.channel, select) : undefined;
     this.isChannelSafe = sync !== undefined && isAlwaysValid(sync.channel);
@@ -73,13 +79,32 @@ export class CompiledEdge {
     return this.last.both;
   }
 
-  /** The part of the guard that cannot fail to evaluate: where it is false, an invalid rest does not matter. */
-  safeGuard(): ClockFormula {
+  /** The guard, with the valuations for which it is invalid. This is the slow way, and never throws those faults. */
+  evaluateGuard(selection: number, scope: Scope): Evaluation {
+    try {
+      const holds = this.fixedGuard ?? this.guard?.(selection);
+      if (holds) return { holds, faults: VALID };
+    } catch (error) {
+      asFault(error);
+    }
     const { guard } = (this.via ?? this).edge;
-    const conjuncts = guard ? conjunctsOf(guard) : [];
-    return conjuncts
-      .map((conjunct) => fixedFormula(conjunct, true, this.compiler.layout) ?? ALWAYS)
-      .reduce(and, ALWAYS);
+    this.stepwise ??= new StepwiseFormula(guard as Expression, true, this.compiler, this.edge.select);
+    return this.stepwise.evaluate(selection, scope);
+  }
+
+  /** The addresses that its channel may have. */
+  possibleChannels(): readonly number[] {
+    const { sync } = this.edge;
+    return (sync && this.compiler.layout.possibleAddresses(sync.channel)) ?? [];
+  }
+
+  /** Such as "Train(0).Safe -> Train(0).Appr with e = 1". */
+  describe(selection: number): string {
+    const { select, source, target } = this.edge;
+    const { name, locations } = this.model.processes[this.process];
+    const values = selectedValues(select, selection);
+    const selected = select.map((variable, at) => `${variable.name} = ${values[at]}`).join(", ");
+    return `${name}.${locations[source].name} -> ${name}.${locations[target].name}${selected && ` with ${selected}`}`;
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Comparison } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import { AT_MOST_ZERO, atMost, type Bound, below, negated } from "../zones/bound.ts";
 
 /** Triples (i, j, bound) that each say `clock i - clock j` is within the bound, over the network's clock numbers. */
@@ -10,6 +11,13 @@ export type ClockFormula = readonly Conjunction[];
 /** Every operation returns these very objects for the trivial formulas, so `===` recognises them. */
 export const ALWAYS: ClockFormula = [[]];
 export const NEVER: ClockFormula = [];
+
+const MOST_PIECES = 100_000;
+
+function checkSize({ length }: ClockFormula): void {
+  if (length > MOST_PIECES)
+    throw new Fault("unsupported", `a clock constraint has more convex parts than the limit of ${MOST_PIECES}`);
+}
 
 export function bounded(i: number, j: number, bound: number): ClockFormula {
   if (i === j) return bound >= AT_MOST_ZERO ? ALWAYS : NEVER;
@@ -64,6 +72,7 @@ export function and(first: ClockFormula, second: ClockFormula): ClockFormula {
       const both = conjoin(a, b);
       if (both) result.push(both);
     }
+    checkSize(result);
   }
   return result.length > 0 ? result : NEVER;
 }
@@ -77,22 +86,28 @@ export function or(first: ClockFormula, second: ClockFormula): ClockFormula {
 export function without(formula: ClockFormula, removed: ClockFormula): ClockFormula {
   let rest = formula;
   for (const conjunction of removed) {
-    const pieces = rest;
-    rest = NEVER;
-    for (const piece of pieces) {
-      let inside = formulaOf(piece);
+    const outside: Conjunction[] = [];
+    for (const piece of rest) {
       if (!conjoin(piece, conjunction)) {
-        rest = or(rest, inside);
+        outside.push(piece);
         continue;
       }
+      let inside = formulaOf(piece);
       for (let at = 0; at < conjunction.length; at += 3) {
         const [i, j, bound] = conjunction.slice(at, at + 3);
-        rest = or(rest, and(inside, bounded(j, i, negated(bound as Bound))));
+        outside.push(...and(inside, bounded(j, i, negated(bound as Bound))));
         inside = and(inside, bounded(i, j, bound));
       }
+      checkSize(outside);
     }
+    rest = unionOf(outside);
   }
   return rest;
+}
+
+export function unionOf(conjunctions: readonly Conjunction[]): ClockFormula {
+  if (conjunctions.length === 0) return NEVER;
+  return conjunctions.some(({ length }) => length === 0) ? ALWAYS : conjunctions;
 }
 
 export function formulaOf(conjunction: Conjunction): ClockFormula {

@@ -1,10 +1,11 @@
-import type { CheckedModel, Expression } from "../language/checked.ts";
+import type { CheckedModel, Edge, Expression } from "../language/checked.ts";
 import { asFault, Fault } from "../language/faults.ts";
+import { NO_CONSTANT } from "../zones/zones.ts";
 import { Automata, COMMITTED } from "./automata.ts";
 import { refuseDependentBranches } from "./branch-points.ts";
 import { ClockBounds, type Observation } from "./clock-bounds.ts";
-import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
-import { type Compiled, Compiler, selectedValues } from "./compiler.ts";
+import { ALWAYS, and, type ClockFormula, NEVER, or, unionOf } from "./clock-formula.ts";
+import { type Compiled, Compiler } from "./compiler.ts";
 import { DeadVariables } from "./dead-variables.ts";
 import { Effects } from "./effects.ts";
 import { Layout } from "./layout.ts";
@@ -13,7 +14,9 @@ import { Machine } from "./machine.ts";
 import { paceOf } from "./pace.ts";
 import { hasPriorities, Priorities } from "./priorities.ts";
 import { Ranges } from "./ranges.ts";
+import { EVERYWHERE, type Scope, withoutIn } from "./scope.ts";
 import { Stance } from "./stance.ts";
+import { isWide } from "./stepwise-formula.ts";
 import type { Supervisor } from "./supervisor.ts";
 import { Symmetry } from "./symmetry.ts";
 import { interchangeableSets } from "./symmetry-check.ts";
@@ -36,6 +39,9 @@ export class Move {
   fault: Fault | undefined;
 }
 
+/** Refuses a clock's rate. The transition into its state is valid, so there is no trace to the fault. */
+export class UnsupportedRate extends Fault {}
+
 export type MoveVisitor = (move: Move) => void;
 
 export interface NetworkOptions {
@@ -46,8 +52,25 @@ export interface NetworkOptions {
   readonly usesSymmetry?: boolean;
   /** A move then has an outcome for each sequence of guesses, and they share their `choice`. */
   readonly localisation?: Localisation;
-  /** Called now and then during the analyses and inside the model's loops; it may throw to end them. */
+  /** Whether a state in which a clock that matters stands still is unsupported, as it is in a game. */
+  readonly refusesStopwatches?: boolean;
+  /** Called now and then during the analyses, inside the model's loops and between moves; it may throw to end them. */
   readonly poll?: () => void;
+  /** Told of the memory that the moves of one state take. */
+  readonly reserve?: (bytes: number) => void;
+}
+
+/** Whether the moves of one state can have far more convex pieces than any one zone meets. */
+function multipliesPieces(model: CheckedModel): boolean {
+  const multiplies = ({ guard, sync }: Edge): boolean =>
+    guard?.type.kind === "constraint" &&
+    ((sync?.channel.type.kind === "channel" && sync.channel.type.broadcast) || isWide(guard, true));
+  return (
+    hasPriorities(model) ||
+    model.processes.some(
+      ({ locations, edges }) => locations.some(({ kind }) => kind === "branch") || edges.some(multiplies),
+    )
+  );
 }
 
 /** The successor function, which search, games, replay and simulation share. It is in one discrete state at a time. */
@@ -66,6 +89,10 @@ export class Network implements PartySink {
   /** The current location of each process. */
   readonly locations: Int32Array;
   readonly initialState: Int32Array;
+  /** By clock number. */
+  readonly initialClocks: Int32Array;
+  /** Whether a scope is worth having even where it takes some trouble. */
+  readonly needsScope: boolean;
   /** Set while a strategy restricts the controller. */
   supervisor: Supervisor | undefined;
   /** During a visit: no process before the first of these, or from the second on, has changed its location. */
@@ -81,40 +108,54 @@ export class Network implements PartySink {
   private readonly readLocations: () => void;
   private readonly beforeUpdate: Compiled<void> | undefined;
   private readonly afterUpdate: Compiled<void> | undefined;
+  private readonly refusesStopwatches: boolean;
+  private scope = EVERYWHERE;
   /** Those of the source. */
   private traits = 0;
   private visit: MoveVisitor = () => {};
-  /** With priorities: where some move visited so far is enabled. */
-  private taken = NEVER;
+  /** With priorities: where the moves of the current rank are enabled. */
+  private readonly taken: ClockFormula[] = [];
   /** Where the supervisor lets the current party fire. */
   private offered = ALWAYS;
 
   constructor(
     model: CheckedModel,
-    { observations = [], forgetsDeadVariables = false, usesSymmetry = false, localisation, poll }: NetworkOptions = {},
+    {
+      observations = [],
+      forgetsDeadVariables = false,
+      usesSymmetry = false,
+      localisation,
+      refusesStopwatches = false,
+      poll = () => {},
+      reserve = () => {},
+    }: NetworkOptions = {},
   ) {
     const observed: Expression[] = observations.map(({ predicate }) => predicate);
     const pace = paceOf(poll);
     const ranges = new Ranges(model, pace);
     this.model = model;
     this.localisation = localisation;
+    this.needsScope = multipliesPieces(model) || observed.some((each) => isWide(each, true) || isWide(each, false));
     this.layout = new Layout(model, ranges, observed, pace);
     this.machine = new Machine(this.layout);
     this.machine.poll = (): void => {
-      poll?.();
+      poll();
       if (localisation) this.machine.guesses.notePoll();
     };
     this.words = this.machine.words;
     this.initialState = this.words.slice(0, this.layout.stateWords);
+    this.initialClocks = new Int32Array(this.layout.clockNames.length);
+    for (const { clock, initial } of this.layout.cells) if (clock > 0) this.initialClocks[clock] = initial;
+    this.refusesStopwatches = refusesStopwatches;
     this.source = this.initialState.slice();
     this.locations = Int32Array.from(model.processes, ({ initial }) => initial);
     const effects = new Effects(model, this.layout, pace);
     refuseDependentBranches(model, this.layout, effects, pace);
     this.compiler = new Compiler(this.layout, this.machine, effects, localisation);
     this.automata = new Automata(model, this.compiler);
-    this.stance = new Stance(model, this.automata, this.machine, this.locations);
-    this.priorities = hasPriorities(model) ? new Priorities(model, this.layout) : undefined;
-    this.synchroniser = new Synchroniser(this.automata, this.locations, this.priorities ?? this);
+    this.stance = new Stance(model, this.automata, this.machine, this.locations, poll);
+    this.priorities = hasPriorities(model) ? new Priorities(model, this.layout, reserve) : undefined;
+    this.synchroniser = new Synchroniser(this.automata, this.locations, this.priorities ?? this, poll);
     this.readLocations = this.compiler.locationReader(this.locations);
     this.beforeUpdate = model.beforeUpdate.length > 0 ? this.compiler.effect(model.beforeUpdate) : undefined;
     this.afterUpdate = model.afterUpdate.length > 0 ? this.compiler.effect(model.afterUpdate) : undefined;
@@ -138,23 +179,38 @@ export class Network implements PartySink {
 
   /** Enters the initial state and evaluates its stance. */
   loadInitial(): void {
+    const { stance, machine, initialClocks } = this;
     this.load(this.initialState);
-    const { stance, machine } = this;
-    const holdsAtZero = (): boolean =>
-      stance.invariant.words.every((bound, at) => at % 3 < 2 || at >= stance.invariant.length || bound > 0);
     machine.resets.clear();
-    if (!stance.evaluate() || !holdsAtZero()) throw new Fault("error", "the initial state violates an invariant");
+    this.model.processes.forEach(({ name, locations, initial }, process) => {
+      const invariant = stance.invariantOf(process);
+      const isMet = (bound: number, at: number, triples: readonly number[]): boolean =>
+        at % 3 < 2 || 2 * (initialClocks[triples[at - 2]] - initialClocks[triples[at - 1]]) < bound;
+      if (invariant?.every(isMet)) return;
+      const message = `the initial state violates the invariant of ${name}.${locations[initial].name}`;
+      throw new Fault("error", message, locations[initial].invariant?.span);
+    });
+    stance.evaluate();
+    const refusal = this.refusal();
+    if (refusal) throw refusal;
   }
 
-  /** Visits the moves of the current state, always in the same order, and returns to that state. Not re-entrant. */
-  forEachMove(visit: MoveVisitor): void {
-    const { source, words } = this;
+  /**
+   * Visits the moves of the current state, and returns to that state. Their guards are right within the scope, and a move
+   * that it rules out may be left out. Not re-entrant.
+   */
+  forEachMove(visit: MoveVisitor, scope: Scope = EVERYWHERE): void {
+    const { source, words, priorities } = this;
     for (let word = 0; word < source.length; word++) source[word] = words[word];
     this.visit = visit;
+    this.scope = scope;
+    // A limit may have cut the last visit short.
+    this.machine.resets.clear();
+    priorities?.clear();
     this.supervisor?.enter();
     this.traits = this.automata.traitsOf(this.locations);
-    this.synchroniser.enumerate(false, (this.traits & COMMITTED) !== 0);
-    if (this.priorities) this.fireByRank(this.priorities);
+    this.synchroniser.enumerate(scope, (this.traits & COMMITTED) !== 0);
+    if (priorities) this.fireByRank(priorities);
   }
 
   /** During a visit: the remaining moves are of no interest, and may be left out. */
@@ -172,13 +228,8 @@ export class Network implements PartySink {
     return this.supervisor?.stays() ?? ALWAYS;
   }
 
-  /** Such as "Train(0).Safe -> Train(0).Appr with e = 1". */
-  describeEdge(party: Party, position: number): string {
-    const { process, edge } = party.edges[position];
-    const { name, locations } = this.model.processes[process];
-    const values = selectedValues(edge.select, party.selections[position]);
-    const selected = edge.select.map((variable, at) => `${variable.name} = ${values[at]}`).join(", ");
-    return `${name}.${locations[edge.source].name} -> ${name}.${locations[edge.target].name}${selected && ` with ${selected}`}`;
+  describeEdge({ edges, selections }: Party, position: number): string {
+    return edges[position].describe(selections[position]);
   }
 
   accept(party: Party, guard: ClockFormula, _channel: number, fault: Fault | undefined): void {
@@ -196,7 +247,7 @@ export class Network implements PartySink {
       if (this.offered === NEVER && !this.priorities) return;
     }
     if (fault) {
-      this.emit(party, guard, fault.at(`on the edge ${this.describeEdge(party, party.count - 1)}`));
+      this.emit(party, guard, fault);
     } else if (entersBranch) {
       this.branched.count = 0;
       this.branch(party, 0, guard);
@@ -207,18 +258,24 @@ export class Network implements PartySink {
 
   /** Extends `branched` by the rest of the party, with every way through the branch points. */
   private branch(party: Party, next: number, guard: ClockFormula): void {
-    const { branched } = this;
+    const { branched, scope, synchroniser } = this;
     const size = branched.count;
     const last = size > 0 ? branched.edges[size - 1] : undefined;
     if (last?.entersBranch) {
       if (size > party.count * this.model.processes[last.process].locations.length + this.locations.length) {
-        throw new Fault("unsupported", `the branch points of ${this.model.processes[last.process].name} form a cycle`);
+        const { name } = this.model.processes[last.process];
+        this.emit(branched, guard, new Fault("unsupported", `the branch points of ${name} form a cycle`));
+        return;
       }
       for (const edge of this.automata.location(last.process, last.edge.target).leading) {
-        for (let selection = 0; selection < edge.selections; selection++) {
+        for (let selection = 0; selection < edge.selections && !synchroniser.isDone; selection++) {
+          synchroniser.tick();
           branched.count = size;
           branched.add(edge, selection);
-          const both = and(guard, edge.fixedGuard ?? edge.guard?.(selection) ?? ALWAYS);
+          const { holds, faults } = edge.evaluateGuard(selection, scope);
+          for (const { where, fault } of faults)
+            this.emit(branched, and(guard, where), fault.at(`on the edge ${edge.describe(selection)}`));
+          const both = scope.prune(and(guard, holds));
           if (both !== NEVER) this.branch(party, next, both);
         }
       }
@@ -266,7 +323,9 @@ export class Network implements PartySink {
     }
     if (machine.guesses.count > 0 && !fault)
       machine.guesses.confirm(JSON.stringify(isPossible && machine.resets.precondition(this.stance.invariant)));
-    if (isPossible) this.emit(party, guard, fault);
+    const refusal = isPossible && !fault ? this.refusal() : undefined;
+    if (refusal) this.emit(party, and(guard, machine.resets.precondition(this.stance.invariant)), refusal);
+    else if (isPossible) this.emit(party, guard, fault);
     for (let word = 0; word < source.length; word++) words[word] = source[word];
     for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;
     if (this.symmetries.length > 0) this.load(source);
@@ -285,20 +344,48 @@ export class Network implements PartySink {
     move.party = party;
     move.guard = guard;
     move.fault = fault;
-    if (this.priorities) this.taken = or(this.taken, this.enabledness(move));
+    if (this.priorities) this.taken.push(this.enabledness(move));
     if (this.offered !== ALWAYS) move.guard = and(guard, this.offered);
     if (move.guard !== NEVER) this.visit(move);
   }
 
+  /** Why time cannot be followed in the current state, whose stance has been evaluated. */
+  private refusal(): Fault | undefined {
+    const { stance } = this;
+    if (!stance.varies || !stance.delays) return stance.refusal;
+    const drifting = stance.drifting.find(this.isRead);
+    if (drifting)
+      return new UnsupportedRate(
+        "unsupported",
+        `clock ${this.layout.clockNames[drifting]} has a rate other than 0 or 1`,
+      );
+    if (!this.refusesStopwatches || !stance.stopped.some(this.isRead)) return undefined;
+    return new UnsupportedRate("unsupported", "games with stopwatches are undecidable");
+  }
+
+  /** Whether the clock's value can still make a difference in the current state. */
+  private readonly isRead = (clock: number): boolean => {
+    const { ofQuery, atLocation } = this.bounds;
+    const hasBound = (triples: readonly number[]): boolean => {
+      for (let at = 0; at < triples.length; at += 3)
+        if (triples[at] === clock && Math.max(triples[at + 1], triples[at + 2]) !== NO_CONSTANT) return true;
+      return false;
+    };
+    return hasBound(ofQuery) || this.locations.some((location, process) => hasBound(atLocation[process][location]));
+  };
+
   private fireByRank(priorities: Priorities): void {
+    const { scope, synchroniser, taken } = this;
     let blocked = NEVER;
     let previousRank = NaN;
-    this.taken = NEVER;
-    for (const { party, guard, fault, rank } of priorities.take()) {
-      if (rank !== previousRank) blocked = this.taken;
-      if (blocked === ALWAYS) return;
+    taken.length = 0;
+    for (const { party, guard, fault, rank } of priorities.ranked()) {
+      if (rank !== previousRank && taken.length > 0)
+        blocked = scope.prune(or(blocked, unionOf(taken.splice(0).flat())));
+      if (blocked === ALWAYS || synchroniser.isDone) return;
+      synchroniser.tick();
       previousRank = rank;
-      const rest = without(guard, blocked);
+      const rest = withoutIn(scope, guard, blocked);
       if (rest !== NEVER) this.accept(party, rest, -1, fault);
     }
   }

@@ -12,18 +12,27 @@ export interface RankedParty {
   readonly rank: number;
 }
 
+/** Rough sizes on the JavaScript heap. */
+const PARTY_BYTES = 500;
+const EDGE_BYTES = 16;
+
 export function hasPriorities({ channelPriorities, processes }: CheckedModel): boolean {
   return channelPriorities.some(({ level }) => level !== 0) || processes.some(({ priority }) => priority !== 0);
 }
 
 /** Collects the parties of a state and ranks them: by their channel first, and then by their highest process. */
 export class Priorities implements PartySink {
+  readonly ranksParties = true;
   private parties: RankedParty[] = [];
+  private bytes = 0;
+  private reservedBytes = 0;
+  private readonly reserve: (bytes: number) => void;
   private readonly channelLevels = new Map<number, number>();
   private readonly processLevels: readonly number[];
   private readonly levelsPerChannel: number;
 
-  constructor(model: CheckedModel, layout: Layout) {
+  constructor(model: CheckedModel, layout: Layout, reserve: (bytes: number) => void) {
+    this.reserve = reserve;
     for (const { channel, level } of model.channelPriorities) {
       for (const base of layout.possibleAddresses(channel) ?? []) {
         for (let leaf = 0; leaf < leafCount(channel.type); leaf++) this.channelLevels.set(base + leaf, level);
@@ -37,13 +46,21 @@ export class Priorities implements PartySink {
     let level = this.processLevels[party.edges[0].process];
     for (let at = 1; at < party.count; at++) level = Math.max(level, this.processLevels[party.edges[at].process]);
     const rank = (this.channelLevels.get(channel) ?? 0) * this.levelsPerChannel + level;
+    this.bytes += PARTY_BYTES + EDGE_BYTES * party.count;
+    if (this.bytes > this.reservedBytes) {
+      this.reserve(this.bytes - this.reservedBytes);
+      this.reservedBytes = this.bytes;
+    }
     this.parties.push({ party: new Party().assign(party), guard, fault, rank });
   }
 
-  /** The parties accepted since the last call, highest rank first. */
-  take(): RankedParty[] {
-    const { parties } = this;
+  clear(): void {
     this.parties = [];
-    return parties.sort((first, second) => second.rank - first.rank);
+    this.bytes = 0;
+  }
+
+  /** The parties accepted since `clear`, highest rank first. */
+  ranked(): RankedParty[] {
+    return this.parties.sort((first, second) => second.rank - first.rank);
   }
 }

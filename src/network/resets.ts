@@ -1,5 +1,10 @@
+import { Fault } from "../language/faults.ts";
+import { MAX_CONSTANT } from "../zones/bound.ts";
 import type { Constraints } from "../zones/constraints.ts";
 import { ALWAYS, and, bounded, type ClockFormula } from "./clock-formula.ts";
+
+/** The preconditions of a larger one would not fit 32 bits. */
+const MOST_OFFSET = 2 * MAX_CONSTANT;
 
 /** The net effect of a transition on the clocks: clock c becomes the old `sources[c]` plus `offsets[c]`. */
 export class Resets {
@@ -19,7 +24,9 @@ export class Resets {
 
   /** `clock = from + value`, where clock 0 is always zero. */
   assign(clock: number, from: number, value: number): void {
-    this.set(clock, this.sources[from], this.offsets[from] + value);
+    const offset = this.offsets[from] + value;
+    if (offset > MOST_OFFSET) throw new Fault("unsupported", `one transition adds more than ${MOST_OFFSET} to a clock`);
+    this.set(clock, this.sources[from], offset);
   }
 
   /** Like `assign`, with the value that `source` had before the transition. */

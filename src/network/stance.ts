@@ -2,7 +2,7 @@ import type { CheckedModel } from "../language/checked.ts";
 import { asFault, Fault } from "../language/faults.ts";
 import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
-import { type Automata, COMMITTED, type CompiledEdge, STOPS_TIME, VARYING_INVARIANT } from "./automata.ts";
+import { type Automata, COMMITTED, STOPS_TIME, VARYING_INVARIANT } from "./automata.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER } from "./clock-formula.ts";
 import type { Machine } from "./machine.ts";
 import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
@@ -13,6 +13,8 @@ export class Stance implements PartySink {
   /** Whether the invariant depends on more than the locations. */
   varies = false;
   isCommitted = false;
+  /** Set if an edge on an urgent channel is enabled under a clock guard, so that `delays` cannot be told. */
+  refusal: Fault | undefined;
   private readonly constraints = new Constraints();
   private isGathered = true;
   private readonly model: CheckedModel;
@@ -23,12 +25,12 @@ export class Stance implements PartySink {
   private readonly hasUrgentChannels: boolean;
   private urgentProcesses: Set<number> | undefined;
 
-  constructor(model: CheckedModel, automata: Automata, machine: Machine, locations: Int32Array) {
+  constructor(model: CheckedModel, automata: Automata, machine: Machine, locations: Int32Array, poll: () => void) {
     this.model = model;
     this.automata = automata;
     this.machine = machine;
     this.locations = locations;
-    this.urgent = new Synchroniser(automata, locations, this);
+    this.urgent = new Synchroniser(automata, locations, this, poll);
     this.hasUrgentChannels = model.processes.some(({ edges }) =>
       edges.some(({ sync }) => sync?.channel.type.kind === "channel" && sync.channel.type.urgent),
     );
@@ -61,7 +63,9 @@ export class Stance implements PartySink {
     this.isGathered = false;
     if (this.varies && !this.gather()) return false;
     this.delays = (traits & STOPS_TIME) === 0;
-    if (this.delays && this.hasUrgentChannels) this.urgent.enumerate(true);
+    if (!this.hasUrgentChannels) return true;
+    this.refusal = undefined;
+    if (this.delays) this.urgent.enumerateUrgent();
     return true;
   }
 
@@ -96,22 +100,24 @@ export class Stance implements PartySink {
     });
     this.urgentProcesses = hurried;
     try {
-      if (this.hasUrgentChannels) this.urgent.enumerate(true);
+      if (this.hasUrgentChannels) this.urgent.enumerateUrgent();
     } finally {
       this.urgentProcesses = undefined;
     }
     return hurried;
   }
 
-  /** Takes note of an enabled synchronisation on an urgent channel. */
+  /** Takes note of an enabled synchronisation on an urgent channel. An invalid one counts when the moves are listed. */
   accept(party: Party, guard: ClockFormula, _channel: number, fault: Fault | undefined): void {
-    if (fault) throw fault;
-    // Whichever way the clock guards of its receivers fall, a broadcast happens.
-    const deciding = party.edges[0].isBroadcast ? 1 : 2;
-    const isTimed = (edge: CompiledEdge, at: number): boolean =>
-      at < deciding && (edge.fixedGuard ?? edge.guard?.(party.selections[at])) !== ALWAYS;
-    const timed = guard !== ALWAYS && party.edges.find(isTimed);
-    if (timed) throw new Fault("unsupported", "an edge on an urgent channel has a clock guard", timed.edge.guard?.span);
+    if (fault) return;
+    const [sender, receiver] = party.edges;
+    if (guard !== ALWAYS && !this.urgentProcesses) {
+      const guards = (sender.isBroadcast ? [sender] : [sender, receiver]).map(
+        ({ via, edge }) => (via?.edge ?? edge).guard,
+      );
+      const { span } = guards.find((each) => each?.type.kind === "constraint") ?? {};
+      this.refusal = new Fault("unsupported", "an edge on an urgent channel has a clock guard", span);
+    }
     this.delays = false;
     if (!this.urgentProcesses) this.urgent.isDone = true;
     for (let at = 0; at < party.count; at++) this.urgentProcesses?.add(party.edges[at].process);

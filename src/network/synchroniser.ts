@@ -1,6 +1,8 @@
 import { asFault, type Fault } from "../language/faults.ts";
 import type { Automata, CompiledEdge, Listener } from "./automata.ts";
-import { ALWAYS, and, type ClockFormula, NEVER, or, without } from "./clock-formula.ts";
+import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
+import { EVERYWHERE, type Scope, withoutIn } from "./scope.ts";
+import { type Invalid, VALID, whereInvalid } from "./stepwise-formula.ts";
 
 /** Edges that fire together, the sender first, each with the values of its select variables. */
 export class Party {
@@ -13,6 +15,16 @@ export class Party {
     this.selections[this.count++] = selection;
   }
 
+  hasName(name: MoveName): boolean {
+    const { edges, selections, count } = this;
+    if (name.length !== 3 * count) return false;
+    for (let at = 0; at < count; at++) {
+      const { process, index } = edges[at];
+      if (name[3 * at] !== process || name[3 * at + 1] !== index || name[3 * at + 2] !== selections[at]) return false;
+    }
+    return true;
+  }
+
   assign(other: Party): this {
     this.count = 0;
     for (let at = 0; at < other.count; at++) this.add(other.edges[at], other.selections[at]);
@@ -20,9 +32,20 @@ export class Party {
   }
 }
 
+/** Triples (process, edge, selection), the sender first. They name a move whatever else is listed with it. */
+export type MoveName = readonly number[];
+
 export interface PartySink {
-  /** `channel` is an address, or -1. With a fault, the party's last edge has an invalid guard or channel. */
+  /** Whether some parties may block others. */
+  readonly ranksParties?: boolean;
+  /** `channel` is an address, or -1. With a fault, some edge has an invalid guard or channel wherever `guard` holds. */
   accept(party: Party, guard: ClockFormula, channel: number, fault: Fault | undefined): void;
+}
+
+const EDGES_BETWEEN_POLLS = 256;
+
+function faultOn(edge: CompiledEdge, selection: number, fault: Fault): Fault {
+  return fault.at(`on the edge ${edge.describe(selection)}`);
 }
 
 /** Finds the parties whose guards can hold in a discrete state, by the rules for channels and committed locations. */
@@ -33,21 +56,51 @@ export class Synchroniser {
   private readonly automata: Automata;
   private readonly locations: Int32Array;
   private readonly sink: PartySink;
+  private readonly poll: () => void;
+  private fuel = EDGES_BETWEEN_POLLS;
+  private scope = EVERYWHERE;
   private needsCommitted = false;
+  private onlyUrgent = false;
   /** The results of `evaluate`. */
   private channel = -1;
-  private fault: Fault | undefined;
+  private faults = VALID;
 
-  constructor(automata: Automata, locations: Int32Array, sink: PartySink) {
+  constructor(automata: Automata, locations: Int32Array, sink: PartySink, poll: () => void) {
     this.automata = automata;
     this.locations = locations;
     this.sink = sink;
+    this.poll = poll;
   }
 
-  enumerate(onlyUrgent: boolean, needsCommitted = false): void {
-    const { automata, locations } = this;
-    this.isDone = false;
+  /** The parties and their guards are right within the scope. */
+  enumerate(scope: Scope, needsCommitted: boolean): void {
+    this.scope = scope;
     this.needsCommitted = needsCommitted;
+    this.onlyUrgent = false;
+    this.leadAll();
+  }
+
+  /**
+   * Those on urgent channels. A broadcast happens whoever receives it, so it is given as its sender alone, and then with
+   * each possible receiver.
+   */
+  enumerateUrgent(): void {
+    this.scope = EVERYWHERE;
+    this.needsCommitted = false;
+    this.onlyUrgent = true;
+    this.leadAll();
+  }
+
+  /** Counts a small piece of work towards the next look at the limits. */
+  tick(): void {
+    if (--this.fuel > 0) return;
+    this.fuel = EDGES_BETWEEN_POLLS;
+    this.poll();
+  }
+
+  private leadAll(): void {
+    const { automata, locations, onlyUrgent } = this;
+    this.isDone = false;
     for (let process = 0; process < locations.length; process++) {
       const location = automata.location(process, locations[process]);
       const isAllowed = location.isCommitted || !this.needsCommitted;
@@ -66,31 +119,72 @@ export class Synchroniser {
 
   private lead(edge: CompiledEdge, selection: number, isAllowed: boolean): void {
     const guard = this.evaluate(edge, selection);
+    const { party, channel, faults } = this;
+    if (faults !== VALID) this.leadInvalid(edge, selection, isAllowed);
     if (guard === NEVER) return;
-    const { party, channel, fault } = this;
     party.count = 0;
     party.add(edge, selection);
-    if (fault || channel < 0) {
-      if (isAllowed) this.sink.accept(party, guard, channel, fault);
-    } else if (isAllowed || this.hasCommittedListener(channel)) {
-      const listeners = this.automata.listenersOf(channel);
-      if (edge.isBroadcast) this.broadcast(listeners, 0, guard, channel, isAllowed);
-      else this.handshake(listeners, guard, channel, isAllowed);
+    if (channel >= 0) this.send(guard, channel, isAllowed, undefined);
+    else if (isAllowed) this.sink.accept(party, guard, channel, undefined);
+  }
+
+  /** A sender's fault needs no receiver, but one may lift it over the rules for committed locations and priorities. */
+  private leadInvalid(edge: CompiledEdge, selection: number, isAllowed: boolean): void {
+    const { party, channel, faults } = this;
+    const needsReceiver = !isAllowed || this.sink.ranksParties;
+    const channels = !needsReceiver ? [] : channel >= 0 ? [channel] : edge.possibleChannels();
+    for (const { where, fault } of faults) {
+      const placed = faultOn(edge, selection, fault);
+      party.count = 0;
+      party.add(edge, selection);
+      if (isAllowed) this.sink.accept(party, where, channel, placed);
+      for (const each of channels) {
+        party.count = 1;
+        this.send(where, each, isAllowed, placed);
+      }
     }
   }
 
-  /** Returns the guard, and sets `channel` and `fault`. */
-  private evaluate(edge: CompiledEdge, selection: number): ClockFormula {
-    this.fault = undefined;
-    this.channel = edge.fixedChannel;
-    let guard = edge.fixedGuard;
-    try {
-      if (edge.guard) guard = edge.guard(selection);
-      if (edge.channel && guard !== NEVER) this.channel = edge.channel(selection);
-    } catch (error) {
-      this.fault = asFault(error);
+  private send(guard: ClockFormula, channel: number, isAllowed: boolean, fault: Fault | undefined): void {
+    if (!isAllowed && !this.hasCommittedListener(channel)) return;
+    const listeners = this.automata.listenersOf(channel);
+    if (!this.party.edges[0].isBroadcast) this.handshake(listeners, guard, channel, isAllowed, fault);
+    else if (!this.onlyUrgent) this.broadcast(listeners, 0, guard, channel, isAllowed, fault);
+    else {
+      this.sink.accept(this.party, guard, channel, fault);
+      this.handshake(listeners, ALWAYS, channel, isAllowed, fault);
     }
-    return guard ?? edge.safeGuard();
+  }
+
+  /** Returns where the guard holds and the channel is valid, and sets `channel` and `faults`. */
+  private evaluate(edge: CompiledEdge, selection: number): ClockFormula {
+    this.tick();
+    this.faults = VALID;
+    this.channel = edge.fixedChannel;
+    try {
+      const guard = edge.guard ? edge.guard(selection) : edge.fixedGuard;
+      if (guard) {
+        if (edge.channel && guard !== NEVER) this.channel = edge.channel(selection);
+        return guard;
+      }
+    } catch (error) {
+      asFault(error);
+    }
+    return this.evaluateSlowly(edge, selection);
+  }
+
+  private evaluateSlowly(edge: CompiledEdge, selection: number): ClockFormula {
+    const { holds, faults } = edge.evaluateGuard(selection, this.scope);
+    this.faults = faults.length > 0 ? faults : VALID;
+    if (!edge.channel || (holds === NEVER && faults.length === 0)) return holds;
+    try {
+      this.channel = edge.channel(selection);
+      return holds;
+    } catch (error) {
+      const invalid: Invalid = { where: holds, fault: asFault(error) };
+      if (holds !== NEVER) this.faults = [...faults, invalid];
+      return NEVER;
+    }
   }
 
   private isCommitted(process: number): boolean {
@@ -104,27 +198,44 @@ export class Synchroniser {
     return false;
   }
 
-  /** The guard of a receiving edge, or NEVER if it listens on another channel. */
+  /** As `evaluate`, for a receiving edge. One that listens on another channel has no guard that holds, and no fault. */
   private receives(edge: CompiledEdge, selection: number, channel: number): ClockFormula {
     // Of the many selections of a receiver, usually one has the right channel: the others' guards need not run.
-    if (edge.isChannelSafe && edge.guard && edge.channel && edge.channel(selection) !== channel) return NEVER;
-    const guard = this.evaluate(edge, selection);
-    return this.channel === channel || this.fault ? guard : NEVER;
+    if (edge.isChannelSafe && !edge.fixedGuard && edge.channel && edge.channel(selection) !== channel) {
+      this.tick();
+    } else {
+      const guard = this.evaluate(edge, selection);
+      if (this.channel === channel || this.channel < 0) return guard;
+    }
+    this.faults = VALID;
+    return NEVER;
   }
 
-  private handshake(listeners: readonly Listener[], sent: ClockFormula, channel: number, isAllowed: boolean): void {
-    const { party } = this;
+  private handshake(
+    listeners: readonly Listener[],
+    sent: ClockFormula,
+    channel: number,
+    isAllowed: boolean,
+    earlier: Fault | undefined,
+  ): void {
+    const { party, sink } = this;
     for (let at = 0; at < listeners.length; at++) {
       const { process, edges } = listeners[at];
       const candidates = edges[this.locations[process]];
       if (!candidates || process === party.edges[0].process || !(isAllowed || this.isCommitted(process))) continue;
       for (const edge of candidates) {
-        for (let selection = 0; selection < edge.selections; selection++) {
+        for (let selection = 0; selection < edge.selections && !this.isDone; selection++) {
           const guard = edge.conjoin(sent, this.receives(edge, selection, channel));
-          if (guard === NEVER) continue;
+          const { faults } = this;
+          if (guard === NEVER && faults === VALID) continue;
           party.count = 1;
           party.add(edge, selection);
-          this.sink.accept(party, guard, channel, this.fault);
+          if (guard !== NEVER) sink.accept(party, guard, channel, earlier);
+          for (let each = 0; each < faults.length; each++) {
+            const where = and(sent, faults[each].where);
+            if (where !== NEVER)
+              sink.accept(party, where, channel, earlier ?? faultOn(edge, selection, faults[each].fault));
+          }
         }
       }
     }
@@ -137,8 +248,9 @@ export class Synchroniser {
     sent: ClockFormula,
     channel: number,
     wasAllowed: boolean,
+    earlier: Fault | undefined,
   ): void {
-    const { party } = this;
+    const { party, scope } = this;
     let guard = sent;
     let isAllowed = wasAllowed;
     for (let at = first; at < listeners.length; at++) {
@@ -151,25 +263,34 @@ export class Synchroniser {
       let heard = NEVER;
       for (const edge of candidates) {
         for (let selection = 0; selection < edge.selections && !this.isDone; selection++) {
-          const own = this.receives(edge, selection, channel);
-          const both = and(guard, own);
-          if (both === NEVER) continue;
+          const own = scope.prune(this.receives(edge, selection, channel));
+          const { faults } = this;
+          if (own === NEVER && faults === VALID) continue;
           party.add(edge, selection);
           // Going on in the loop keeps the recursion shallow when a thousand processes listen.
-          if (hasNoChoice && own === ALWAYS && !this.fault) {
+          if (hasNoChoice && own === ALWAYS) {
             isAllowed = isAllowedWith;
             break;
           }
-          heard = or(heard, own);
-          if (this.fault) this.sink.accept(party, both, channel, this.fault);
-          else this.broadcast(listeners, at + 1, both, channel, isAllowedWith);
+          const both = scope.prune(and(guard, own));
+          if (both !== NEVER) {
+            heard = or(heard, own);
+            this.broadcast(listeners, at + 1, both, channel, isAllowedWith, earlier);
+          }
+          for (let each = 0; each < faults.length; each++) {
+            const where = scope.prune(and(guard, faults[each].where));
+            const fault = earlier ?? faultOn(edge, selection, faults[each].fault);
+            party.count = size + 1;
+            if (where !== NEVER) this.broadcast(listeners, at + 1, where, channel, isAllowedWith, fault);
+          }
+          if (faults !== VALID) heard = or(heard, whereInvalid(faults));
           party.count = size;
         }
       }
-      if (heard === ALWAYS) return;
-      if (heard !== NEVER) guard = without(guard, heard);
+      if (heard === ALWAYS || this.isDone) return;
+      if (heard !== NEVER) guard = withoutIn(scope, guard, heard);
       if (guard === NEVER) return;
     }
-    if (isAllowed) this.sink.accept(party, guard, channel, undefined);
+    if (isAllowed) this.sink.accept(party, guard, channel, earlier);
   }
 }

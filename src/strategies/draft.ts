@@ -11,8 +11,6 @@ interface DraftRule {
   /** An action of the shape, or WAIT. */
   readonly action: number;
   set: Federation;
-  /** A rule without a first instant may be obeyed anywhere in its set, so it must not absorb a higher rank. */
-  readonly isSealed: boolean;
 }
 
 type Option = readonly [action: number, where: Federation];
@@ -20,6 +18,11 @@ type Option = readonly [action: number, where: Federation];
 /** Works out the rules of one discrete state from the solution of the game, over the actions and slots of its shape. */
 export class Draft {
   readonly lists: Record<RuleKind, DraftRule[]> = { rules: [], offers: [], branches: [], hopes: [] };
+  /**
+   * The rules that later sets may join, by kind and action. One without a first instant may be obeyed anywhere in its
+   * set, so it is sealed: it must not absorb a higher rank.
+   */
+  private readonly unsealed = new Map<string, DraftRule>();
   private readonly shape: Shape;
   private readonly position: Position;
   private readonly targets: readonly StateId[];
@@ -61,7 +64,7 @@ export class Draft {
     const holding = kind === "weakUntil" ? open : (visits?.at(state) ?? EMPTY);
     const options = holding !== EMPTY || permissive ? this.choices(CONTROLLER, this.targets.map(this.won)) : [];
     // Sets are merged at each step, as the cost of the next grows with the product of their sizes.
-    const offered = sets.merged(sets.or(...options.map(([, where]) => where)));
+    const offered = sets.merged(this.unionOf(options.map(([, where]) => where)));
     const movable = sets.merged(sets.and(open, offered));
     const excused = options.length > 0 ? sets.and(won, sets.minus(position.forced(), position.obliged())) : EMPTY;
     if (holding !== EMPTY) {
@@ -107,8 +110,7 @@ export class Draft {
     this.add("rules", WAIT, waiting);
     for (const group of this.groups(CONTROLLER)) {
       if (group.length > 1) {
-        const branches = this.entries(lost, (action) => group.includes(action));
-        this.assign("branches", waiting, branches, false);
+        this.assign("branches", waiting, this.entries(lost, group), false);
       }
     }
   }
@@ -127,7 +129,7 @@ export class Draft {
 
   private cooperate(approach: History): void {
     this.eachLayer(approach, this.won(this.state), (layer, nearer) => {
-      const options = this.entries(nearer, () => true);
+      const options = this.entries(nearer, [...nearer.keys()]);
       this.add("hopes", WAIT, this.assign("hopes", layer, options, true));
     });
   }
@@ -149,8 +151,13 @@ export class Draft {
     return this.targets.map((target) => history.before(target, time));
   }
 
-  private entries(into: TargetSets, isWanted: (action: number) => boolean): Option[] {
-    return [...into.keys()].filter(isWanted).map((action) => [action, this.position.before(action, into[action])]);
+  private entries(into: TargetSets, actions: readonly number[]): Option[] {
+    return actions.map((action) => [action, this.position.before(action, into[action])]);
+  }
+
+  /** There may be more sets than a call can take as arguments. */
+  private unionOf(parts: readonly Federation[]): Federation {
+    return parts.reduce((all, part) => this.sets.or(all, part), EMPTY);
   }
 
   /** The actions that make up each move of the player. */
@@ -168,11 +175,11 @@ export class Draft {
   private choices(isController: boolean, into?: TargetSets): Option[] {
     const { sets, position } = this;
     return this.groups(isController).map((group) => {
-      if (!into) return [group[0], sets.or(...group.map((action) => position.enabled(action)))];
+      if (!into) return [group[0], this.unionOf(group.map((action) => position.enabled(action)))];
       const good = group.map((action) => position.before(action, into[action]));
       if (group.length === 1) return [group[0], good[0]];
       const bad = group.map((action, at) => sets.minus(position.enabled(action), good[at]));
-      return [group[0], sets.minus(sets.or(...good), sets.or(...bad))];
+      return [group[0], sets.minus(this.unionOf(good), this.unionOf(bad))];
     });
   }
 
@@ -193,8 +200,14 @@ export class Draft {
 
   private add(kind: RuleKind, action: number, set: Federation, isSealed = false): void {
     if (this.sets.includes(EMPTY, set)) return;
-    const shared = isSealed ? undefined : this.lists[kind].find((rule) => rule.action === action && !rule.isSealed);
-    if (shared) shared.set = this.sets.or(shared.set, set);
-    else this.lists[kind].push({ action, set, isSealed });
+    const key = `${kind} ${action}`;
+    const shared = isSealed ? undefined : this.unsealed.get(key);
+    if (shared) {
+      shared.set = this.sets.or(shared.set, set);
+      return;
+    }
+    const rule = { action, set };
+    this.lists[kind].push(rule);
+    if (!isSealed) this.unsealed.set(key, rule);
   }
 }

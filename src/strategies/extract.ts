@@ -34,22 +34,36 @@ interface Pattern {
 }
 
 const STATES_BETWEEN_PAUSES = 64;
+const RULES_BETWEEN_POLLS = 1024;
+/** Rough sizes on the JavaScript heap. */
+const RULE_BYTES = 64;
+const ENTRY_BYTES = 200;
+/** With the value that a character of the key stands for. */
+const BYTES_PER_CHARACTER = 4;
 
 /** Numbers values by a key. */
 class Catalogue<Value> {
   readonly values: Value[] = [];
   private readonly ids = new Map<string, number>();
+  private readonly run: Run;
+
+  constructor(run: Run) {
+    this.run = run;
+  }
 
   intern(value: Value, key: string): number {
-    if (!this.ids.has(key)) this.ids.set(key, this.values.push(value) - 1);
+    if (!this.ids.has(key)) {
+      this.run.reserve(ENTRY_BYTES + BYTES_PER_CHARACTER * key.length);
+      this.ids.set(key, this.values.push(value) - 1);
+    }
     return this.ids.get(key) as number;
   }
 }
 
 class Extractor {
-  readonly moves = new Catalogue<MoveName>();
-  readonly plans = new Catalogue<Plan>();
-  private readonly regions = new Catalogue<ClockFormula>();
+  readonly moves: Catalogue<MoveName>;
+  readonly plans: Catalogue<Plan>;
+  private readonly regions: Catalogue<ClockFormula>;
   private readonly regionIds = new Map<string, number>();
   private readonly patterns: Pattern[] = [];
   private readonly patternKeys: ListStore;
@@ -59,10 +73,15 @@ class Extractor {
   private readonly labels: Labels;
   private readonly solution: Solution;
   private readonly permissive: boolean;
+  private readonly run: Run;
 
   constructor(solution: Solution, permissive: boolean, run: Run) {
     this.solution = solution;
     this.permissive = permissive;
+    this.run = run;
+    this.moves = new Catalogue(run);
+    this.plans = new Catalogue(run);
+    this.regions = new Catalogue(run);
     this.labels = solution.arena.labels as Labels;
     this.sets = new Sets(run.zones);
     this.patternKeys = new ListStore(run);
@@ -98,7 +117,8 @@ class Extractor {
     if (id < this.planIds.length) return this.planIds[id];
     const lists: Record<RuleKind, Rule[]> = { rules: [], offers: [], branches: [], hopes: [] };
     let spelling = `${shape.delays}`;
-    for (const { kind, action, set } of pattern.rules) {
+    for (const [at, { kind, action, set }] of pattern.rules.entries()) {
+      if (at % RULES_BETWEEN_POLLS === 0) this.run.poll();
       const move = action === WAIT ? WAIT : this.moveOf(firstEdge + action, kind);
       const region = this.regionOf(set, frame);
       lists[kind].push({ move, region: this.regions.values[region] });
@@ -113,6 +133,7 @@ class Extractor {
     const times = history.timesOf(state);
     key.push(times.length);
     for (const time of times) {
+      if (actions.length > RULES_BETWEEN_POLLS) this.run.poll();
       key.push(history.before(state, time + 1));
       for (let action = 0; action < actions.length; action++) {
         const target = this.solution.arena.target(state, action);
@@ -141,12 +162,13 @@ class Extractor {
       return isOpponents && exposed !== EMPTY && !sets.includes(EMPTY, sets.zones.restrict(exposed, step.guard));
     });
     sets.zones.discard();
+    this.run.reserve(ENTRY_BYTES + RULE_BYTES * rules.length + 8 * followed.length);
     return { id, rules, followed };
   }
 
   private moveOf(edge: number, kind: RuleKind): number {
     const { arena, isWon } = this.solution;
-    const party = this.labels.parties[this.labels.partyOfEdge.get(edge)];
+    const party = this.labels.parties.all[this.labels.partyOfEdge.get(edge)];
     const name = isWon && kind !== "hopes" ? withoutBranches(arena.graph.network.model, party) : party;
     return this.moves.intern(name, name.join());
   }

@@ -8,6 +8,8 @@ import { Network } from "../network/network.ts";
 import { FREE } from "../zones/zones.ts";
 import { clocksIn, regionsOf, type Table } from "./table.ts";
 
+const ROWS_BETWEEN_POLLS = 1024;
+
 export interface Needs {
   /** The variables that the strategy reads where the network would forget them. */
   readonly observations: Observation[];
@@ -15,14 +17,19 @@ export interface Needs {
   readonly clocks: number[];
 }
 
-export function needsOf({ model, states, plans }: Table, observations: readonly Observation[]): Needs {
-  const network = new Network(model, { observations, forgetsDeadVariables: true });
+export function needsOf(
+  { model, states, plans }: Table,
+  observations: readonly Observation[],
+  poll?: () => void,
+): Needs {
+  const network = new Network(model, { observations, forgetsDeadVariables: true, poll });
   const { layout, deadVariables, bounds } = network;
   const frame = new Frame(network, "none", bounds.ofQuery);
   const clocksOfPlan = plans.map((plan) => clocksIn(regionsOf([plan])));
   const forgotten = new Int32Array(states.width);
   const clocks = new Set<number>();
   for (let row = 0; row < states.size; row++) {
+    if (row % ROWS_BETWEEN_POLLS === 0) poll?.();
     network.load(states.rows, row * states.stride);
     frame.fit();
     for (const clock of clocksOfPlan[states.planOf(row)]) if (frame.slots[clock] === FREE) clocks.add(clock);

@@ -163,7 +163,7 @@ export function restrictionOf(table: Table, run: Run): Restriction {
     return plan && permits.get(plan);
   };
   const constraints = constraintsIn([...rules.values()].flat());
-  const needs = needsOf(table, []);
+  const needs = needsOf(table, [], run.poll);
   const isPlain = setsClocksOnlyToZero(table);
   const ceilings = ceilingsOf(isPlain ? constraints : []);
   const bind = (network: Network): Supervisor => {

@@ -1,8 +1,9 @@
 import type { Courier } from "../explore/courier.ts";
 import { isOutOfMemory, Run, type Settings, Stopped, type Task } from "../explore/run.ts";
+import { NeedsExactSearch } from "../explore/zone-scope.ts";
 import { Fault } from "../language/faults.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
-import { PoolExhausted } from "../zones/zones.ts";
+import { BoundOverflow, PoolExhausted } from "../zones/zones.ts";
 import { Control, FULL_POOL, INVALID_EVALUATION, ORDER, OUT_OF_MEMORY, PAUSE, READY, TROUBLE } from "./control.ts";
 import { Station } from "./station.ts";
 
@@ -53,7 +54,9 @@ export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run
 }
 
 function troubleOf(error: unknown): number {
-  if (error instanceof Fault) return INVALID_EVALUATION;
+  // One thread then meets it again, and can say what it is.
+  if (error instanceof Fault || error instanceof NeedsExactSearch || error instanceof BoundOverflow)
+    return INVALID_EVALUATION;
   if (error instanceof PoolExhausted) return FULL_POOL;
   if (error instanceof Stopped || isOutOfMemory(error)) return OUT_OF_MEMORY;
   throw error;

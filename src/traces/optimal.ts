@@ -1,15 +1,18 @@
+import { MoveNames } from "../explore/move-names.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
-import { Predicate } from "../explore/predicate.ts";
+import { IGNORE_FAULTS, Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
-import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { mentions } from "../language/walk.ts";
 import { ALWAYS, bounded } from "../network/clock-formula.ts";
-import { COARSE, EXACT } from "../verify/abstractions.ts";
+import type { Network } from "../network/network.ts";
+import type { Party } from "../network/synchroniser.ts";
+import { coarseFirst } from "../verify/abstractions.ts";
 import type { Condition, Witness } from "../verify/answer.ts";
-import { atMost, type Bound, below, constantOf, isStrict } from "../zones/bound.ts";
-import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
+import { atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
+import { BoundOverflow, EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 
 export interface Optimum {
   readonly witness: Witness;
@@ -17,6 +20,8 @@ export interface Optimum {
   readonly deadline?: Bound;
 }
 
+/** A later time is no 32-bit bound. */
+const LATEST = 5.3 * MAX_CONSTANT;
 const [STATE, ZONES, PARENT, MOVE, FIELDS] = [0, 1, 2, 3, 4];
 
 /**
@@ -29,29 +34,42 @@ export function* findOptimum(
   horizon: number | undefined,
   run: Run,
 ): Task<Optimum | undefined> {
-  const { zones } = run;
+  if (horizon !== undefined && horizon > LATEST) throw new BoundOverflow();
   const { predicate, holds } = condition;
   const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], run);
+  const mayBeCoarse = !network.bounds.hasDifferences && !mentions(predicate, "deadlock");
+  return yield* coarseFirst(mayBeCoarse, run, (abstraction) => search(network, condition, horizon, abstraction, run));
+}
+
+function* search(
+  network: Network,
+  condition: Condition,
+  horizon: number | undefined,
+  abstraction: Abstraction,
+  run: Run,
+): Task<Optimum | undefined> {
+  const { zones } = run;
+  const { predicate, holds } = condition;
   const { elapsedClock, stateWords } = network.layout;
-  const abstraction =
-    run.restriction || network.bounds.hasDifferences || mentions(predicate, "deadlock") ? EXACT : COARSE;
   const extraBounds = horizon === undefined ? [] : [elapsedClock, NO_CONSTANT, horizon];
   const graph = new ZoneGraph(network, { ...abstraction, extraBounds }, run);
   const target = new Predicate(predicate, holds, graph, run);
   const states = new StateStore(stateWords, run);
   const passed = zones.newTable();
+  const names = new MoveNames(run);
   const nodes = new PagedInts(run);
   const field = (node: number, at: number): number => nodes.get(FIELDS * node + at);
-  const add = (reached: Federation, parent: number, move: number): void => {
+  const add = (reached: Federation, parent: number, party?: Party): void => {
     if (reached === EMPTY) return;
     const state = states.intern(network.words, 0);
     if (zones.answer(passed.insert(state, reached)) === 0) return;
-    for (const value of [state, zones.answer(zones.keep(reached)), parent, move]) nodes.push(value);
+    for (const value of [state, zones.answer(zones.keep(reached)), parent, party ? names.numberOf(party) : 0])
+      nodes.push(value);
   };
   const witnessFor = (node: number): Witness => {
     const moves: number[] = [];
     for (let at = node; at > 0; at = field(at, PARENT)) moves.push(field(at, MOVE));
-    return { network, moves: moves.reverse(), ending: { kind: "state", condition } };
+    return { network, moves: names.namesOf(moves.reverse()), ending: { kind: "state", condition } };
   };
   function* waitingZones(first: number): Iterable<Stored> {
     for (let node = first; node < nodes.length / FIELDS; node++) yield field(node, ZONES) as Stored;
@@ -59,12 +77,12 @@ export function* findOptimum(
 
   let best: Optimum | undefined;
   let inTime = horizon === undefined ? ALWAYS : bounded(elapsedClock, 0, atMost(horizon));
-  add(graph.initial(), 0, 0);
+  add(graph.initial(), 0);
   for (let node = 0; node < nodes.length / FIELDS; node++) {
     states.load(field(node, STATE) as StateId, network);
     graph.source.fit();
     const zone = graph.where(field(node, ZONES) as Stored, inTime);
-    const found = zone === EMPTY ? EMPTY : target.within(zone);
+    const found = zone === EMPTY ? EMPTY : target.within(zone, IGNORE_FAULTS);
     if (found !== EMPTY && horizon === undefined) return { witness: witnessFor(node) };
     if (found !== EMPTY) {
       const earliest = zones.answer(zones.matrices(zones.hull(found)))[0][graph.source.slots[elapsedClock]] as Bound;
@@ -73,11 +91,11 @@ export function* findOptimum(
       inTime = bounded(elapsedClock, 0, isStrict(earliest) ? atMost(time) : below(time));
       best = { witness: witnessFor(node), deadline: isStrict(earliest) ? below(time + 1) : atMost(time) };
     }
-    let position = 0;
-    network.forEachMove(({ guard, fault }) => {
-      if (!fault && zone !== EMPTY) for (const piece of guard) add(graph.successor(zone, piece), node, position);
-      position++;
-    });
+    if (zone !== EMPTY) {
+      graph.forEachMove(zone, ({ party, guard, fault }) => {
+        if (!fault) for (const piece of guard) add(graph.successor(zone, piece), node, party);
+      });
+    }
     zones.discard();
     if (zones.wantsCollection) zones.collect(waitingZones(node + 1));
     if (node % zones.batchSize === 0) yield;

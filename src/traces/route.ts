@@ -1,20 +1,20 @@
+import { ahead, projection, timingOf } from "../explore/delay.ts";
 import type { Frame } from "../explore/frame.ts";
-import { deadlocked, Predicate } from "../explore/predicate.ts";
+import { deadlocked, IGNORE_FAULTS, Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
-import { ALWAYS, and, bounded, type ClockFormula, NEVER, or } from "../network/clock-formula.ts";
+import { ALWAYS, and, bounded, type ClockFormula, NEVER } from "../network/clock-formula.ts";
 import { selectedValues } from "../network/compiler.ts";
 import type { Move } from "../network/network.ts";
-import type { Party } from "../network/synchroniser.ts";
+import type { MoveName } from "../network/synchroniser.ts";
 import type { Condition, Witness } from "../verify/answer.ts";
 import { atMost, type Bound, UNBOUNDED } from "../zones/bound.ts";
-import { EMPTY, type Federation, FREE, NO_CONSTANT } from "../zones/zones.ts";
+import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 import type { TraceEdge } from "./format.ts";
 
 /** A stay in one discrete state, and the move that ends it, if any. */
 export interface Leg {
   readonly words: Int32Array;
-  readonly position?: number;
   readonly edges?: readonly TraceEdge[];
   /** What must hold throughout the stay, and at its end. */
   readonly keeps?: Predicate;
@@ -32,19 +32,24 @@ export interface Route {
   readonly cycle: Leg[];
 }
 
-function edgesOf({ edges, selections, count }: Party): TraceEdge[] {
-  return edges.slice(0, count).map(({ process, index, edge }, at) => ({
-    process,
-    edge: index,
-    select: selectedValues(edge.select, selections[at]),
-  }));
+interface PlannedLeg extends Leg {
+  readonly move?: MoveName;
+  /** Holds every valuation that a run along the witness has here. The leg's formulas are right only within it. */
+  reached: Stored;
 }
+
+/** After this many, the legs of a cycle are planned over all valuations. */
+const MOST_ROUNDS = 32;
+/** Rough sizes on the JavaScript heap. */
+const LEG_BYTES = 400;
+const CONJUNCTION_BYTES = 100;
 
 /** Works out backwards, on exact zones, from which valuations each leg of a witness can be completed. */
 export class RoutePlanner {
   private readonly witness: Witness;
   private readonly graph: ZoneGraph;
   private readonly deadline: Bound | undefined;
+  private readonly edges = new Map<MoveName, TraceEdge[]>();
   private readonly run: Run;
 
   /** With a deadline, the run must end while the elapsed time is within that bound. */
@@ -56,119 +61,174 @@ export class RoutePlanner {
     ];
     const extraBounds = extraClocks.flatMap((clock) => [clock, NO_CONSTANT, NO_CONSTANT]);
     this.witness = witness;
-    this.graph = new ZoneGraph(witness.network, { extrapolation: "none", splitsDiagonals: false, extraBounds }, run);
+    // The forward zones only have to cover the run. Exact ones would outgrow 32 bits on a long one.
+    this.graph = new ZoneGraph(witness.network, { extrapolation: "max+", splitsDiagonals: false, extraBounds }, run);
     this.deadline = deadline;
     this.run = run;
   }
 
   *plan(): Task<Route> {
-    const route = this.lay();
-    // Over all valuations, a set such as the deadlocked one can have a vast number of zones.
-    let arrives = route.cycle.length === 0 ? yield* this.reachedThrough(route.stem) : ALWAYS;
+    const { graph, run } = this;
+    const { zones } = run;
+    const laid = yield* this.lay();
+    if (!laid) return { stem: [{ words: graph.network.initialState, passes: NEVER, departs: NEVER }], cycle: [] };
+    const { stem } = laid;
+    yield* this.coverAllRounds(laid.cycle);
+    // A time unit passes between some move of the loop and its next turn, and so within any two whole rounds.
+    const rounds = run.settings.ignoreZeno ? [...laid.cycle, ...laid.cycle] : undefined;
+    const cycle = rounds?.map((leg, at) => ({ ...leg, ticks: at === rounds.length - 1 })) ?? laid.cycle;
+    let arrives = ALWAYS;
     // The valuations that can go round for ever are a greatest fixpoint.
-    for (let isStable = route.cycle.length === 0; !isStable; ) {
-      const fewer = yield* this.backThrough(route.cycle, arrives);
-      const { zones } = this.run;
-      const universe = zones.universe(this.graph.source.dimension);
-      isStable = zones.answer(zones.includes(this.graph.where(universe, fewer), this.graph.where(universe, arrives)));
+    for (let isStable = cycle.length === 0; !isStable; ) {
+      const fewer = yield* this.backThrough(cycle, arrives);
+      const universe = zones.universe(graph.source.dimension);
+      isStable = zones.answer(zones.includes(graph.where(universe, fewer), graph.where(universe, arrives)));
       arrives = fewer;
     }
-    yield* this.backThrough(route.stem, arrives);
-    return route;
+    yield* this.backThrough(stem, arrives);
+    return { stem, cycle };
   }
 
-  private lay(): Route {
+  /** Undefined if the moves cannot be taken in a row, which only stopwatches can bring about. */
+  private *lay(): Task<{ stem: PlannedLeg[]; cycle: PlannedLeg[] } | undefined> {
+    const { graph, run } = this;
     const { network, moves, ending, keeps } = this.witness;
     const predicateOf = (condition: Condition | undefined): Predicate | undefined =>
-      condition && new Predicate(condition.predicate, condition.holds, this.graph, this.run);
+      condition && new Predicate(condition.predicate, condition.holds, graph, run);
     const kept = predicateOf(keeps?.condition);
-    const legs: Leg[] = [];
-    const open = { passes: ALWAYS, departs: NEVER };
+    const legs: PlannedLeg[] = [];
     let words = network.initialState;
+    let reached = this.keep(graph.initial());
     let loopStart = Infinity;
+    const add = (move: MoveName | undefined, keeps: Predicate | undefined, endsIn: Predicate | undefined): void => {
+      run.reserve(LEG_BYTES + words.byteLength);
+      legs.push({
+        words,
+        reached,
+        move,
+        edges: move && this.edgesOf(move),
+        keeps,
+        endsIn,
+        passes: ALWAYS,
+        departs: NEVER,
+      });
+    };
     for (let at = 0; at <= moves.length; at++) {
-      if (at === keeps?.from && keeps.trigger) legs.push({ words, endsIn: predicateOf(keeps.trigger), ...open });
+      if (reached === EMPTY) return undefined;
+      if (at === keeps?.from && keeps.trigger) add(undefined, undefined, predicateOf(keeps.trigger));
       if (ending.kind === "loop" && at === ending.start) loopStart = legs.length;
-      const stay = { words, keeps: keeps && at >= keeps.from ? kept : undefined, ...open };
+      const keeping = keeps && at >= keeps.from ? kept : undefined;
       if (at < moves.length) {
-        this.visit(words, moves[at], (move) => {
-          legs.push({ ...stay, position: moves[at], edges: edgesOf(move.party) });
-          words = network.words.slice(0, words.length);
-        });
+        add(moves[at], keeping, undefined);
+        [words, reached] = this.forwardOver(legs[legs.length - 1], reached);
+        yield;
       } else if (ending.kind !== "loop") {
-        legs.push({ ...stay, endsIn: ending.kind === "state" ? predicateOf(ending.condition) : undefined });
+        add(undefined, keeping, ending.kind === "state" ? predicateOf(ending.condition) : undefined);
       }
     }
     const cycle = legs.splice(loopStart);
-    if (!this.run.settings.ignoreZeno) return { stem: legs, cycle };
-    // A time unit passes between some move of the loop and its next turn, and so within any two whole rounds.
-    const twice = [...cycle, ...cycle].map((leg, at) => ({ ...leg, ticks: at === 2 * cycle.length - 1 }));
-    return { stem: legs, cycle: twice };
+    return { stem: legs, cycle };
   }
 
-  /** The valuations that the moves of the legs lead to, with any delays. */
-  private *reachedThrough(legs: readonly Leg[]): Task<ClockFormula> {
-    const { graph } = this;
-    const { zones } = this.run;
-    let reached = this.formulaOf(graph.initial(), graph.target);
-    for (const { words, position } of legs) {
-      if (position === undefined) continue;
-      this.visit(words, position, ({ guard }) => {
-        const set = graph.where(zones.universe(graph.source.dimension), reached);
-        const after = guard.reduce((all: Federation, piece) => zones.union(all, graph.successor(set, piece)), EMPTY);
-        reached = this.formulaOf(after, graph.target);
-      });
-      zones.discard();
-      yield;
-    }
-    return reached;
-  }
-
-  private visit(words: Int32Array, position: number, visit: (move: Move) => void): void {
+  /** Widens what is reached in the legs of a cycle from its first round to all. */
+  private *coverAllRounds(cycle: readonly PlannedLeg[]): Task<void> {
     const { network, source } = this.graph;
-    let at = 0;
+    const { zones } = this.run;
+    for (let round = 0; round < MOST_ROUNDS && cycle.length > 0 && network.needsScope; round++) {
+      for (const [at, leg] of cycle.entries()) {
+        const last = cycle.at(at - 1) as PlannedLeg;
+        const [, reached] = this.forwardOver(last, last.reached);
+        if (at === 0 && zones.answer(zones.includes(leg.reached, reached))) return;
+        leg.reached = this.keep(zones.union(leg.reached, reached));
+        yield;
+      }
+    }
+    for (const leg of cycle) {
+      network.load(leg.words);
+      source.fit();
+      leg.reached = this.keep(zones.universe(source.dimension));
+    }
+  }
+
+  /** The state after the leg's move, and the valuations reached there from `set` with any delay. */
+  private forwardOver(leg: PlannedLeg, set: Stored): [Int32Array, Stored] {
+    const { graph } = this;
+    let { words } = leg;
+    let after: Federation = EMPTY;
+    this.visit(leg, set, ({ guard }) => {
+      for (const piece of guard) after = this.run.zones.union(after, graph.successor(set, piece));
+      words = graph.network.words.slice(0, words.length);
+    });
+    return [words, this.keep(after)];
+  }
+
+  /** Ends the life of all temporaries. */
+  private keep(set: Federation): Stored {
+    const { zones } = this.run;
+    const stored = zones.answer(zones.keep(zones.merge(set)));
+    zones.discard();
+    return stored;
+  }
+
+  private edgesOf(move: MoveName): TraceEdge[] {
+    const { processes } = this.witness.network.model;
+    const edges =
+      this.edges.get(move) ??
+      Array.from({ length: move.length / 3 }, (_, at) => {
+        const [process, edge, selection] = move.slice(3 * at, 3 * at + 3);
+        return { process, edge, select: selectedValues(processes[process].edges[edge].select, selection) };
+      });
+    this.edges.set(move, edges);
+    return edges;
+  }
+
+  /** Visits the leg's move, unless no valuation of `set` can take it. */
+  private visit({ words, move: name = [] }: PlannedLeg, set: Federation, visit: (move: Move) => void): void {
+    const { graph } = this;
+    const { network, source } = graph;
     network.load(words);
     source.fit();
-    network.forEachMove((move) => {
-      if (at++ === position) visit(move);
+    graph.forEachMove(set, (move) => {
+      if (move.fault || !move.party.hasName(name)) return;
+      visit(move);
+      network.skipRemainingMoves();
     });
   }
 
   /** Gives the arrivals in the first leg from which the last one ends in `after`. The source frame is then the first's. */
-  private *backThrough(legs: readonly Leg[], after: ClockFormula): Task<ClockFormula> {
+  private *backThrough(legs: readonly PlannedLeg[], after: ClockFormula): Task<ClockFormula> {
     let arrives = after;
     for (const leg of legs.toReversed()) {
+      const oldBytes = bytesOf(leg);
       arrives = this.backOver(leg, arrives, leg === legs.at(-1) && this.witness.ending.kind !== "loop");
       this.run.zones.discard();
+      this.run.reserve(bytesOf(leg) - oldBytes);
       yield;
     }
     return arrives;
   }
 
-  private backOver(leg: Leg, after: ClockFormula, isLast: boolean): ClockFormula {
+  private backOver(leg: PlannedLeg, after: ClockFormula, isLast: boolean): ClockFormula {
     const { graph } = this;
     const { network, source } = graph;
     const { zones } = this.run;
     network.load(leg.words);
     source.fit();
-    network.stance.evaluate();
-    const { delays } = network.stance;
-    const stopped = network.stance.stopped.filter((clock) => source.isRead(clock));
-    const inside = graph.where(zones.universe(source.dimension), network.stance.formula());
-    const kept = leg.keeps?.within(inside) ?? inside;
+    const timing = timingOf(network.stance, source);
+    const { delays, stopped } = timing;
+    // Over all valuations, a set such as the deadlocked one can have a vast number of zones.
+    const inside = ahead(zones, leg.reached, source, timing);
+    const kept = leg.keeps?.within(inside, IGNORE_FAULTS) ?? inside;
     const staying = graph.where(inside, network.staying());
     const passes = zones.intersect(kept, staying);
-    let departs = zones.intersect(
-      kept,
-      leg.position === undefined ? graph.where(inside, after) : this.beforeMove(leg, leg.position, after),
-    );
-    if (leg.endsIn) departs = leg.endsIn.within(departs);
+    let departs = zones.intersect(kept, leg.move ? this.beforeMove(leg, after) : graph.where(leg.reached, after));
+    if (leg.endsIn) departs = leg.endsIn.within(departs, IGNORE_FAULTS);
     if (isLast)
       departs = this.ending(
         departs,
         delays ? zones.predT(zones.subtract(inside, kept), zones.subtract(inside, staying)) : EMPTY,
       );
-    leg.passes = this.formulaOf(passes, source);
+    leg.passes = passes === inside ? timing.invariant : this.formulaOf(passes, source);
     leg.departs = this.formulaOf(departs, source);
     if (!delays) return leg.departs;
     if (stopped.length > 0)
@@ -177,17 +237,18 @@ export class RoutePlanner {
     return this.formulaOf(zones.union(departs, early), source);
   }
 
-  private beforeMove({ words, ticks }: Leg, position: number, after: ClockFormula): Federation {
+  private beforeMove(leg: PlannedLeg, after: ClockFormula): Federation {
     const { graph } = this;
     const { zones } = this.run;
     const { layout, machine } = graph.network;
+    const { ticks, reached } = leg;
     let before: Federation = EMPTY;
-    this.visit(words, position, (move) => {
+    this.visit(leg, reached, (move) => {
       if (ticks) machine.resets.assign(layout.spareClock, 0, 0);
       const { map } = graph.stepFor(ALWAYS[0]);
       const arrivals = graph.where(zones.universe(map.dimension), after, graph.target);
       const enabled = and(graph.network.enabledness(move), ticks ? bounded(0, layout.spareClock, atMost(-1)) : ALWAYS);
-      before = graph.where(zones.preimage(arrivals, map, graph.source.dimension), enabled);
+      before = graph.where(zones.intersect(zones.preimage(arrivals, map, graph.source.dimension), reached), enabled);
     });
     return before;
   }
@@ -198,11 +259,11 @@ export class RoutePlanner {
     const { zones } = this.run;
     switch (this.witness.ending.kind) {
       case "fault": {
-        let faulty = NEVER;
-        graph.network.forEachMove(({ fault, guard }) => {
-          if (fault) faulty = or(faulty, guard);
+        let faulty: Federation = EMPTY;
+        graph.forEachMove(set, ({ fault, guard }) => {
+          if (fault) faulty = zones.union(faulty, graph.where(set, guard));
         });
-        return graph.where(set, faulty);
+        return faulty;
       }
       case "stuck":
         return zones.subtract(deadlocked(set, graph, this.run), strays);
@@ -216,13 +277,8 @@ export class RoutePlanner {
   /** An over-approximation, since zones cannot say it exactly: the stopped clocks and the running ones, each on their own. */
   private beforeStoppedDelay(set: Federation, stopped: readonly number[]): Federation {
     const { zones } = this.run;
-    const { dimension, clocks } = this.graph.source;
-    const only = (isStopped: boolean, part: Federation): Federation => {
-      const sources = clocks
-        .slice(0, dimension)
-        .map((clock, slot) => (slot === 0 || stopped.includes(clock) === isStopped ? slot : FREE));
-      return zones.image(part, { dimension, sources, offsets: new Int32Array(dimension) });
-    };
+    const only = (isStopped: boolean, part: Federation): Federation =>
+      projection(zones, part, this.graph.source, stopped, isStopped);
     return zones.intersect(only(true, set), only(false, zones.past(only(false, set))));
   }
 
@@ -232,11 +288,16 @@ export class RoutePlanner {
   }
 }
 
+function bytesOf({ passes, departs }: Leg): number {
+  return [...passes, ...departs].reduce((bytes, { length }) => bytes + CONJUNCTION_BYTES + 8 * length, 0);
+}
+
 /** The bounds of a reduced matrix, over the network's clock numbers. */
 export function triplesOf(matrix: Int32Array, { clocks, dimension }: Frame): number[] {
   const triples: number[] = [];
   matrix.forEach((bound, at) => {
     if (bound !== UNBOUNDED) triples.push(clocks[Math.floor(at / dimension)], clocks[at % dimension], bound);
   });
-  return triples;
+  // A copy has no spare capacity, and a long route holds many.
+  return triples.slice();
 }

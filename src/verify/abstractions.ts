@@ -1,12 +1,28 @@
+import type { Run, Task } from "../explore/run.ts";
 import type { Abstraction } from "../explore/zone-graph.ts";
-import type { Fault } from "../language/faults.ts";
-import { STOPWATCH_DOUBT } from "./answer.ts";
+import { NeedsExactSearch } from "../explore/zone-scope.ts";
 
 export const EXACT: Abstraction = { extrapolation: "max+", splitsDiagonals: true };
 /** A smaller graph that contains the real one. It can show false deadlocks and satisfy false clock differences. */
-export const COARSE: Abstraction = { extrapolation: "lu+", splitsDiagonals: false };
+export const COARSE: Abstraction = { extrapolation: "lu+", splitsDiagonals: false, isCoarse: true };
 
-/** An invalid evaluation, with a warning if the graph in which it was met is an over-approximation. */
-export function qualified(fault: Fault, usedStopwatch: boolean): Fault {
-  return usedStopwatch ? fault.at(`in a state that may be unreachable, as ${STOPWATCH_DOUBT}`) : fault;
+/**
+ * Searches the coarse graph, if that is allowed, and then the exact one if the search throws `NeedsExactSearch`. That
+ * is how it disowns a finding that may be false.
+ */
+export function* coarseFirst<Result>(
+  mayBeCoarse: boolean,
+  run: Run,
+  search: (abstraction: Abstraction) => Task<Result>,
+): Task<Result> {
+  if (mayBeCoarse && run.settings.lowerUpperBounds && !run.restriction) {
+    try {
+      return yield* search(COARSE);
+    } catch (error) {
+      if (!(error instanceof NeedsExactSearch)) throw error;
+    }
+    run.restart();
+    run.stored = 0;
+  }
+  return yield* search(EXACT);
 }

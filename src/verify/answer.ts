@@ -1,8 +1,11 @@
 import type { Reached } from "../explore/reached.ts";
+import type { Run } from "../explore/run.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
-import type { Expression } from "../language/checked.ts";
+import type { CheckedModel, Expression, Location } from "../language/checked.ts";
 import type { Fault } from "../language/faults.ts";
-import type { Network } from "../network/network.ts";
+import { mentions } from "../language/walk.ts";
+import { type Network, UnsupportedRate } from "../network/network.ts";
+import type { MoveName } from "../network/synchroniser.ts";
 
 /** A state formula, or its negation. */
 export interface Condition {
@@ -13,8 +16,7 @@ export interface Condition {
 /** A path of the zone graph that some run follows, from which a trace is made. */
 export interface Witness {
   readonly network: Network;
-  /** Each move by its position, from 0, among those that `forEachMove` visits in the state before it. */
-  readonly moves: readonly number[];
+  readonly moves: readonly MoveName[];
   readonly ending:
     | { readonly kind: "state"; readonly condition: Condition }
     /** The last state has a faulty move that is really enabled. */
@@ -39,7 +41,7 @@ export interface Answer {
   /** Why the answer is only a "may be". */
   readonly doubt?: string;
   readonly values?: readonly Extremum[];
-  /** An invalid evaluation that ended the search; `holds` then means nothing. */
+  /** An invalid evaluation that ended the search; `holds` then means nothing. With a doubt, no run may get to it. */
   readonly fault?: Fault;
   /** Only if the run's settings ask for one, or a doubt may be lifted by it. */
   readonly witness?: Witness;
@@ -48,3 +50,19 @@ export interface Answer {
 }
 
 export const STOPWATCH_DOUBT = "stopwatches are over-approximated";
+
+/** The answer for a fault. `witness` leads to a state with the faulty move. */
+export function answerOfFault(fault: Fault, usedStopwatch: boolean, witness?: Witness): Answer {
+  return {
+    holds: true,
+    fault,
+    doubt: usedStopwatch ? STOPWATCH_DOUBT : undefined,
+    witness: fault instanceof UnsupportedRate ? undefined : witness,
+  };
+}
+
+/** With stopwatches, a path that replays turns a "may be" into a verdict. */
+export function needsPaths({ processes }: CheckedModel, run: Run): boolean {
+  const hasRate = ({ invariant }: Location): boolean => invariant !== undefined && mentions(invariant, "rate");
+  return run.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
+}

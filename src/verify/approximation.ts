@@ -1,10 +1,11 @@
 import type { Run, Task } from "../explore/run.ts";
 import { networkFor } from "../explore/zone-graph.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
-import { Fault } from "../language/faults.ts";
+import { asFault, Fault } from "../language/faults.ts";
 import type { Answer } from "./answer.ts";
 import { findByBitState } from "./bit-state.ts";
 import { findInHulls } from "./convex-hull.ts";
+import { checkReachability } from "./reachability.ts";
 
 export interface Approximation {
   readonly kind: "bitstate" | "hull";
@@ -24,8 +25,14 @@ export function* approximateReachability(
     throw new Fault("error", `the hash must have 1 to 32 bits, not ${hashBits}`);
   const condition = { predicate, holds: kind === "E<>" };
   const network = networkFor(model, [{ predicate, polarity: condition.holds ? "holds" : "fails" }], run);
-  const answer = yield* approximation.kind === "hull"
-    ? findInHulls(network, condition, run)
-    : findByBitState(network, condition, hashBits, run);
-  return { ...answer, holds: answer.holds === condition.holds };
+  const decided = (answer: Answer): Answer => ({ ...answer, holds: answer.holds === condition.holds });
+  if (approximation.kind !== "hull") return decided(yield* findByBitState(network, condition, hashBits, run));
+  try {
+    return decided(yield* findInHulls(network, condition, run));
+  } catch (error) {
+    asFault(error);
+  }
+  run.notices.add("The convex hull met an evaluation that no run may get to, so the search was repeated without it.");
+  run.restart();
+  return yield* checkReachability(model, kind, predicate, run);
 }

@@ -39,7 +39,7 @@ export function* findCoverage(model: CheckedModel, run: Run): Task<Coverage> {
       reached[process][location] = true;
     });
     graph.source.fit();
-    network.forEachMove((move) => {
+    graph.forEachMove(zone, (move) => {
       const edges = move.party.edges.slice(0, move.party.count).filter(({ process, index }) => !taken[process][index]);
       if (edges.length === 0 || isEmpty(graph.where(zone, network.enabledness(move)))) return;
       for (const { process, index, edge } of edges) {
@@ -51,9 +51,9 @@ export function* findCoverage(model: CheckedModel, run: Run): Task<Coverage> {
       coverage.timeLock = [...network.locations];
     return EMPTY;
   });
-  if (finding?.fault) throw finding.fault;
   if (graph.usedStopwatch)
     throw new Fault("unsupported", `the model cannot be explored exactly, as ${STOPWATCH_DOUBT}`);
+  if (finding?.fault) throw finding.fault;
   return coverage;
 }
 

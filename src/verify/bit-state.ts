@@ -1,3 +1,4 @@
+import { MoveNames } from "../explore/move-names.ts";
 import { PagedInts } from "../explore/paged-ints.ts";
 import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
@@ -5,8 +6,9 @@ import { Waiting } from "../explore/waiting.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
 import type { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
+import type { Party } from "../network/synchroniser.ts";
 import type { Federation, Stored } from "../zones/zones.ts";
-import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";
+import { type Answer, answerOfFault, type Condition, needsPaths, STOPWATCH_DOUBT } from "./answer.ts";
 
 const DOUBT = "bit-state hashing may have taken a new state for a visited one";
 
@@ -67,8 +69,9 @@ export function* findByBitState(network: Network, condition: Condition, hashBits
   const waiting = new Waiting(run.settings.order, run);
   /** Pairs (path so far, move), kept only for a trace. Path 0 is the empty one, and path n ends in the nth pair. */
   const paths = new PagedInts(run);
+  const names = needsPaths(network.model, run) ? new MoveNames(run) : undefined;
   const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
-  const visit = (reached: Federation, path: number, move: number): void => {
+  const visit = (reached: Federation, path: number, party?: Party): void => {
     if (isEmpty(reached)) return;
     let hash = mix(1, network.words, state.length);
     for (const matrix of zones.answer(zones.matrices(reached))) hash = mix(hash, matrix, matrix.length);
@@ -76,31 +79,34 @@ export function* findByBitState(network: Network, condition: Condition, hashBits
     if (visited[bit >>> 3] & (1 << (bit & 7))) return;
     visited[bit >>> 3] |= 1 << (bit & 7);
     run.stored++;
-    if (run.settings.wantsWitness && move >= 0) for (const word of [path, move]) paths.push(word);
+    if (names && party) for (const word of [path, names.numberOf(party)]) paths.push(word);
     waiting.push(records.add(network.words, zones.answer(zones.keep(reached)), paths.length / 2));
   };
 
-  visit(graph.initial(), 0, -1);
+  visit(graph.initial(), 0);
   while (waiting.size > 0) {
     const { zone, path } = records.remove(waiting.take(), state);
     let fault: Fault | undefined;
-    let position = 0;
     network.load(state);
-    const isFound = !isEmpty(target.within(zone));
+    const found = target.within(zone, (part, invalid) => {
+      if (!isEmpty(part)) fault ??= invalid;
+    });
+    if (fault) return answerOfFault(fault, graph.usedStopwatch);
+    const isFound = !isEmpty(found);
     graph.source.fit();
     if (!isFound) {
-      network.forEachMove((move) => {
-        if (!move.fault) for (const piece of move.guard) visit(graph.successor(zone, piece), path, position);
+      graph.forEachMove(zone, (move) => {
+        if (!move.fault) for (const piece of move.guard) visit(graph.successor(zone, piece), path, move.party);
         else if (!isEmpty(graph.where(zone, move.guard))) fault ??= move.fault;
-        position++;
       });
     }
     if (isFound || fault) {
       const moves: number[] = [];
       for (let at = path; at > 0; at = paths.get(2 * at - 2)) moves.push(paths.get(2 * at - 1));
       const ending = fault ? ({ kind: "fault" } as const) : ({ kind: "state", condition } as const);
-      const witness = run.settings.wantsWitness ? { network, moves: moves.reverse(), ending } : undefined;
-      return { holds: true, fault, witness, doubt: graph.usedStopwatch ? STOPWATCH_DOUBT : undefined };
+      const witness = names && { network, moves: names.namesOf(moves.reverse()), ending };
+      if (fault) return answerOfFault(fault, graph.usedStopwatch, witness);
+      return { holds: true, witness, doubt: graph.usedStopwatch ? STOPWATCH_DOUBT : undefined };
     }
     zones.discard();
     if (zones.wantsCollection) zones.collect(records.zones());

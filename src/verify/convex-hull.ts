@@ -4,17 +4,20 @@ import type { Run, Task } from "../explore/run.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
 import { Waiting } from "../explore/waiting.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
-import type { Fault } from "../language/faults.ts";
 import type { Network } from "../network/network.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { Answer, Condition } from "./answer.ts";
 
 const DOUBT = "the convex hull also holds valuations that are not reachable";
 
-/** Looks for a condition with one zone for each discrete state, the hull of all reached there. Only a miss is definite. */
+/**
+ * Looks for a condition with one zone for each discrete state, the hull of all reached there. Only a miss is definite:
+ * a fault that it throws may be one that no run gets to.
+ */
 export function* findInHulls(network: Network, condition: Condition, run: Run): Task<Answer> {
   const { zones } = run;
-  const graph = new ZoneGraph(network, { extrapolation: "lu+", splitsDiagonals: false }, run);
+  const extrapolation = run.settings.lowerUpperBounds ? "lu+" : "max+";
+  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false }, run);
   const target = new Predicate(condition.predicate, condition.holds, graph, run);
   const states = new StateStore(network.layout.stateWords, run);
   const hulls = new PagedInts(run);
@@ -35,16 +38,14 @@ export function* findInHulls(network: Network, condition: Condition, run: Run): 
   while (waiting.size > 0) {
     const state = waiting.take() as StateId;
     const hull = hulls.get(state) as Stored;
-    let fault: Fault | undefined;
     isWaiting.set(state, 0);
     states.load(state, network);
     if (!isEmpty(target.within(hull))) return { holds: true, doubt: DOUBT };
     graph.source.fit();
-    network.forEachMove((move) => {
+    graph.forEachMove(hull, (move) => {
       if (!move.fault) for (const piece of move.guard) widen(graph.successor(hull, piece));
-      else if (!isEmpty(graph.where(hull, move.guard))) fault ??= move.fault;
+      else if (!isEmpty(graph.where(hull, move.guard))) throw move.fault;
     });
-    if (fault) throw fault.at(`in a state that may be unreachable, as ${DOUBT}`);
     zones.discard();
     if (zones.wantsCollection) zones.collect(hulls.values() as Iterable<Stored>);
     run.stored = states.size;

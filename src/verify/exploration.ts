@@ -3,13 +3,12 @@ import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { type Finding, type Inspector, Search } from "../explore/search.ts";
 import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
-import type { CheckedModel, Expression, Location } from "../language/checked.ts";
+import type { CheckedModel, Expression } from "../language/checked.ts";
 import { mentions } from "../language/walk.ts";
 import type { Network } from "../network/network.ts";
 import type { Part, Stint } from "../threads/helper.ts";
 import { Team } from "../threads/team.ts";
-import { qualified } from "./abstractions.ts";
-import { type Answer, type Condition, STOPWATCH_DOUBT } from "./answer.ts";
+import { type Answer, answerOfFault, type Condition, needsPaths, STOPWATCH_DOUBT } from "./answer.ts";
 
 /** How one query takes part in a search that several share. */
 export interface Sharing {
@@ -34,12 +33,6 @@ export interface SearchJob {
 const FIRST_PROBE = 1 << 21;
 const PROBE_SHARE = 1 / 64;
 const STATES_IN_A_STINT = 256;
-
-/** With stopwatches, a path that replays turns a "may be" into a verdict. */
-function needsPaths({ processes }: CheckedModel, run: Run): boolean {
-  const hasRate = ({ invariant }: Location): boolean => invariant !== undefined && mentions(invariant, "rate");
-  return run.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
-}
 
 export function isShareable(model: CheckedModel, run: Run): boolean {
   return !needsPaths(model, run) && !run.restriction;
@@ -149,18 +142,14 @@ export class Exploration implements Part {
 
   private answerFor(condition: Condition): Answer {
     if (!this.finding) return { holds: true };
-    const { entry, fault } = this.finding;
-    const { usedStopwatch } = this.graph;
-    const moves = this.search.reached.pathTo(entry);
+    const { entry, fault, isInQuery } = this.finding;
+    const { network, usedStopwatch } = this.graph;
+    const moves = isInQuery ? undefined : this.search.reached.pathTo(entry);
+    if (fault) return answerOfFault(fault, usedStopwatch, moves && { network, moves, ending: { kind: "fault" } });
     return {
       holds: true,
-      fault: fault && qualified(fault, usedStopwatch),
       doubt: usedStopwatch ? STOPWATCH_DOUBT : undefined,
-      witness: moves && {
-        network: this.network,
-        moves,
-        ending: fault ? { kind: "fault" } : { kind: "state", condition },
-      },
+      witness: moves && { network, moves, ending: { kind: "state", condition } },
     };
   }
 }

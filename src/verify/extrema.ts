@@ -4,8 +4,8 @@ import type { CheckedModel, Expression, Property } from "../language/checked.ts"
 import { expressionsOfModel, mentions, walk } from "../language/walk.ts";
 import type { Network } from "../network/network.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
-import { COARSE, EXACT, qualified } from "./abstractions.ts";
-import { type Answer, STOPWATCH_DOUBT } from "./answer.ts";
+import { COARSE, coarseFirst } from "./abstractions.ts";
+import { type Answer, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
 import { decideGrowth, type Growth } from "./growth.ts";
 import { largestConstant, ValueSet } from "./subject.ts";
 import { type Question, Survey } from "./survey.ts";
@@ -21,33 +21,64 @@ const SHORTEST_TURN = 4096;
  */
 export function* findExtrema(model: CheckedModel, property: Property, run: Run): Task<Answer> {
   if (!("expressions" in property)) throw new Error(`${property.kind} asks for no values`);
-  const { kind, predicate, expressions } = property;
+  const { predicate, expressions } = property;
   const observations = [predicate, ...expressions].map((predicate) => ({ predicate, polarity: "holds" }) as const);
   const newNetwork = (): Network => networkFor(model, observations, run);
   const network = newNetwork();
-  const isCoarse =
-    run.settings.lowerUpperBounds &&
-    !run.restriction &&
-    !network.bounds.hasDifferences &&
-    !mentions(predicate, "deadlock");
-  const abstraction = isCoarse ? COARSE : EXACT;
-  const growth = new GrowthTests(newNetwork, predicate, abstraction, run);
+  const mayBeCoarse = !network.bounds.hasDifferences && !mentions(predicate, "deadlock");
+  return yield* coarseFirst(mayBeCoarse, run, function* (abstraction) {
+    const growth = new GrowthTests(newNetwork, predicate, abstraction, run);
+    try {
+      return yield* raiseHorizon(network, property, abstraction, growth, run);
+    } finally {
+      growth.dismiss();
+    }
+  });
+}
+
+function* raiseHorizon(
+  network: Network,
+  question: Property & Question,
+  abstraction: Abstraction,
+  growth: GrowthTests,
+  run: Run,
+): Task<Answer> {
+  const { kind, predicate, expressions } = question;
   const isUnbounded = (subject: Expression): boolean => growth.results.get(subject)?.isUnbounded === true;
 
   // With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing.
-  let horizon = kind === "inf" && isCoarse ? MAX_CONSTANT : FIRST_HORIZON;
+  const isFarFree = kind === "inf" && abstraction === COARSE;
+  // A clock that started beyond the horizon would not have passed it.
+  let horizon = isFarFree ? MAX_CONSTANT : Math.max(FIRST_HORIZON, ...network.initialClocks);
+  let confirmsFaults = false;
   while (true) {
     const open = expressions.filter((subject) => kind !== "sup" || !isUnbounded(subject));
-    const survey = new Survey(model, { kind, predicate, expressions: open }, horizon, abstraction, run);
+    const survey = new Survey(
+      network.model,
+      { kind, predicate, expressions: open },
+      horizon,
+      abstraction,
+      confirmsFaults,
+      run,
+    );
     const exploredBefore = run.explored;
     if (open.length > 0) yield* survey.gather((subject) => kind === "inf" || isUnbounded(subject));
     const { overflowed, fault, witness } = survey;
     const usedStopwatch = survey.graph.usedStopwatch || growth.usedStopwatch;
-    if (fault) return { holds: false, fault: qualified(fault, usedStopwatch), witness };
+    if (fault) {
+      if (witness || confirmsFaults || !survey.graph.usedStopwatch)
+        return answerOfFault(fault, survey.graph.usedStopwatch, witness);
+      // Paths cost memory and keep zones from being merged, so they are kept only once there is a fault to confirm.
+      confirmsFaults = true;
+      run.restart();
+      continue;
+    }
     if (overflowed) {
       run.restart();
       const turn = horizon === MAX_CONSTANT ? Infinity : Math.max(SHORTEST_TURN, run.explored - exploredBefore);
       yield* growth.resume(overflowed, turn);
+      const tested = growth.results.get(overflowed);
+      if (tested?.fault) return answerOfFault(tested.fault, tested.usedStopwatch);
       if (isUnbounded(overflowed)) continue;
     } else if (kind !== "inf" || !startsBeyond(survey, horizon)) {
       const hasGaps = (subject: Expression): boolean =>
@@ -56,7 +87,7 @@ export function* findExtrema(model: CheckedModel, property: Property, run: Run):
       const isFarEnough = horizon >= Math.min(MAX_CONSTANT, HORIZON_FACTOR * largestConstant(network));
       if (!isVague || isFarEnough) {
         const vagueness = `an unbounded clock's values above ${horizon} are given as one interval, which may have gaps`;
-        return answerFrom(survey, property, usedStopwatch ? STOPWATCH_DOUBT : isVague ? vagueness : undefined);
+        return answerFrom(survey, question, usedStopwatch ? STOPWATCH_DOUBT : isVague ? vagueness : undefined);
       }
     }
     if (horizon === MAX_CONSTANT) throw new Stopped(`a clock's bound is finite, but may be above ${MAX_CONSTANT}`);
@@ -81,6 +112,10 @@ class GrowthTests {
     return [...this.results.values()].some(({ isUnbounded, usedStopwatch }) => isUnbounded && usedStopwatch);
   }
 
+  dismiss(): void {
+    for (const { fork } of this.paused.values()) this.run.sides.delete(fork);
+  }
+
   /** Carries on with a clock's test for about this many states. */
   *resume(subject: Expression, states: number): Task<void> {
     const { run } = this;
@@ -90,6 +125,7 @@ class GrowthTests {
       const fork = run.fork({});
       test = { task: this.start(subject, fork), fork };
       this.paused.set(subject, test);
+      run.sides.add(fork);
     }
     const { task, fork } = test;
     for (const end = fork.explored + states; fork.explored < end; yield) {
@@ -100,6 +136,7 @@ class GrowthTests {
       if (!step.done) continue;
       this.results.set(subject, step.value);
       this.paused.delete(subject);
+      run.sides.delete(fork);
       return;
     }
   }

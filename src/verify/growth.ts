@@ -1,15 +1,15 @@
 import { Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
-import { Search } from "../explore/search.ts";
+import { type Finding, Search } from "../explore/search.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
 import { type Abstraction, ZoneGraph } from "../explore/zone-graph.ts";
 import type { Expression } from "../language/checked.ts";
+import { asFault, type Fault } from "../language/faults.ts";
 import { expressionsOfModel, walk } from "../language/walk.ts";
 import { ALWAYS, type Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/network.ts";
 import { atMost } from "../zones/bound.ts";
 import { EMPTY, type Federation, NO_CONSTANT } from "../zones/zones.ts";
-import { qualified } from "./abstractions.ts";
 import { CycleSearch, type EdgeSink, type Expander } from "./cycle-search.ts";
 import { findEntry } from "./find-entry.ts";
 import { clockReader, largestConstant } from "./subject.ts";
@@ -17,6 +17,8 @@ import { clockReader, largestConstant } from "./subject.ts";
 export interface Growth {
   readonly isUnbounded: boolean;
   readonly usedStopwatch: boolean;
+  /** An invalid evaluation that ended the test. */
+  readonly fault?: Fault;
 }
 
 /**
@@ -68,7 +70,7 @@ export function* decideGrowth(
     states.load(state, network);
     const isGoal = target.within(zone) !== EMPTY && subjectClock() === carrier;
     graph.source.fit();
-    network.forEachMove(({ guard, fault }) => {
+    graph.forEachMove(zone, ({ guard, fault }) => {
       if (fault) return;
       for (const heir of new Set([carrier, ...resets.assigned.subarray(0, resets.count)])) {
         if (resets.sources[heir] !== carrier) continue;
@@ -95,9 +97,15 @@ export function* decideGrowth(
     }
     return false;
   }
-  const finding = yield* findEntry(search, startsGrowth, run);
-  if (finding?.fault) throw qualified(finding.fault, whole.usedStopwatch);
-  return { isUnbounded: finding !== undefined, usedStopwatch: whole.usedStopwatch || graph.usedStopwatch };
+  let finding: Finding | undefined;
+  let fault: Fault | undefined;
+  try {
+    finding = yield* findEntry(search, startsGrowth, run);
+    fault = finding?.fault;
+  } catch (error) {
+    fault = asFault(error);
+  }
+  return { isUnbounded: finding !== undefined, usedStopwatch: whole.usedStopwatch || graph.usedStopwatch, fault };
 }
 
 /** The clocks whose value may end up in the subject, itself included. */

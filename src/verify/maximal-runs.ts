@@ -1,8 +1,10 @@
+import type { Confinement } from "../explore/confinement.ts";
+import { MoveNames } from "../explore/move-names.ts";
 import { deadlocked } from "../explore/predicate.ts";
 import type { Run } from "../explore/run.ts";
 import { type StateId, StateStore } from "../explore/state-store.ts";
 import type { ZoneGraph } from "../explore/zone-graph.ts";
-import { asFault, type Fault } from "../language/faults.ts";
+import type { Fault } from "../language/faults.ts";
 import { ALWAYS, bounded, type ClockFormula, type Conjunction, NEVER, or } from "../network/clock-formula.ts";
 import type { Move } from "../network/network.ts";
 import { atMost, type Bound, below, constantOf, isStrict } from "../zones/bound.ts";
@@ -19,11 +21,13 @@ export const TICK = 1;
  */
 export class ConfinedGraph {
   readonly states: StateStore;
+  /** Numbers the edges, if a witness is wanted. */
+  readonly moves: MoveNames | undefined;
   /** Why the last node was an end. */
   ending: "endlessDelay" | "stuck" | "fault" | undefined;
   fault: Fault | undefined;
   private readonly graph: ZoneGraph;
-  private readonly allowed: () => ClockFormula;
+  private readonly confinement: Confinement;
   private readonly tick: Conjunction | undefined;
   private readonly scratch = new Constraints();
   private readonly run: Run;
@@ -31,15 +35,15 @@ export class ConfinedGraph {
   // The expansion in progress.
   private zone: Federation = EMPTY;
   private sink: EdgeSink = () => {};
-  private position = -1;
   /** The valuations of the zone that are not yet known to have a move ahead. */
   private doubtful: Federation = EMPTY;
   private waitsFreely = false;
 
-  constructor(graph: ZoneGraph, allowed: () => ClockFormula, run: Run) {
+  constructor(graph: ZoneGraph, confinement: Confinement, keepsPaths: boolean, run: Run) {
     const { stateWords, spareClock } = graph.network.layout;
     this.graph = graph;
-    this.allowed = allowed;
+    this.confinement = confinement;
+    this.moves = keepsPaths ? new MoveNames(run) : undefined;
     this.run = run;
     this.states = new StateStore(stateWords, run);
     this.tick = run.settings.ignoreZeno ? [0, spareClock, atMost(-TICK)] : undefined;
@@ -52,16 +56,13 @@ export class ConfinedGraph {
 
   /** Puts the network in its initial state, and gives the zones of the runs that start there. */
   initial(): Federation {
-    const { graph } = this;
-    graph.network.loadInitial();
-    graph.source.fit();
-    return this.delay(this.run.zones.origin(graph.source.dimension));
+    return this.delay(this.graph.start());
   }
 
   /** The zones of the runs that start in `set`. The source frame must be fitted to the network's current state. */
   delay(set: Federation): Federation {
     this.graph.network.stance.evaluate();
-    return this.successor(set, ALWAYS[0], this.allowed());
+    return this.confinement.successor(set, ALWAYS[0], this.confinement.after(set, ALWAYS));
   }
 
   readonly expand: Expander = (state, zone, sink) => {
@@ -79,20 +80,18 @@ export class ConfinedGraph {
     }
     this.zone = zone;
     this.sink = sink;
-    this.position = -1;
     this.doubtful = this.tick ? EMPTY : valid;
     this.waitsFreely = stance.delays && stance.stopped.length === 0 && network.staying() === ALWAYS;
-    network.forEachMove(this.follow);
+    this.graph.forEachMove(zone, this.follow);
     if (this.fault) this.ending = "fault";
     else if (this.doubtful !== EMPTY && this.getsStuck(this.doubtful)) this.ending = "stuck";
     return this.ending ? "end" : "plain";
   };
 
   private readonly follow = (move: Move): void => {
-    const { graph, zone, tick } = this;
+    const { graph, zone, tick, confinement } = this;
     const { network } = graph;
     const { zones } = this.run;
-    this.position++;
     if (graph.where(zone, move.guard) === EMPTY) return;
     if (move.fault) {
       this.fault ??= move.fault;
@@ -102,38 +101,16 @@ export class ConfinedGraph {
       const enabled = graph.where(this.doubtful, network.enabledness(move));
       this.doubtful = zones.subtract(this.doubtful, this.waitsFreely ? zones.past(enabled) : enabled);
     }
-    const within = this.allowedAfter(move);
+    const within = confinement.after(zone, move.guard);
     if (within === NEVER) return;
-    for (const piece of move.guard) this.emit(this.successor(zone, piece, within), !tick);
+    for (const piece of move.guard) this.emit(move, confinement.successor(zone, piece, within), !tick);
     if (!tick) return;
     network.machine.resets.assign(network.layout.spareClock, 0, 0);
-    for (const piece of move.guard) this.emit(this.successor(zone, [...piece, ...tick], within), true);
+    for (const piece of move.guard) this.emit(move, confinement.successor(zone, [...piece, ...tick], within), true);
   };
 
-  /** An invalid evaluation in the query counts only if its state is really reached. */
-  private allowedAfter(move: Move): ClockFormula {
-    try {
-      return this.allowed();
-    } catch (error) {
-      const fault = asFault(error);
-      if (move.guard.some((piece) => this.graph.successor(this.zone, piece) !== EMPTY)) throw fault;
-      return NEVER;
-    }
-  }
-
-  private emit(reached: Federation, progresses: boolean): void {
-    if (reached !== EMPTY) this.sink(this.current(), reached, this.position, progresses);
-  }
-
-  private successor(zone: Federation, guard: Conjunction, within: ClockFormula): Federation {
-    const { graph } = this;
-    const { stance } = graph.network;
-    if (within.length > 1 && stance.delays && stance.stopped.length > 0) {
-      // With a stopwatch at work the graph is an over-approximation anyway, so a delay may jump the gaps.
-      const reached = graph.successor(zone, guard);
-      if (stance.stopped.some((clock) => graph.target.isRead(clock))) return graph.where(reached, within, graph.target);
-    }
-    return graph.successor(zone, guard, within);
+  private emit({ party }: Move, reached: Federation, progresses: boolean): void {
+    if (reached !== EMPTY) this.sink(this.current(), reached, this.moves?.numberOf(party) ?? 0, progresses);
   }
 
   /** Nothing changes for a valuation whose running clocks have passed all their constants. */
@@ -162,7 +139,13 @@ export class ConfinedGraph {
     if (network.stance.stopped.some((clock) => source.isRead(clock))) return graph.where(dead, this.brink()) !== EMPTY;
     const { words, length } = network.stance.invariant;
     const ahead = zones.restrict(zones.future(dead), source.translate(words, length, this.scratch));
-    const outside = zones.subtract(ahead, graph.where(ahead, this.allowed()));
+    const outside = zones.subtract(
+      ahead,
+      graph.where(
+        ahead,
+        this.confinement.over(() => ahead),
+      ),
+    );
     const barred = zones.subtract(ahead, graph.where(ahead, network.staying()));
     return zones.subtract(dead, zones.predT(outside, barred)) !== EMPTY;
   }

@@ -1,4 +1,4 @@
-import { Predicate } from "../explore/predicate.ts";
+import { type FaultSink, IGNORE_FAULTS, Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { Search } from "../explore/search.ts";
 import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
@@ -32,12 +32,22 @@ export class Survey {
   fault: Fault | undefined;
   witness: Witness | undefined;
   readonly graph: ZoneGraph;
+  private readonly confirmsFaults: boolean;
   private readonly question: Question;
   private readonly horizon: number;
   private readonly target: Predicate;
   private readonly run: Run;
 
-  constructor(model: CheckedModel, question: Question, horizon: number, abstraction: Abstraction, run: Run) {
+  /** With `confirmsFaults`, a faulty move gets a witness even if no trace is wanted. */
+  constructor(
+    model: CheckedModel,
+    question: Question,
+    horizon: number,
+    abstraction: Abstraction,
+    confirmsFaults: boolean,
+    run: Run,
+  ) {
+    this.confirmsFaults = confirmsFaults;
     const { kind, predicate, expressions } = question;
     const observations = expressions.map((subject): Observation => {
       if (subject.type.kind !== "clock") return { predicate: subject, polarity: "holds" };
@@ -70,20 +80,20 @@ export class Survey {
         values.add(value, value);
       };
     });
-    const inspect = (zone: Stored): Federation => {
-      const matching = this.overflowed ? EMPTY : this.target.within(zone);
+    const inspect = (zone: Stored, sink: FaultSink): Federation => {
+      const matching = this.overflowed ? EMPTY : this.target.within(zone, sink);
       if (matching === EMPTY) return EMPTY;
       try {
         for (const read of readers) read(matching);
       } catch (error) {
-        throw asFault(error).at("in the query");
+        sink(matching, asFault(error).at("in the query"));
       }
       return this.overflowed ? matching : EMPTY;
     };
-    const search = new Search(graph, run, { keepsPaths: run.settings.wantsWitness });
+    const search = new Search(graph, run, { keepsPaths: run.settings.wantsWitness || this.confirmsFaults });
     const finding = yield* search.explore(inspect);
     if (!finding?.fault) return;
-    const moves = search.reached.pathTo(finding.entry);
+    const moves = finding.isInQuery ? undefined : search.reached.pathTo(finding.entry);
     this.fault = finding.fault;
     this.witness = moves && { network: graph.network, moves, ending: { kind: "fault" } };
   }
@@ -123,6 +133,6 @@ export class Survey {
     if (!stance.delays || stance.stopped.length > 0 || network.staying() !== ALWAYS) return false;
     const early = graph.where(matching, comparison(clock, 0, "<=", this.horizon));
     const ahead = zones.future(early);
-    return zones.subtract(early, zones.past(zones.subtract(ahead, this.target.within(ahead)))) !== EMPTY;
+    return zones.subtract(early, zones.past(zones.subtract(ahead, this.target.within(ahead, IGNORE_FAULTS)))) !== EMPTY;
   }
 }

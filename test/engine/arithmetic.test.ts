@@ -113,8 +113,10 @@ describe("the time limit ends", () => {
 });
 
 it("refuses a formula with exponentially many convex parts", async () => {
-  const model = loadModel(network("clock x[40];"));
-  expect(await model.verify("E<> forall (i : int[0, 39]) x[i] != i + 1")).toMatchObject({
+  const model = loadModel(
+    "clock x[40]; process P() { state A { forall (i : int[0, 39]) x[i] != i + 1 }; init A; } system P;",
+  );
+  expect(await model.verify("E<> true")).toMatchObject({
     verdict: "unsupported",
     reason: expect.stringMatching(/convex parts/),
   });

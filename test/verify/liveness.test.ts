@@ -116,13 +116,7 @@ describe("witnesses", () => {
     let step = task.next();
     while (!step.done) step = task.next();
     const { network, moves, ending, keeps } = step.value.witness;
-    network.loadInitial();
-    const visited = moves.map((position) => {
-      const targets = [];
-      network.forEachMove(() => targets.push(network.words.slice()));
-      network.load(targets[position]);
-      return "ABC"[network.locations[0]];
-    });
+    const visited = moves.map(([process, edge]) => "ABC"[network.model.processes[process].edges[edge].target]);
     return { path: `A${visited.join("")}`, from: keeps.from, ...ending };
   }
 

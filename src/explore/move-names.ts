@@ -1,0 +1,38 @@
+import type { MoveName, Party } from "../network/synchroniser.ts";
+import { ListStore } from "./list-store.ts";
+import type { Run } from "./run.ts";
+
+/** A rough size on the JavaScript heap. */
+const NAME_BYTES = 64;
+
+/** Numbers the moves that a search has followed, so that a path takes one word for each. */
+export class MoveNames {
+  /** By number. */
+  readonly all: MoveName[] = [];
+  private readonly keys: ListStore;
+  private readonly run: Run;
+
+  constructor(run: Run) {
+    this.keys = new ListStore(run);
+    this.run = run;
+  }
+
+  numberOf({ edges, selections, count }: Party): number {
+    const { keys, all } = this;
+    for (let at = 0; at < count; at++) {
+      keys.push(edges[at].process);
+      keys.push(edges[at].index);
+      keys.push(selections[at]);
+    }
+    const number = keys.finish();
+    if (number === all.length) {
+      all.push(edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]));
+      this.run.reserve(NAME_BYTES + 24 * count);
+    }
+    return number;
+  }
+
+  namesOf(numbers: readonly number[]): MoveName[] {
+    return numbers.map((number) => this.all[number]);
+  }
+}

@@ -1,0 +1,24 @@
+import { type ClockFormula, NEVER, without } from "./clock-formula.ts";
+
+/**
+ * The valuations of a discrete state that the caller cares about, such as the zone being expanded. Formulas need to be
+ * right only there, so the choices that it rules out are never listed.
+ */
+export interface Scope {
+  /** A formula that is the same within the scope. Call it only with the network in the scope's state. */
+  prune(formula: ClockFormula): ClockFormula;
+  /**
+   * Says that an invalid evaluation depends on a clock constraint being false. Lower and upper bounds keep only where a
+   * constraint is true, so a search that relies on them throws here.
+   */
+  noteNegatedFault(): void;
+}
+
+export const EVERYWHERE: Scope = { prune: (formula) => formula, noteNegatedFault: () => {} };
+
+/** `without`, pruned at each step, since the pieces multiply. */
+export function withoutIn(scope: Scope, formula: ClockFormula, removed: ClockFormula): ClockFormula {
+  let rest = formula;
+  for (let at = 0; at < removed.length && rest !== NEVER; at++) rest = scope.prune(without(rest, [removed[at]]));
+  return rest;
+}
