@@ -161,7 +161,7 @@ export class Frontier {
     const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
     yield zones.run();
     const widened = new Map<StateId, Federation>();
-    successors.forEach(({ state, zone, step: { invariant } }, at) => {
+    successors.forEach(({ state, zone, step: { invariant, delays } }, at) => {
       if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) run.poll();
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
@@ -177,7 +177,8 @@ export class Frontier {
       const inside = invariant.length > 0 ? zones.restrict(zone, invariant) : zone;
       const old = widened.get(state) ?? domains.at(state);
       const hull = old === EMPTY && added === 1 ? inside : zones.hull(zones.union(old, inside));
-      widened.set(state, hull);
+      // Under two upper bounds, a delay can leave the hull of zones that it cannot leave.
+      widened.set(state, delays && invariant.length > 0 ? zones.restrict(zones.future(hull), invariant) : hull);
     });
     const kept: [StateId, Ticket<Stored>][] = [];
     for (const [state, domain] of widened) kept.push([state, zones.keep(domain)]);
