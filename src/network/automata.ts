@@ -1,6 +1,7 @@
 import type { CheckedModel, Edge, Expression, Location } from "../language/checked.ts";
 import { asFault } from "../language/faults.ts";
 import { type Departure, departuresOf } from "./branch-points.ts";
+import { ChannelUsers } from "./channels.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, NEVER } from "./clock-formula.ts";
 import { type Compiled, type Compiler, selectedValues, selectionCount } from "./compiler.ts";
 import { fixedFormula } from "./emit-formula.ts";
@@ -142,11 +143,12 @@ export class Automata {
   private readonly listeners: (readonly Listener[] | undefined)[];
   private readonly departures: readonly (readonly Departure[])[];
   /** By channel address: the edges that may receive on it, in process order. */
-  private readonly receivers = new Map<number, [process: number, departure: Departure][]>();
+  private readonly receivers: ChannelUsers<[process: number, departure: Departure]>;
 
   constructor(model: CheckedModel, compiler: Compiler) {
     this.model = model;
     this.compiler = compiler;
+    this.receivers = new ChannelUsers(compiler.layout);
     this.departures = model.processes.map(departuresOf);
     this.edges = model.processes.map(() => []);
     this.listeners = compiler.layout.cells.slice(0, compiler.layout.stateCells).map(() => undefined);
@@ -156,12 +158,7 @@ export class Automata {
       for (const _ of locations) this.locations.push(undefined);
       for (const departure of this.departures[process]) {
         const { sync } = edges[departure.index];
-        if (!sync || sync.sends) continue;
-        for (const channel of new Set(compiler.layout.possibleAddresses(sync.channel))) {
-          const receivers = this.receivers.get(channel) ?? [];
-          this.receivers.set(channel, receivers);
-          receivers.push([process, departure]);
-        }
+        if (sync && !sync.sends) this.receivers.add(sync.channel, [process, departure]);
       }
     });
     this.traits = new Uint8Array(this.locations.length).fill(UNCOMPILED);
@@ -220,7 +217,7 @@ export class Automata {
 
   private compileListeners(channel: number): readonly Listener[] {
     const listeners: { process: number; edges: (CompiledEdge[] | undefined)[] }[] = [];
-    for (const [process, departure] of this.receivers.get(channel) ?? []) {
+    for (const [process, departure] of this.receivers.at(channel)) {
       if (listeners.at(-1)?.process !== process) {
         listeners.push({ process, edges: this.model.processes[process].locations.map(() => undefined) });
       }

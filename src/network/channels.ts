@@ -1,5 +1,5 @@
 import type { Expression } from "../language/checked.ts";
-import { measure, someLeaf } from "../language/types.ts";
+import { fieldOffset, measure, someLeaf } from "../language/types.ts";
 import { originsOf } from "../language/walk.ts";
 import type { Layout } from "./layout.ts";
 
@@ -50,5 +50,46 @@ export class ByChannel<Value> {
     const paths = whole ? this.pathsTo(whole) : [[ANY_CHANNEL]];
     const address = this.layout.fixedAddress(channel);
     return address === undefined ? paths : [[...paths[0], `${address} ${measure(channel.type).size}`]];
+  }
+}
+
+/** Finds the items that may use the channel at an address. Those that pick among the same channels are listed once. */
+export class ChannelUsers<Item> {
+  private readonly layout: Layout;
+  private readonly items: Item[] = [];
+  /** Each group has positions in `items`. */
+  private readonly byChoice = new Map<string, number[]>();
+  private readonly byAddress = new Map<number, number[][]>();
+
+  constructor(layout: Layout) {
+    this.layout = layout;
+  }
+
+  add(channel: Expression, item: Item): void {
+    const choice = this.choiceOf(channel);
+    const group = this.byChoice.get(choice) ?? [];
+    this.byChoice.set(choice, group);
+    if (group.push(this.items.push(item) - 1) > 1) return;
+    for (const address of new Set(this.layout.possibleAddresses(channel))) {
+      const groups = this.byAddress.get(address) ?? [];
+      this.byAddress.set(address, groups);
+      groups.push(group);
+    }
+  }
+
+  /** In the order in which they were added. */
+  at(address: number): Item[] {
+    const positions = (this.byAddress.get(address) ?? []).flat();
+    return positions.sort((first, second) => first - second).map((position) => this.items[position]);
+  }
+
+  /** Equal only for places with the same possible addresses. */
+  private choiceOf(place: Expression): string {
+    const address = this.layout.fixedAddress(place);
+    if (address !== undefined) return `${address}`;
+    if (place.kind === "conditional") return `(${this.choiceOf(place.whenTrue)}|${this.choiceOf(place.whenFalse)})`;
+    if (place.kind === "field") return `${this.choiceOf(place.struct)}+${fieldOffset(place.struct.type, place.field)}`;
+    if (place.kind !== "index") return "?";
+    return `${this.choiceOf(place.array)}[${measure(place.array.type).size}/${measure(place.type).size}]`;
   }
 }

@@ -37,6 +37,7 @@ const SIDES = ["lower", "upper"] as const;
 const MOST_DIFFERENCE_CONSTANTS = 1000;
 const MOST_DIAGONALS = 1_000_000;
 const MOST_ENTRIES = 5_000_000;
+const BYTES_PER_ENTRY = 100;
 const FLIPPED = { holds: "fails", fails: "holds", both: "both" } as const;
 
 /**
@@ -55,6 +56,7 @@ export class ClockBounds {
   private readonly layout: Layout;
   private readonly ranges: Ranges;
   private readonly pace: Pace;
+  private readonly reserve: (bytes: number) => void;
   private entries = 0;
 
   constructor(
@@ -64,7 +66,9 @@ export class ClockBounds {
     effects: Effects,
     observations: readonly Observation[],
     pace: Pace,
+    reserve: (bytes: number) => void,
   ) {
+    this.reserve = reserve;
     this.layout = layout;
     this.ranges = ranges;
     this.pace = pace;
@@ -226,6 +230,7 @@ export class ClockBounds {
   /** A clock that a variable or a reference picks may be any of thousands, in each of thousands of locations. */
   private readonly keep = (entries: number): void => {
     this.entries += entries;
+    this.reserve(BYTES_PER_ENTRY * entries);
     if (this.entries <= MOST_ENTRIES) return;
     const reason = `the clocks that each location may read, and each assignment may copy, number more than ${MOST_ENTRIES}`;
     throw new Fault("unsupported", reason);

@@ -78,6 +78,10 @@ function forEachLeaf(type: Type, visit: (leaf: Type) => void): void {
   else visit(type);
 }
 
+/** With its share of the machine. */
+const BYTES_PER_CELL = 160;
+const CELLS_IN_A_RESERVATION = 1 << 12;
+
 /** Locals are not stored with states, so each can have a word of its own, which is faster. */
 const WHOLE_WORD: Interval = { min: 0, max: 2 ** 32 - 1 };
 
@@ -108,12 +112,20 @@ export class Layout {
   private readonly addresses = new Map<Variable | Expression, number>();
   private readonly leaves: Leaf[] = [];
   private readonly pace: Pace;
+  private readonly reserve: (bytes: number) => void;
   private readonly stateBits: number;
   private word = 0;
   private shift = 0;
   private temporaries = 0;
 
-  constructor(model: CheckedModel, ranges: Ranges, observed: readonly Expression[], pace: Pace = UNLIMITED) {
+  constructor(
+    model: CheckedModel,
+    ranges: Ranges,
+    observed: readonly Expression[],
+    pace: Pace = UNLIMITED,
+    reserve: (bytes: number) => void = () => {},
+  ) {
+    this.reserve = reserve;
     this.cells = this.leaves;
     this.pace = pace;
     for (const { name, locations, initial } of model.processes) {
@@ -263,6 +275,7 @@ export class Layout {
 
   private addCell(whole: Whole, position: number, type: Type, initial: number, { min, max }: Interval): void {
     this.pace();
+    if ((this.cells.length + 1) % CELLS_IN_A_RESERVATION === 0) this.reserve(CELLS_IN_A_RESERVATION * BYTES_PER_CELL);
     const start = 32 * this.word + this.shift;
     const bits = isDiscrete(type) ? 32 - Math.clz32(max - min) : 0;
     if (this.shift + bits > 32) {

@@ -6,6 +6,7 @@ import { MAX_CONSTANT } from "../zones/bound.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, comparison, NEVER } from "./clock-formula.ts";
 import { Guesses } from "./guesses.ts";
 import { isDiscrete, type Layout, maskOf } from "./layout.ts";
+import { type Pace, UNLIMITED } from "./pace.ts";
 import { declaredRange } from "./ranges.ts";
 import { Resets } from "./resets.ts";
 
@@ -42,7 +43,7 @@ export class Machine {
   private readonly kinds: Uint8Array;
   private readonly layout: Layout;
 
-  constructor(layout: Layout) {
+  constructor(layout: Layout, pace: Pace = UNLIMITED) {
     this.layout = layout;
     this.words = new Int32Array(layout.words);
     const { cells } = layout;
@@ -51,6 +52,7 @@ export class Machine {
     this.kinds = new Uint8Array(cells.length);
     this.fields = new Int32Array(FIELDS * cells.length);
     cells.forEach((cell, address) => {
+      pace();
       const { type, initial } = cell;
       const { min, max } = declaredRange(type);
       this.reals[address] = cell.clock > 0 ? NaN : initial;

@@ -56,7 +56,7 @@ export interface NetworkOptions {
   readonly refusesStopwatches?: boolean;
   /** Called now and then during the analyses, inside the model's loops and between moves; it may throw to end them. */
   readonly poll?: () => void;
-  /** Told of the memory that the moves of one state take. */
+  /** Told of the memory that the analyses and the moves of one state take. */
   readonly reserve?: (bytes: number) => void;
 }
 
@@ -136,8 +136,8 @@ export class Network implements PartySink {
     this.model = model;
     this.localisation = localisation;
     this.needsScope = multipliesPieces(model) || observed.some((each) => isWide(each, true) || isWide(each, false));
-    this.layout = new Layout(model, ranges, observed, pace);
-    this.machine = new Machine(this.layout);
+    this.layout = new Layout(model, ranges, observed, pace, reserve);
+    this.machine = new Machine(this.layout, pace);
     this.machine.poll = (): void => {
       poll();
       if (localisation) this.machine.guesses.notePoll();
@@ -159,7 +159,7 @@ export class Network implements PartySink {
     this.readLocations = this.compiler.locationReader(this.locations);
     this.beforeUpdate = model.beforeUpdate.length > 0 ? this.compiler.effect(model.beforeUpdate) : undefined;
     this.afterUpdate = model.afterUpdate.length > 0 ? this.compiler.effect(model.afterUpdate) : undefined;
-    this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations, pace);
+    this.bounds = new ClockBounds(model, this.layout, ranges, effects, observations, pace, reserve);
     const dead = forgetsDeadVariables
       ? new DeadVariables(model, effects, observed, this.initialState, pace)
       : undefined;

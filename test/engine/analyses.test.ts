@@ -117,6 +117,21 @@ describe("the guard of a branch", () => {
 });
 
 describe("clock bounds", () => {
+  it.each([
+    ["a guard", "guard x < 9 || a[i] == 0;", "A[] true"],
+    ["a query", "", "E<> P.B && (x < 9 || a[i] == 0) && i == 0"],
+  ])("keep %s from an invalid evaluation that only larger values get to", async (_, guard, query) => {
+    const model = `clock x; int a[1], i = 1;
+      process P() { state A { x <= 4 }, B { x <= 4 }, C; init A; trans A -> B {}, B -> C { ${guard} }; } system P;`;
+    expect(await verdict(model, query)).toBe(guard ? "satisfied" : "not-satisfied");
+  });
+
+  it("cover the difference to a clock that starts above 0", async () => {
+    const model = `clock x = 7, y; process P() { state A, B, C; init A;
+      trans A -> B { guard y >= 20; }, B -> C { guard x - y < 7; }; } system P;`;
+    expect(await verdict(model, "E<> P.C")).toBe("not-satisfied");
+  });
+
   it.each(["x < 9", "x >= 1"])("let a receiver behind a branch point stay out only where %s fails", async (guard) => {
     const model = `clock x; broadcast chan c;
       process S() { state A { x <= 4 }, B { x <= 4 }, C; init A; trans A -> B { guard x >= 2; }, B -> C { sync c!; }; }
@@ -145,6 +160,24 @@ describe("the analyses are about linear", () => {
   it("in the elements of an array", async () => {
     const model = steps("int a[500000]; void f() { for (i : int[0,499999]) a[i]++; }", "f()", "f()");
     expect(await verdict(model, "E<> a[499999] == 2", { timeLimit: 20 })).toBe("satisfied");
+  });
+
+  it("in the receivers that pick among many channels", async () => {
+    const model = `chan c[100000]; int k; process S() { state A, B; init A; trans A -> B { sync c[7]!; assign k++; }; }
+      process R(const int[0,999] id) { state A, B; init A; trans A -> B { guard id == 5; sync c[k + 7]?; }; } system S, R;`;
+    expect(await verdict(model, "E<> R(5).B", { timeLimit: 10 })).toBe("satisfied");
+  });
+
+  it.each([
+    [{ timeLimit: 0.01 }, "the time limit was reached"],
+    [{ memoryLimit: 32 * 2 ** 20 }, "the memory limit was reached"],
+  ])("and obey %o", async (limits, reason) => {
+    const result = await verify(
+      steps("int a[1000000], b[1000000], c[1000000], i;", "a[i] = b[i]++, c[i]++"),
+      "E<> P.L1",
+      limits,
+    );
+    expect(result).toMatchObject({ verdict: "unknown", reason, stats: { explored: 0 } });
   });
 
   it("in the locations of a process", async () => {
