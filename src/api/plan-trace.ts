@@ -39,8 +39,10 @@ class Tracer {
   private readonly request: Request;
   private readonly semantics: Semantics;
   private readonly run: Run;
+  private readonly isDefinite: boolean;
 
-  constructor(request: Request, outer: Run) {
+  constructor(request: Request, { doubt }: Report, outer: Run) {
+    this.isDefinite = doubt === undefined;
     this.request = request;
     this.run = outer.fork({}, () => new CpuZones());
     this.semantics = new Semantics(request.model, { poll: this.run.poll });
@@ -58,7 +60,7 @@ class Tracer {
       const zones = symbolicTrace ? yield* zonesAlong(concrete, symbolicTrace === "timed", run) : undefined;
       const trace = recordTrace(concrete, request.formula, endingOf(witness, concrete), zones);
       const failure = replayTrace(semantics, request.query, trace);
-      if (!failure) return [trace, concrete];
+      if (!failure || (failure.isDoubt && !this.isDefinite)) return [trace, concrete];
       if (policies.length === 1)
         throw new ReplayError(`step ${failure.step} of the witness fails to replay: ${failure.reason}`);
     }
@@ -77,7 +79,7 @@ class Tracer {
 function* addTrace(report: Report, witness: Witness, request: Request, run: Run): Task<Report> {
   const kind = request.options.trace;
   const usedStopwatch = report.doubt === STOPWATCH_DOUBT;
-  const tracer = new Tracer(request, run);
+  const tracer = new Tracer(request, report, run);
   const [trace, concrete] = (yield* tracer.trace({ witness }, usedStopwatch ? STOPWATCH_POLICIES : [EARLIEST])) ?? [];
   if (!trace || !concrete) {
     if (!usedStopwatch && witness.ending.kind !== "loop") throw new ReplayError("no run follows the witness");

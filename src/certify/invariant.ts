@@ -104,7 +104,12 @@ class InvariantChecker {
     // It was computed without the open variables, so it is the target's too.
     const timing = this.timingOf(member);
     const { clocks } = member.valuations.including(clocksOf(timing));
-    return member.valuations.includes(this.delayed(source.after(resets, clocks).where(timing.invariant), timing));
+    const arrived = source.after(resets, clocks).where(timing.invariant);
+    if (member.valuations.includes(this.delayed(arrived, timing))) return true;
+    // Such a delay gives the zone around what it reaches, which depends on how the set is cut into zones.
+    if (timing.delays && timing.stopped.some((clock) => clocks.includes(clock)) && member.valuations.includes(arrived))
+      throw new Fault("unsupported", "zones are too coarse for a delay with a stopwatch");
+    return false;
   }
 
   private delayed(set: Federation, timing: Timing): Federation {

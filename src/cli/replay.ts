@@ -23,7 +23,9 @@ function replayOn(model: LoadedModel, trace: Trace, tracePath: string): void {
   }
   const { query, diagnostics } = model.checkQuery({ ...sourceOf(trace.query), file: tracePath });
   if (!query) throw new ModelError(diagnostics.map(toProblem));
-  const failure = replayTrace(new Semantics(model.checked), query, trace);
+  const finding = replayTrace(new Semantics(model.checked), query, trace);
+  if (finding?.isDoubt) process.stderr.write(`warning: ${finding.reason}\n`);
+  const failure = finding?.isDoubt ? undefined : finding;
   const outcome = failure
     ? `step ${failure.step} fails: ${failure.reason}`
     : `replayed ${countOf(trace.steps.length, "step")} for ${trace.query}`;

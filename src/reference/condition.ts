@@ -48,7 +48,7 @@ export function andThen(first: Condition, evaluateSecond: () => Condition): Cond
   return { holds: all([first.holds, second.holds]), invalid };
 }
 
-function narrowed(invalid: readonly Invalid[], formula: Formula): Invalid[] {
+export function narrowed(invalid: readonly Invalid[], formula: Formula): Invalid[] {
   return invalid
     .map(({ where, fault }) => ({ where: all([where, formula]), fault }))
     .filter(({ where }) => where !== false);

@@ -72,6 +72,7 @@ export class Evaluator extends Interpreter {
 
   /** Starts a transition, on a copy of its source. */
   begin(source: DiscreteState): void {
+    this.spend(source.length);
     this.state = source.slice();
     this.resets = new Map();
   }
@@ -101,7 +102,7 @@ export class Evaluator extends Interpreter {
     throw new Failure(span, `${text} depends on a value that symbolic states do not track`, "unsupported");
   }
 
-  protected override spend(steps: number): void {
+  override spend(steps: number): void {
     this.fuel -= steps;
     if (this.fuel >= 0) return;
     this.fuel = STEPS_BETWEEN_POLLS;

@@ -11,7 +11,14 @@ import { Federation } from "./federation.ts";
 import { all, any, type Formula, holdsIf, not, precondition, type Resets } from "./formula.ts";
 import { throttled } from "./polling.ts";
 import { type DiscreteState, StateVector } from "./state.ts";
-import { type Filter, type Synchronisation, Synchroniser, selectionsOf, type TakenEdge } from "./synchronisation.ts";
+import {
+  type Filter,
+  keyOfEdges,
+  type Synchronisation,
+  Synchroniser,
+  selectionsOf,
+  type TakenEdge,
+} from "./synchronisation.ts";
 
 export interface Transition {
   /** The sender first. An edge that leaves a branch point directly follows the edge that entered it. */
@@ -136,10 +143,35 @@ export class Semantics {
     return { invariant: all(invariants), invariants, delays: urgent.size === 0, urgent, stopped, drifting };
   }
 
+  get hasPriorities(): boolean {
+    return this.synchroniser.hasPriorities;
+  }
+
+  /** For work that passes over a whole state without evaluating anything, so that limits can end it too. */
+  visit(state: DiscreteState): void {
+    this.evaluator.spend(state.length);
+  }
+
   /** From the highest priority down, and otherwise in the model's order. They are right where the filter lets them be. */
   transitions(state: DiscreteState, canHold: Filter): Transition[] {
+    return this.fireByRank(state, this.synchroniser.enabledIn(state, canHold), canHold);
+  }
+
+  /** Those with these edges. Of the others, only what may block them is computed. */
+  transitionsBy(state: DiscreteState, edges: readonly TakenEdge[], canHold: Filter): Transition[] {
+    const keys = new Set(edges.map((edge) => keyOfEdges([edge])));
+    const isWanted = ({ participants }: Synchronisation): boolean =>
+      participants.every((participant) => keys.has(keyOfEdges([participant])));
+    const found = this.synchroniser.enabledIn(state, canHold);
+    const lowest = found.filter(isWanted).reduce((least, each) => Math.min(least, this.rankOf(each)), Infinity);
+    const needed = found.filter((each) => isWanted(each) || this.rankOf(each) > lowest);
+    const key = keyOfEdges(edges);
+    return this.fireByRank(state, needed, canHold).filter((transition) => keyOfEdges(transition.edges) === key);
+  }
+
+  private fireByRank(state: DiscreteState, found: readonly Synchronisation[], canHold: Filter): Transition[] {
     const byRank = new Map<number, Synchronisation[]>();
-    for (const synchronisation of this.synchroniser.enabledIn(state, canHold)) {
+    for (const synchronisation of found) {
       const rank = this.rankOf(synchronisation);
       if (!byRank.get(rank)?.push(synchronisation)) byRank.set(rank, [synchronisation]);
     }

@@ -1,8 +1,8 @@
 /** Which edges can be taken together, by the rules for channels and committed locations. */
-import type { CheckedModel, Edge, Expression, Variable } from "../language/checked.ts";
+import type { CheckedModel, Edge, Expression, Type, Variable } from "../language/checked.ts";
 import { rangeOf } from "../language/interpreter.ts";
-import { measure } from "../language/types.ts";
-import { andThen, type Condition, guardOf, invalidity, possibly, TRUE } from "./condition.ts";
+import { fieldOffset, measure } from "../language/types.ts";
+import { andThen, type Condition, guardOf, invalidity, narrowed, possibly, TRUE } from "./condition.ts";
 import { type Evaluator, faultOf } from "./evaluator.ts";
 import { any, type Formula, not } from "./formula.ts";
 import type { DiscreteState } from "./state.ts";
@@ -50,6 +50,7 @@ type Departure = Pick<Participant, "edge" | "via">;
 export class Synchroniser {
   /** By process and location: the positions of the edges that leave it. */
   readonly outgoing: readonly (readonly number[][])[];
+  readonly hasPriorities: boolean;
   private readonly departures: readonly (readonly Departure[][])[];
   private readonly model: CheckedModel;
   private readonly evaluator: Evaluator;
@@ -59,6 +60,7 @@ export class Synchroniser {
     this.model = model;
     this.evaluator = evaluator;
     this.poll = poll;
+    this.hasPriorities = model.channelPriorities.length > 0 || model.processes.some(({ priority }) => priority !== 0);
     this.outgoing = model.processes.map(({ locations, edges }) => {
       const outgoing = locations.map((): number[] => []);
       for (const [index, { source }] of edges.entries()) outgoing[source].push(index);
@@ -95,6 +97,7 @@ export class Synchroniser {
       state,
       (edge) => edge.sync?.sends !== false,
       (sent, receivers) => this.broadcasts(sent, receivers, canHold),
+      needsCommitted || this.hasPriorities,
     );
     return needsCommitted ? found.filter(({ participants }) => participants.some(isCommitted)) : found;
   }
@@ -108,32 +111,40 @@ export class Synchroniser {
     ]);
   }
 
+  /** A sender's invalid evaluation needs no receiver. If `receiversMatter`, it is also listed with each that may join. */
   private find(
     state: DiscreteState,
     leads: (edge: Edge) => boolean,
     broadcasts: (sent: Synchronisation, receivers: Synchronisation[]) => Synchronisation[],
+    receiversMatter = false,
   ): Synchronisation[] {
     this.evaluator.read(state);
     let listening: Map<number | undefined, Synchronisation[]> | undefined;
-    return this.offers(state, leads).flatMap((sent) => {
-      const { channel, participants } = sent;
-      if (channel === undefined || sent.guard.holds === false) return [sent];
+    const send = (sent: Synchronisation, channel: number): Synchronisation[] => {
+      const [sender] = sent.participants;
+      this.poll();
       listening ??= byChannel(this.offers(state, (edge) => edge.sync?.sends === false));
       const unsure = listening
         .get(undefined)
-        ?.filter(({ participants: [one] }) => this.mayBe(this.channelOf(one), channel));
+        ?.filter(({ participants: [one] }) => this.positionsOf(this.channelOf(one)).includes(channel));
       const receivers = [...(listening.get(channel) ?? []), ...(unsure ?? [])]
-        .filter((received) => received.participants[0].process !== participants[0].process)
+        .filter((received) => received.participants[0].process !== sender.process)
         .sort((first, second) => first.participants[0].process - second.participants[0].process);
-      const { holds, invalid } = sent.guard;
-      const valid = { ...sent, guard: { holds, invalid: [] } };
-      const { type } = this.channelOf(participants[0]);
-      return [
-        ...(invalid.length > 0 ? [{ ...sent, guard: { holds: false, invalid } }] : []),
-        ...(type.kind === "channel" && type.broadcast
-          ? broadcasts(valid, receivers)
-          : receivers.map((received) => joined(valid, received))),
-      ];
+      const { type } = this.channelOf(sender);
+      return type.kind === "channel" && type.broadcast
+        ? broadcasts({ ...sent, channel }, receivers)
+        : receivers.map((received) => joined({ ...sent, channel }, received));
+    };
+    return this.offers(state, leads).flatMap((sent) => {
+      const { channel, participants, guard } = sent;
+      if (!this.edgeOf(participants[0]).sync) return [sent];
+      const valid = { ...sent, guard: { holds: guard.holds, invalid: [] } };
+      const moves = channel === undefined || guard.holds === false ? [] : send(valid, channel);
+      if (guard.invalid.length === 0) return moves;
+      const invalid = { ...sent, guard: { holds: false, invalid: guard.invalid } };
+      if (!receiversMatter) return [invalid, ...moves];
+      const channels = channel === undefined ? this.positionsOf(this.channelOf(participants[0])) : [channel];
+      return [invalid, ...channels.flatMap((each) => send(invalid, each)), ...moves];
     });
   }
 
@@ -174,9 +185,7 @@ export class Synchroniser {
       const isTimed = own.some(({ guard }) => guard !== TRUE);
       outcomes = outcomes.flatMap((outcome) => {
         this.poll();
-        // An invalid evaluation ends the transition.
-        if (outcome.guard.holds === false) return [outcome];
-        const extended = options.map((option, at) => joined(at === 0 ? outcome : validPart(outcome), option));
+        const extended = options.map((option) => joined(outcome, option));
         return extended.filter(({ guard }) => possibly(guard) !== false && (!isTimed || canHold(possibly(guard))));
       });
     }
@@ -187,14 +196,18 @@ export class Synchroniser {
     return this.edgeOf(taken).sync?.channel as Expression;
   }
 
-  /** Whether some values of its indices make the l-value contain this position. */
-  private mayBe(place: Expression, position: number): boolean {
-    if (place.kind === "conditional")
-      return this.mayBe(place.whenTrue, position) || this.mayBe(place.whenFalse, position);
-    if (place.kind === "index") return this.mayBe(place.array, position);
-    if (place.kind === "field" && place.struct.kind !== "variable") return this.mayBe(place.struct, position);
-    const { offset } = this.evaluator.place(place);
-    return position >= offset && position < offset + measure(place.type).size;
+  /** Where an l-value may start, whatever its tests and the indices that are not literals may be. */
+  private positionsOf(place: Expression): number[] {
+    if (place.kind === "conditional") return [place.whenTrue, place.whenFalse].flatMap((arm) => this.positionsOf(arm));
+    if (place.kind === "field") {
+      return this.positionsOf(place.struct).map((start) => start + fieldOffset(place.struct.type, place.field));
+    }
+    if (place.kind !== "index") return [this.evaluator.place(place).offset];
+    const { array, index } = place;
+    const { min, max } = (array.type as Extract<Type, { kind: "array" }>).index;
+    const isKnown = index.kind === "literal" && index.value >= min && index.value <= max;
+    const steps = isKnown ? [index.value - min] : [...Array(max - min + 1).keys()];
+    return this.positionsOf(array).flatMap((start) => steps.map((step) => start + step * measure(place.type).size));
   }
 }
 
@@ -206,10 +219,9 @@ function byChannel(offers: readonly Synchronisation[]): Map<number | undefined, 
   return grouped;
 }
 
-function validPart(synchronisation: Synchronisation): Synchronisation {
-  return { ...synchronisation, guard: { holds: synchronisation.guard.holds, invalid: [] } };
-}
-
+/** An invalid evaluation stays with those who join later, as they may be committed or have a higher priority. */
 function joined({ participants, guard, channel }: Synchronisation, other: Synchronisation): Synchronisation {
-  return { participants: [...participants, ...other.participants], guard: andThen(guard, () => other.guard), channel };
+  const first =
+    guard.invalid.length > 0 ? { ...guard, invalid: narrowed(guard.invalid, possibly(other.guard)) } : guard;
+  return { participants: [...participants, ...other.participants], guard: andThen(first, () => other.guard), channel };
 }

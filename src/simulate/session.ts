@@ -65,13 +65,7 @@ export class Session {
 
   /** Waits, and then takes the move if there is one. */
   advance(delay: Rational, move?: Transition): void {
-    const later = this.state.after(delay);
-    if (!later) throw new Refusal(this.state.whyNotAfter(delay));
-    const limit = this.opponent?.intention(this.state)?.delay;
-    if (limit && delay.compare(limit) > 0) throw new Refusal(`the strategy waits only for ${limit}`);
-    if (move?.fault) throw new Refusal(move.fault.message);
-    const steps: ConcreteStep[] = delay.isZero ? [] : [{ action: delay, state: later }];
-    if (move) steps.push({ action: move, state: later.take(move) });
+    const steps = this.stepsOf(delay, move);
     if (steps.length > 0) this.history = { done: [...this.history.done, steps], undone: [] };
   }
 
@@ -90,12 +84,26 @@ export class Session {
 
   /** Takes up to `count` random moves, fewer if it meets a deadlock. */
   wander(count: number, random: (below: number) => number): void {
+    // One copy serves all the moves.
+    const done = [...this.history.done];
     for (let taken = 0; taken < count; taken++) {
       const choices = this.choices();
       if (choices.length === 0) return;
       const { move, delays } = choices[random(choices.length)];
-      this.advance(delays[random(delays.length)], move);
+      done.push(this.stepsOf(delays[random(delays.length)], move));
+      this.history = { done, undone: [] };
     }
+  }
+
+  private stepsOf(delay: Rational, move?: Transition): ConcreteStep[] {
+    const later = this.state.after(delay);
+    if (!later) throw new Refusal(this.state.whyNotAfter(delay));
+    const limit = this.opponent?.intention(this.state)?.delay;
+    if (limit && delay.compare(limit) > 0) throw new Refusal(`the strategy waits only for ${limit}`);
+    if (move?.fault) throw new Refusal(move.fault.message);
+    const steps: ConcreteStep[] = delay.isZero ? [] : [{ action: delay, state: later }];
+    if (move) steps.push({ action: move, state: later.take(move) });
+    return steps;
   }
 
   private shift(from: keyof History, to: keyof History, otherwise: string): void {

@@ -12,6 +12,8 @@ export interface ReplayFailure {
   /** Counted from 1; 0 is the initial state. */
   readonly step: number;
   readonly reason: string;
+  /** Set if the trace is a run and may show its claim, but that cannot be told. */
+  readonly isDoubt?: boolean;
 }
 
 /** A state formula, or its negation. */
@@ -73,6 +75,10 @@ function holdsThroughout(literal: Literal, state: ConcreteState, delay: Rational
   return !delay || holdsIn(state.after(delay) ?? state);
 }
 
+function clocksOf(atoms: readonly Atom[]): number[] {
+  return atoms.flatMap(({ i, j }) => [i, j]);
+}
+
 /** Keeps each clock difference, and for each single clock the constraint with the largest constant. */
 function essential(atoms: readonly Atom[]): Atom[] {
   const kept = new Map<string, Atom>();
@@ -85,8 +91,11 @@ function essential(atoms: readonly Atom[]): Atom[] {
   return [...kept.values()];
 }
 
-/** Whether the run's last state is in the region of the one after `start` steps, for all that the loop ever tests. */
-function closesLoop(run: ConcreteRun, start: number, keeps: Literal): boolean {
+/**
+ * Whether the run's last state is in the region of the one after `start` steps, for all that the loop ever tests. With a
+ * stopwatch, states of one region differ in what they can do, so only equal values are sure to repeat.
+ */
+function closesLoop(run: ConcreteRun, start: number, keeps: Literal): boolean | "maybe" {
   const states = statesOf(run).slice(start);
   const steps = run.steps.slice(start);
   const [first, last] = [states[0], states[steps.length]];
@@ -95,18 +104,27 @@ function closesLoop(run: ConcreteRun, start: number, keeps: Literal): boolean {
     const cases = casesOf(keeps, states[at]);
     const guard = action instanceof Rational ? true : action.enabled;
     const formulas = [guard, states[at].timing.invariant, ...formulasOf(cases, states[at])];
-    return essential(formulas.flatMap(atomsOf));
+    // In a later round, a move that is out of reach now may block this one or end a deadlock.
+    const others = cases.length > 1 || first.semantics.hasPriorities ? states[at].outOfReach : [];
+    return essential([...formulas, ...others].flatMap(atomsOf));
   });
+  let testsStopwatch = false;
   const before = (later: Atom[], { action }: (typeof steps)[number], at: number): Atom[] => {
     const moved =
       action instanceof Rational ? later : later.flatMap((atom) => atomsOf(precondition(atom, action.resets)));
-    return essential([...tested[at], ...moved]);
+    const { semantics, discrete, timing } = states[at];
+    const atoms = essential([...tested[at], ...moved]);
+    semantics.visit(discrete);
+    if (action instanceof Rational) testsStopwatch ||= clocksOf(atoms).some((clock) => timing.stopped.includes(clock));
+    return atoms;
   };
   let atoms: Atom[] = [];
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const more = essential([...atoms, ...steps.reduceRight(before, atoms)]);
     if (more.every((atom, at) => atom === atoms[at])) {
-      return first.clocks.regionUnder(atoms) === last.clocks.regionUnder(atoms);
+      if (first.clocks.regionUnder(atoms) !== last.clocks.regionUnder(atoms)) return false;
+      const isBack = (clock: number): boolean => first.clocks.values[clock].compare(last.clocks.values[clock]) === 0;
+      return !testsStopwatch || clocksOf(atoms).every(isBack) || "maybe";
     }
     atoms = more;
   }
@@ -142,5 +160,7 @@ export function checkClaim(property: Property, trace: Trace, run: ConcreteRun): 
   if (ending.kind === "stuck") return unless(last.isDeadlocked, "a move is still possible");
   if (ending.kind !== "loop") return unless(false, "the run is not maximal");
   const hasMove = ending.start >= from && steps.slice(ending.start).some(({ action }) => !(action instanceof Rational));
-  return unless(hasMove && closesLoop(run, ending.start, keeps), "the loop does not return to its start");
+  const closes = hasMove && closesLoop(run, ending.start, keeps);
+  if (closes !== "maybe") return unless(closes, "the loop does not return to its start");
+  return { step: steps.length, reason: "the loop tests a stopwatch, so it may not repeat for ever", isDoubt: true };
 }

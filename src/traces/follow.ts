@@ -17,8 +17,8 @@ function delaysOf(leg: Leg, state: ConcreteState): [Rational, ConcreteState][] {
   const [passes, departs] = [leg.passes, leg.departs].map(fromTriples);
   const delays: [Rational, ConcreteState][] = [];
   for (const [delay, later] of state.instants([passes, departs])) {
-    const mayPass = later.satisfies(passes);
-    if ((mayPass || delay.isZero) && later.satisfies(departs)) delays.push([delay, later]);
+    const mayPass = later.clocks.satisfies(passes);
+    if ((mayPass || delay.isZero) && later.clocks.satisfies(departs)) delays.push([delay, later]);
     if (!mayPass) break;
   }
   return delays;

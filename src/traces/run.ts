@@ -16,7 +16,9 @@ export interface ConcreteRun {
   loopStart?: number;
 }
 
-export function snapshotOf({ semantics: { model, vector }, discrete, clocks }: ConcreteState): TraceState {
+export function snapshotOf({ semantics, discrete, clocks }: ConcreteState): TraceState {
+  const { model, vector } = semantics;
+  semantics.visit(discrete);
   return {
     locations: discrete.slice(0, model.processes.length),
     variables: vector.integers.map((position) => discrete[position]),

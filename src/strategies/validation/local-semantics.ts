@@ -185,7 +185,9 @@ export class LocalSemantics {
     const sources = transitions.map(({ fault }, at) => {
       const set = this.enabled[at].and(this.isOwn(at) ? chosen[at] : exposed.minus(this.diverted(at, branches)));
       // These come first: the other flaws may only follow from a guard that cannot be evaluated.
-      if (fault) flaws.unshift(flawOf(fault, set));
+      // A move that cannot be evaluated matters even if it is not chosen: it may be a duty, be urgent, or block others.
+      if (fault)
+        flaws.unshift(flawOf(fault, fault.isUnsupported && this.isOwn(at) ? this.enabled[at].and(cover) : set));
       return fault ? EMPTY : sets.keep(set);
     });
     return { cover, wait, late: this.lateAmong(regions, wait), isConfined, sources, flaws: this.keepFlaws(flaws) };
