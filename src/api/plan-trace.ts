@@ -1,5 +1,6 @@
 import type { Run, Task } from "../explore/run.ts";
 import { Fault } from "../language/faults.ts";
+import { OwnFault } from "../reference/evaluator.ts";
 import { Semantics } from "../reference/semantics.ts";
 import { type Chooser, followRoute } from "../traces/follow.ts";
 import type { Trace, TraceEnding } from "../traces/format.ts";
@@ -104,7 +105,13 @@ export function withTrace(plan: Plan, request: Request): Plan {
     known = report;
     const { witness, doubt } = report;
     if (!witness || (request.options.trace === undefined && doubt !== STOPWATCH_DOUBT)) return report;
-    return yield* addTrace(report, witness, request, run);
+    try {
+      return yield* addTrace(report, witness, request, run);
+    } catch (error) {
+      if (!(error instanceof OwnFault)) throw error;
+      if (request.options.trace) run.notices.add(`There is no trace, as on the way ${error.message}.`);
+      return report;
+    }
   }
   return { ...plan, start, salvage: () => known };
 }

@@ -2,7 +2,7 @@ import { BUILTINS } from "../language/arithmetic.ts";
 import type { Expression, Statement } from "../language/checked.ts";
 import { isOnlyContinuous } from "../language/continuous.ts";
 import { Fault } from "../language/faults.ts";
-import { type Completion, Failure, Interpreter, type Of, type Place } from "../language/interpreter.ts";
+import { type Completion, convert, Failure, Interpreter, type Of, type Place } from "../language/interpreter.ts";
 import { type Span, textOf } from "../language/source.ts";
 import { operandsOf } from "../language/walk.ts";
 import type { DiscreteState, StateVector } from "./state.ts";
@@ -42,11 +42,15 @@ const inputsOf: (expression: Expression) => Expression[] | undefined = memoised(
 
 const statementOf = memoised((expression: Expression): Statement => ({ kind: "expression", expression }));
 
+/** A fault that the engine need not meet on the same run, so that it says nothing against a witness. */
+export class OwnFault extends Fault {}
+
 /** The fault for what an evaluation has thrown. Anything else is thrown on. */
 export function faultOf(thrown: unknown): Fault {
+  if (thrown instanceof OwnFault) return thrown;
   if (thrown instanceof Failure) return new Fault(thrown.severity, thrown.message, thrown.span);
   if (thrown instanceof RangeError && /call stack/.test(thrown.message)) {
-    return new Fault("unsupported", "calls and expressions nest too deeply for the reference semantics");
+    return new OwnFault("unsupported", "calls and expressions nest too deeply for the reference semantics");
   }
   throw thrown;
 }
@@ -154,7 +158,10 @@ export class Evaluator extends Interpreter {
     // Counting an open meta variable up leaves it open: the overflow of a statistic goes unnoticed.
     if (operator === "+" && value.kind === "literal" && isStatistic(target)) {
       const place = this.place(target);
-      if (Number.isNaN(place.cells[place.offset])) return place;
+      const count = place.cells[place.offset];
+      if (Number.isNaN(count)) return place;
+      const next = convert((count + value.value) | 0, target.type, expression.span);
+      if (next instanceof Failure) throw new OwnFault(next.severity, next.message, next.span);
     }
     return super.assign(expression);
   }

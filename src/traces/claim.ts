@@ -1,10 +1,13 @@
 /** Whether a run of the reference semantics settles a query. */
 import type { Expression, Property } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import type { ConcreteState } from "../reference/concrete.ts";
 import { type Condition, negation, possibly } from "../reference/condition.ts";
 import { type Atom, atomsOf, constantOf, type Formula, precondition } from "../reference/formula.ts";
 import { Rational } from "../reference/rational.ts";
+import type { Transition } from "../reference/semantics.ts";
+import type { TakenEdge } from "../reference/synchronisation.ts";
 import type { Trace } from "./format.ts";
 import { type ConcreteRun, statesOf } from "./run.ts";
 
@@ -131,6 +134,23 @@ function closesLoop(run: ConcreteRun, start: number, keeps: Literal): boolean | 
   return false;
 }
 
+/** Whether the move leads to a state in which it cannot be told if an urgent channel stops time. */
+function breaksUrgency(state: ConcreteState, move: Transition): boolean {
+  const isUrgent = ({ process, edge }: TakenEdge): boolean => {
+    const type = state.semantics.model.processes[process].edges[edge].sync?.channel.type;
+    return type?.kind === "channel" && type.urgent;
+  };
+  try {
+    return state
+      .take(move)
+      .enabledTransitions()
+      .some(({ fault, edges }) => fault && edges.some(isUrgent));
+  } catch (error) {
+    if (error instanceof Fault) return true;
+    throw error;
+  }
+}
+
 export function checkClaim(property: Property, trace: Trace, run: ConcreteRun): ReplayFailure | undefined {
   const { reaches, keeps, trigger } = claimOf(property);
   const { ending } = trace;
@@ -140,7 +160,8 @@ export function checkClaim(property: Property, trace: Trace, run: ConcreteRun): 
   const unless = (isShown: boolean, reason: string): ReplayFailure | undefined =>
     isShown ? undefined : { step: steps.length, reason };
   if (ending.kind === "fault") {
-    const isFaulty = last.enabledTransitions().some(({ fault }) => fault);
+    const moves = last.enabledTransitions();
+    const isFaulty = moves.some(({ fault }) => fault) || moves.some((move) => breaksUrgency(last, move));
     return unless(isFaulty, "no enabled move has an invalid evaluation");
   }
   if (reaches) return unless(holdsThroughout(reaches, last, Rational.ZERO), "the last state does not settle the query");

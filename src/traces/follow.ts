@@ -1,5 +1,6 @@
 import type { Run, Task } from "../explore/run.ts";
 import { ConcreteState } from "../reference/concrete.ts";
+import { OwnFault } from "../reference/evaluator.ts";
 import { fromTriples } from "../reference/formula.ts";
 import type { Rational } from "../reference/rational.ts";
 import type { Semantics } from "../reference/semantics.ts";
@@ -59,7 +60,8 @@ export function* followRoute(
         continue;
       }
       const transition = state.enabledTransitionBy(leg.edges);
-      if (transition?.fault?.severity === "unsupported") throw transition.fault;
+      if (transition?.fault?.severity === "unsupported" || transition?.fault instanceof OwnFault)
+        throw transition.fault;
       if (!transition || transition.fault) return false;
       const resets = leg.ticks
         ? new Map(transition.resets).set(spareClock, { source: 0, offset: 0 })

@@ -148,3 +148,33 @@ it("a long random walk can be taken back move by move", () => {
   session.wander(20_000, () => 0);
   expect([session.run.steps.length, session.state.discrete[1]]).toEqual([20_002, 20_002 % 7]);
 }, 20_000);
+
+describe("asking for a trace keeps the verdict", () => {
+  it("if a statistic overflows on the way", async () => {
+    const model = loadModel(`meta int m = 32760; int[0,20] n;
+      process P() { state A; init A; trans A -> A { guard n < 20; assign m++, n++; }; } system P;`);
+    expect(await model.verify("E<> n == 20", { trace: "some", certify: true })).toMatchObject({
+      verdict: "satisfied",
+      certified: false,
+      notices: expect.arrayContaining([expect.stringMatching(/no trace.*32768/)]),
+    });
+    expect(await model.verify("E<> n == 20 && m > 0", { trace: "some" })).toMatchObject({
+      verdict: "error",
+      trace: { ending: { kind: "fault" } },
+    });
+  });
+
+  const urgent = (guard) =>
+    loadModel(`urgent broadcast chan c; int n; clock x;
+      process P() { state A, B, C; init A; trans A -> B { }, B -> C { guard ${guard}; sync c!; }; } system P;`);
+
+  it("if a move leads to a clock guard on an urgent channel", async () => {
+    expect(await urgent("x > 1").verify("E<> P.C", { trace: "some" })).toMatchObject({ verdict: "unsupported" });
+  });
+
+  it("and a stored trace may end before an invalid guard on an urgent channel", () => {
+    const [invalid, valid] = [urgent("1 / n > 1"), urgent("n > 1")];
+    const trace = traceOf(invalid, "E<> P.C", [], { kind: "fault" });
+    expect([replay(invalid, trace), replay(valid, trace)?.step]).toEqual([undefined, 0]);
+  });
+});
