@@ -1,4 +1,5 @@
 /** UPPAAL's XML format. */
+import { LIMITS } from "../language/limits.ts";
 import { abandon, attempt, type Reporter } from "../language/reporter.ts";
 import type { Source } from "../language/source.ts";
 import { suggestion } from "../language/suggest.ts";
@@ -109,9 +110,9 @@ class XmlReader {
   /** An element that is passed over may be a misspelt one that matters. */
   private expectOnly(parent: XmlElement, tags: string): void {
     const known = tags.split(" ");
-    for (const { tag, startTag } of parent.children) {
-      if (!known.includes(tag))
-        this.reporter.report(startTag, `<${tag}> is ignored here${suggestion(tag, known)}`, "warning");
+    const unknown = parent.children.filter(({ tag }) => !known.includes(tag));
+    for (const { tag, startTag } of unknown.slice(0, LIMITS.diagnostics)) {
+      this.reporter.report(startTag, `<${tag}> is ignored here${suggestion(tag, known)}`, "warning");
     }
     // There it may be a label that lacks its tags. Elsewhere, generators leave remarks.
     if ((parent.tag === "transition" || parent.tag === "location") && parent.text.trim() !== "") {

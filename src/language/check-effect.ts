@@ -3,7 +3,7 @@ import type { Builtin } from "./arithmetic.ts";
 import { folded, isFixed } from "./build.ts";
 import { asNumber, asOperandOf, asValueOf, linearForm, restOf } from "./check-operator.ts";
 import type { Expression, Variable } from "./checked.ts";
-import { type Context, fail, failOnValue, mismatch } from "./context.ts";
+import { type Context, countCells, fail, failOnValue, mismatch } from "./context.ts";
 import { LIMITS } from "./limits.ts";
 import { mapAll } from "./reporter.ts";
 import type { FunctionMeaning, Meaning } from "./scope.ts";
@@ -170,7 +170,12 @@ function callFunction(context: Context, { callee, effects, constParameters }: Fu
   const needsCopy = ({ storage, type }: Variable, at: number): boolean =>
     storage === "reference" &&
     (turnsIntoBool(type, operands[at].type) || !(isCompound(type) || isLValue(operands[at])));
-  if (callee.parameters.some(needsCopy)) {
+  // Each call has a place of its own for its result and for its copies.
+  const copies = callee.parameters.filter(needsCopy);
+  for (const type of [callee.returns, ...copies.map(({ type }) => type)].filter(isCompound)) {
+    countCells(context, span, type);
+  }
+  if (copies.length > 0) {
     return foldedIfConstant(context, callThroughCopies(callee, operands, needsCopy, span), operands);
   }
   return foldedIfConstant(context, { kind: "call", callee, operands, type: callee.returns, span }, operands);

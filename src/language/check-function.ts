@@ -3,9 +3,10 @@
 import { isFixed } from "./build.ts";
 import { bind, checkExpression, checkUpdates, typeChecker } from "./check-expression.ts";
 import { asIntegral, asValueOf } from "./check-operator.ts";
-import { checkInitialiser, constantValues, countCells, declareType, define } from "./check-variable.ts";
+import { checkInitialiser, constantValues, declareType, define } from "./check-variable.ts";
 import type { Expression, Statement, Type, Variable } from "./checked.ts";
-import { type Context, countNodes, declare, fail, innerContext } from "./context.ts";
+import { type Context, countCells, countNodes, declare, fail, innerContext } from "./context.ts";
+import { LIMITS } from "./limits.ts";
 import { abandon, attempt, mapAll } from "./reporter.ts";
 import type { Effects } from "./scope.ts";
 import { noteSpecialFunction } from "./start-hooks.ts";
@@ -18,6 +19,7 @@ import type {
   VariableDeclarator,
 } from "./syntax.ts";
 import { describeType, isData } from "./types.ts";
+import { depthOf } from "./walk.ts";
 
 /** Where a statement stands. */
 interface Frame {
@@ -41,7 +43,7 @@ export function declareFunction(outer: Context, syntax: FunctionSyntax): void {
   noteSpecialFunction(outer, name, syntax.parameters.length, false);
   declare(outer, name, () => {
     outer.scope.own.set(name.text, { kind: "unfinished" });
-    const effects: Effects = { writesState: false, writtenReferences: new Set(), callDepth: 1 };
+    const effects: Effects = { writesState: false, writtenReferences: new Set(), callDepth: 1, locals: 0 };
     const context = { ...innerContext(outer), effects };
     const parameters: Variable[] = [];
     const constParameters = new Set<Variable>();
@@ -61,6 +63,13 @@ export function declareFunction(outer: Context, syntax: FunctionSyntax): void {
     if (returns.kind !== "void" && !mayReturn(syntax.body))
       outer.reporter.report(name, `'${name.text}' never returns a value`);
     if (parameters.length < syntax.parameters.length) abandon();
+    if (body && depthOf(body) > LIMITS.nestingWithCalls) {
+      fail(
+        outer,
+        name,
+        `with the functions that it calls, this nests deeper than the limit of ${LIMITS.nestingWithCalls}`,
+      );
+    }
     // Running a body that lost a faulty statement would only give further errors.
     const reason = `'${name.text}' cannot be run until the errors before this one are fixed`;
     const stub: Statement = {
@@ -73,6 +82,9 @@ export function declareFunction(outer: Context, syntax: FunctionSyntax): void {
 }
 
 function localVariable(context: Context, name: Name, type: Type, storage: "local" | "reference"): Variable {
+  if (context.effects && ++context.effects.locals === LIMITS.locals + 1) {
+    context.reporter.report(name, `a function can have at most ${LIMITS.locals} parameters and variables`);
+  }
   if (storage === "local") {
     if (!isData(type)) fail(context, name, "a function can have a clock or a channel only as a reference parameter");
     countCells(context, name, type);

@@ -12,6 +12,8 @@ import { suggestion } from "./suggest.ts";
 import type { InstanceSyntax, Name } from "./syntax.ts";
 import { INTEGER, lengthOf } from "./types.ts";
 
+const INSTANCES_AFTER_AN_ERROR = 100;
+
 /** A template, or an instantiation of an earlier blueprint, with the context of its declaration. */
 interface Blueprint {
   readonly syntax: TemplateSyntax | InstanceSyntax;
@@ -86,6 +88,8 @@ export class SystemBuilder {
         ...body,
       });
       members.push({ index: process.index, scope: inner.scope, locations: template.locationIndex });
+      // No query is checked against a model with errors, and further instances would mostly repeat them.
+      if (context.reporter.failed && row >= INSTANCES_AFTER_AN_ERROR) return;
     }
   }
 

@@ -4,10 +4,11 @@ import { constant, isFixed, reference, unsupported } from "./build.ts";
 import { bind, checkExpression, checkPredicate, checkUpdates, typeChecker } from "./check-expression.ts";
 import { declareExternal, declareFunction } from "./check-function.ts";
 import { asNumber, asValueOf } from "./check-operator.ts";
-import { countCells, declareType, declareVariable, define, startOf } from "./check-variable.ts";
+import { declareType, declareVariable, define, startOf } from "./check-variable.ts";
 import type { Edge, Expression, Location, Type, Variable } from "./checked.ts";
 import {
   type Context,
+  countCells,
   countNodes,
   declare,
   deferEmptiness,
@@ -16,6 +17,7 @@ import {
   innerContext,
   mismatch,
 } from "./context.ts";
+import { LIMITS } from "./limits.ts";
 import type { EdgeSyntax, TemplateSyntax } from "./parse-model.ts";
 import { attempt } from "./reporter.ts";
 import { textOf } from "./source.ts";
@@ -170,6 +172,8 @@ function checkEdge(outer: Context, syntax: EdgeSyntax): Edge {
   const context = syntax.select.length + syntax.brokenNames.length > 0 ? innerContext(outer) : outer;
   context.scope.markBroken(syntax.brokenNames);
   const select: Variable[] = [];
+  const excess = syntax.select[LIMITS.locals];
+  if (excess) context.reporter.report(excess.name, `an edge can select at most ${LIMITS.locals} variables`);
   for (const { name, type } of syntax.select) {
     declare(context, name, () => {
       const variable = bind(context, name, typeChecker.range(context, type));

@@ -52,6 +52,7 @@ export class TypeChecker {
 
   /** The type of a select, a quantifier, a ranged for or an array's index. */
   range(context: Context, syntax: TypeSyntax): IntType {
+    countNodes(context, syntax.span, 1);
     return asRange(context, this.type(context, syntax).type, syntax.span);
   }
 

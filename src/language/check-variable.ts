@@ -4,14 +4,14 @@ import { unsupported } from "./build.ts";
 import { checkExpression, fieldOf, typeChecker } from "./check-expression.ts";
 import { asValueOf } from "./check-operator.ts";
 import type { Expression, Type, Variable } from "./checked.ts";
-import { type Context, constantLeaves, declare, fail, failOnValue, failWith } from "./context.ts";
+import { type Context, constantLeaves, countCells, declare, fail, failOnValue, failWith } from "./context.ts";
 import { convert, evaluate, Failure } from "./evaluate.ts";
 import { defaultOf } from "./interpreter.ts";
 import { LIMITS } from "./limits.ts";
 import { abandon, attempt, mapAll } from "./reporter.ts";
 import type { Meaning } from "./scope.ts";
 import type { Declarator, Initialiser, Name, VariableDeclarator } from "./syntax.ts";
-import { describeType, isClockStart, isCompound, isContinuous, leavesOf, lengthOf, measure } from "./types.ts";
+import { describeType, isClockStart, isCompound, isContinuous, leavesOf, lengthOf } from "./types.ts";
 
 export function declareType(context: Context, declarator: Declarator): void {
   declare(context, declarator.name, () => ({ kind: "type", ...typeChecker.declarator(context, declarator) }));
@@ -43,7 +43,14 @@ export function checkInitialiser(context: Context, type: Type, initialiser: Init
     if (parts[at]) fail(context, field ?? value.span, "this field already has a value");
     parts[at] = checkInitialiser(context, type.kind === "array" ? type.element : type.fields[at].type, value);
   });
-  return parts.flat();
+  return joined(parts);
+}
+
+/** Like `flat`, which is many times slower on the million parts that a table may have. */
+function joined<T>(parts: readonly (readonly T[])[]): T[] {
+  const all: T[] = [];
+  for (const part of parts) for (const item of part) all.push(item);
+  return all;
 }
 
 function positionOf(context: Context, type: Type, field: Name): number {
@@ -59,7 +66,7 @@ function storedLeaves(context: Context, { type, value }: Filling, leaves: readon
 }
 
 export function constantValues(context: Context, fillings: readonly Filling[]): number[] {
-  return mapAll(fillings, (filling) => storedLeaves(context, filling, constantLeaves(context, filling.value))).flat();
+  return joined(mapAll(fillings, (filling) => storedLeaves(context, filling, constantLeaves(context, filling.value))));
 }
 
 /** The leaves that a variable starts with, or why no symbolic state can hold them. */
@@ -80,20 +87,8 @@ export function startOf(context: Context, fillings: readonly Filling[], isConsta
       unknown ??= `a clock can start only at a whole number from 0 to ${LIMITS.clockConstant}, not at ${leaves[0]}`;
     }
     return storedLeaves(context, filling, leaves);
-  }).flat();
-  return unknown ?? initial;
-}
-
-export function countCells(context: Context, name: Name, type: Type): void {
-  const { tally } = context;
-  const { size, clocks } = measure(type);
-  if (tally.cells > LIMITS.modelSize || (clocks > 0 && tally.clocks > LIMITS.clocks)) abandon();
-  tally.cells += size;
-  if (tally.cells > LIMITS.modelSize)
-    fail(context, name, `the model holds more values than the limit of ${LIMITS.modelSize}`);
-  if (!context.speculative) tally.clocks += clocks;
-  if (clocks > 0 && tally.clocks > LIMITS.clocks)
-    fail(context, name, `the model has more clocks than the limit of ${LIMITS.clocks}`);
+  });
+  return unknown ?? joined(initial);
 }
 
 /** What a name with these initial values means. A state or meta variable joins `variables`. */

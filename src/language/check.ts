@@ -7,6 +7,7 @@ import { SystemBuilder } from "./check-system.ts";
 import { checkDeclaration, expectInBounds } from "./check-template.ts";
 import type { CheckedModel, CheckedQuery, Expression, Variable } from "./checked.ts";
 import { type Context, fail, mismatch, Tally } from "./context.ts";
+import { LIMITS } from "./limits.ts";
 import type { ModelText } from "./model-text.ts";
 import { overrideConstants } from "./overrides.ts";
 import { type ModelSyntax, parseModel } from "./parse-model.ts";
@@ -43,14 +44,15 @@ export function checkModel(document: ModelText, options: CheckOptions = {}): Mod
     options.constants ?? new Map(),
     reporter,
   );
+  const isCutShort = reporter.parsedNodes > LIMITS.nodes || reporter.isFull;
   const checker = new ModelChecker(document, reporter);
   // An unsupported declaration comes with syntax and names of its own, which would show up as false errors.
   const unsupported = reporter.diagnostics.filter(({ severity }) => severity === "unsupported");
-  const checked = unsupported.length === 0 ? checker.check(syntax, document.system) : undefined;
+  const checked = unsupported.length === 0 && !isCutShort ? checker.check(syntax, document.system) : undefined;
   const model = reporter.failed ? undefined : checked;
   return {
     model,
-    diagnostics: checked ? inFileOrder(reporter.diagnostics) : unsupported,
+    diagnostics: checked || isCutShort ? inFileOrder(reporter.diagnostics) : unsupported,
     checkQuery(formula: Source): QueryCheck {
       if (model) return checker.checkQuery(formula);
       const message = "the query cannot be checked, because the model has errors";

@@ -7,7 +7,7 @@ import { type Effects, type Emptiness, type Meaning, Scope } from "./scope.ts";
 import type { Span } from "./source.ts";
 import { suggestion } from "./suggest.ts";
 import type { Name } from "./syntax.ts";
-import { describeType } from "./types.ts";
+import { describeType, measure } from "./types.ts";
 
 /** What is spent and counted while one model, or one query, is checked. */
 export class Tally {
@@ -107,6 +107,18 @@ export function countNodes(context: Context, span: Span, nodes: number): void {
   if (tally.nodes > LIMITS.nodes) {
     fail(context, span, `instances and quantifiers expand to more than the limit of ${LIMITS.nodes} expressions`);
   }
+}
+
+export function countCells(context: Context, name: Span, type: Type): void {
+  const { tally } = context;
+  const { size, clocks } = measure(type);
+  if (tally.cells > LIMITS.modelSize || (clocks > 0 && tally.clocks > LIMITS.clocks)) abandon();
+  tally.cells += size;
+  if (tally.cells > LIMITS.modelSize)
+    fail(context, name, `the model holds more values than the limit of ${LIMITS.modelSize}`);
+  if (!context.speculative) tally.clocks += clocks;
+  if (clocks > 0 && tally.clocks > LIMITS.clocks)
+    fail(context, name, `the model has more clocks than the limit of ${LIMITS.clocks}`);
 }
 
 export function constantLeaves(context: Context, expression: Expression): number[] {

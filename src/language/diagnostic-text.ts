@@ -1,4 +1,4 @@
-import type { Diagnostic, Span } from "./source.ts";
+import type { Diagnostic, Source, Span } from "./source.ts";
 
 /** All count from 1. The column counts within the label or block, which may start in the middle of a file's line. */
 export interface Place {
@@ -9,13 +9,17 @@ export interface Place {
 
 const EXCERPT_WIDTH = 120;
 
+/** Places are mostly asked for in order, so the search for a line goes on from the last one found. */
+const lastLines = new WeakMap<Source, { readonly lineInText: number; readonly lineStart: number }>();
+
 export function placeOf({ source, start }: Span): Place {
-  let lineInText = 1;
-  let lineStart = 0;
-  for (let at = source.text.indexOf("\n"); at >= 0 && at < start; at = source.text.indexOf("\n", at + 1)) {
+  const last = lastLines.get(source);
+  let { lineInText, lineStart } = last && last.lineStart <= start ? last : { lineInText: 1, lineStart: 0 };
+  for (let at = source.text.indexOf("\n", lineStart); at >= 0 && at < start; at = source.text.indexOf("\n", at + 1)) {
     lineInText++;
     lineStart = at + 1;
   }
+  lastLines.set(source, { lineInText, lineStart });
   return { line: source.firstLine + lineInText - 1, column: start - lineStart + 1, lineInText };
 }
 

@@ -2,7 +2,7 @@
 import { BUILTINS, calculate } from "./arithmetic.ts";
 import type { Arithmetic, Comparison, Expression, Statement, Type, Variable } from "./checked.ts";
 import type { Span } from "./source.ts";
-import { isCompound, leavesOf, measure } from "./types.ts";
+import { fieldOffset, isCompound, leavesOf, measure } from "./types.ts";
 
 /** Why an expression has no value. Not an Error: it is thrown often, and nobody reads its stack. */
 export class Failure {
@@ -215,8 +215,7 @@ export abstract class Interpreter {
       }
       case "field": {
         const { cells, offset } = this.place(expression.struct);
-        const before = (expression.struct.type as Extract<Type, { kind: "struct" }>).fields.slice(0, expression.field);
-        return { cells, offset: before.reduce((sum, field) => sum + measure(field.type).size, offset) };
+        return { cells, offset: offset + fieldOffset(expression.struct.type, expression.field) };
       }
       case "conditional":
         return this.place(this.test(expression.test) ? expression.whenTrue : expression.whenFalse);

@@ -4,11 +4,15 @@ export const LIMITS = {
   /** Of expressions, statements, types and initialisers. A run of `&&` or of `||` counts as one level. */
   nesting: 500,
   callDepth: 200,
+  /** Of the statements and expressions of a function, together with those of the functions that it calls. */
+  nestingWithCalls: 1600,
+  /** Parameters and variables of one function, or select variables of one edge. */
+  locals: 30_000,
   /** Array dimensions and struct levels in one type. */
   typeDepth: 32,
   /** Integers, clocks and so on in one variable. */
   variableSize: 1_000_000,
-  /** The same, over all variables and constants. */
+  /** The same, over all variables, constants and results of calls. */
   modelSize: 8_000_000,
   processes: 20_000,
   clocks: 10_000,

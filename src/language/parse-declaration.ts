@@ -38,11 +38,11 @@ function orBroken<T>(tokens: Tokens, parse: () => T, isNested = false): T | Loca
   const parsed = tokens.recovering(parse);
   if (parsed !== undefined) return parsed;
   if (tokens.gaveUp && isNested) abandon();
-  const names: string[] = [];
+  const names = new Set<string>();
   for (let back = start - tokens.position; back < 0; back++) {
-    if (tokens.peek(back).kind === "word") names.push(tokens.peek(back).text);
+    if (tokens.peek(back).kind === "word") names.add(tokens.peek(back).text);
   }
-  return { kind: "broken", names };
+  return { kind: "broken", names: [...names] };
 }
 
 /** A `;` forgotten at the end of a line is reported there, and costs neither this line nor the next. */
@@ -207,7 +207,10 @@ function parseBlock(tokens: Tokens): StatementSyntax {
   const opening = tokens.expect("{");
   const statements: StatementSyntax[] = [];
   while (!tokens.accept("}")) {
-    if (tokens.atEnd) tokens.reporter.fail(opening, "this '{' is never closed");
+    if (tokens.atEnd) {
+      tokens.reporter.report(opening, "this '{' is never closed");
+      tokens.giveUp();
+    }
     statements.push(orBroken(tokens, () => parseStatement(tokens), true));
   }
   return { kind: "block", statements };
@@ -228,6 +231,7 @@ function parseTest(tokens: Tokens): ExpressionSyntax {
 }
 
 function parseStatement(tokens: Tokens): StatementSyntax {
+  tokens.countNode();
   return tokens.nested(() => {
     if (tokens.at("{")) return parseBlock(tokens);
     if (tokens.accept("for")) return parseFor(tokens);

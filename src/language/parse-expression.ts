@@ -57,6 +57,7 @@ export function parseExpression(tokens: Tokens, after?: Token): ExpressionSyntax
       return { kind: "conditional", test: left, whenTrue, whenFalse, span: tokens.since(first) };
     }
     if (!ASSIGNMENTS.has(tokens.peek().text)) return left;
+    tokens.countNode();
     const sign = tokens.next();
     const { text } = sign;
     const operator = text === "=" || text === ":=" ? undefined : (text.slice(0, -1) as Arithmetic);
@@ -87,6 +88,7 @@ function parseBinary(tokens: Tokens, loosest: number, connectives: Token[]): Exp
     const operator = operatorAt(tokens);
     const rank = PRECEDENCE.get(operator);
     if (rank === undefined || rank < loosest) return left;
+    tokens.countNode();
     const operands = [left];
     const isJunction = operator === "&&" || operator === "||";
     do {
@@ -113,6 +115,7 @@ function parseUnary(tokens: Tokens): ExpressionSyntax {
   const isStep = text === "++" || text === "--";
   if (!isStep && text !== "-" && text !== "+" && text !== "!" && text !== "not") return parsePostfix(tokens);
   tokens.next();
+  tokens.countNode();
   const operand = tokens.nested(() => parseUnary(tokens));
   const span = tokens.since(first);
   if (text === "not" && (PRECEDENCE.has(tokens.peek().text) || atConditional(tokens))) {
@@ -132,6 +135,7 @@ export function parseOperands(tokens: Tokens): ExpressionSyntax[] {
 export function parsePostfix(tokens: Tokens): ExpressionSyntax {
   const first = tokens.peek();
   for (let result = parsePrimary(tokens); ; ) {
+    tokens.countNode();
     if (tokens.accept("[")) {
       const index = parseExpression(tokens);
       tokens.expect("]");
@@ -203,7 +207,10 @@ export function atTypeKeyword(tokens: Tokens, ahead = 0): boolean {
 export function parseType(tokens: Tokens): TypeSyntax {
   const first = tokens.peek();
   const prefixes: Prefix[] = [];
-  while (PREFIXES.has(tokens.peek().text)) prefixes.push(tokens.next().text as Prefix);
+  while (PREFIXES.has(tokens.peek().text)) {
+    const prefix = tokens.next().text as Prefix;
+    if (!prefixes.includes(prefix)) prefixes.push(prefix);
+  }
   return { prefixes, base: tokens.nested(() => parseBaseType(tokens)), span: tokens.since(first) };
 }
 
@@ -238,6 +245,7 @@ function parseBaseType(tokens: Tokens): BaseType {
 }
 
 export function parseDeclarator(tokens: Tokens, type: TypeSyntax): Declarator {
+  tokens.countNode();
   const name = parseName(tokens);
   const dimensions: (ExpressionSyntax | TypeSyntax)[] = [];
   while (tokens.accept("[")) {

@@ -21,15 +21,18 @@ export function attempt<T>(work: () => T): T | undefined {
 
 /** Maps every item, so that each reports its own faults, and only then gives up if one did. */
 export function mapAll<T, R>(items: readonly T[], work: (item: T, index: number) => R): R[] {
-  const results: R[] = [];
+  // Of the exact size, since many of these arrays stay in the tree.
+  const results: R[] = Array(items.length);
+  let isComplete = true;
   for (let index = 0; index < items.length; index++) {
     try {
-      results.push(work(items[index], index));
+      results[index] = work(items[index], index);
     } catch (thrown) {
       if (thrown !== ABANDONED) throw thrown;
+      isComplete = false;
     }
   }
-  return results.length === items.length ? results : abandon();
+  return isComplete ? results : abandon();
 }
 
 export function wholeOf(source: Source): Span {
@@ -41,12 +44,19 @@ export class Reporter {
   readonly diagnostics: Diagnostic[] = [];
   /** Something other than a warning or an obstacle was reported. */
   failed = false;
+  /** Over all the sources that are parsed for one model or query. */
+  parsedNodes = 0;
   private readonly seen = new Map<Source, Set<string>>();
+
+  /** Whether further errors would not be shown. */
+  get isFull(): boolean {
+    return this.diagnostics.length > LIMITS.diagnostics;
+  }
 
   report(span: Span, message: string, severity: Diagnostic["severity"] = "error"): void {
     if (severity !== "warning") this.failed = true;
     else if (this.diagnostics.length >= LIMITS.diagnostics / 2) return;
-    if (this.diagnostics.length > LIMITS.diagnostics) return;
+    if (this.isFull) return;
     const places = this.seen.get(span.source) ?? new Set<string>();
     const place = `${severity} ${span.start} ${span.end}`;
     if (places.has(place)) return;
@@ -62,8 +72,7 @@ export class Reporter {
 
   /** Whether an error at this place would add nothing, so that a costly message need not be built. */
   hasError(span: Span): boolean {
-    const full = this.diagnostics.length > LIMITS.diagnostics;
-    return full || (this.seen.get(span.source)?.has(`error ${span.start} ${span.end}`) ?? false);
+    return this.isFull || (this.seen.get(span.source)?.has(`error ${span.start} ${span.end}`) ?? false);
   }
 
   fail(span: Span, message: string, severity: Diagnostic["severity"] = "error"): never {

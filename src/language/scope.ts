@@ -12,6 +12,8 @@ export interface Effects {
   readonly writtenReferences: Set<Variable>;
   /** The length of the longest chain of calls that starts here. */
   callDepth: number;
+  /** How many parameters and variables it declares. */
+  locals: number;
 }
 
 export interface FunctionMeaning {

@@ -21,7 +21,12 @@ function endOfMatch(pattern: RegExp, text: string, at: number): number {
   return pattern.test(text) ? pattern.lastIndex : 0;
 }
 
+const KINDS = ["word", "number", "string", "symbol", "invalid", "end"] as const;
+/** The commonest symbols start no longer one, so they need no pattern. */
+const SINGLE = ";,()[]{}";
+
 function scan(text: string, at: number, inQuery: boolean): [Token["kind"], number] {
+  if (SINGLE.includes(text[at])) return ["symbol", at + 1];
   let end = endOfMatch(ASCII_WORD, text, at);
   if (text.charCodeAt(end || at) > 127) end = endOfMatch(WORD, text, at);
   if (end) return ["word", end];
@@ -38,6 +43,8 @@ function scan(text: string, at: number, inQuery: boolean): [Token["kind"], numbe
 /** The first position from `start` on that is neither blank nor in a closed comment. */
 function skipBlanks(text: string, start: number): number {
   for (let at = start; ; ) {
+    const first = text[at];
+    if (first > " " && first <= "~" && first !== "/" && first !== "\\") return at;
     const end = text.startsWith("/*", at) ? text.indexOf("*/", at + 2) + 2 : endOfMatch(BLANK, text, at);
     if (end < at + 1 || (end === 1 && text[0] === "/")) return at;
     at = end;
@@ -48,17 +55,27 @@ export function isBlank(text: string): boolean {
   return skipBlanks(text, 0) === text.length;
 }
 
-function tokenize(source: Source, inQuery: boolean): Token[] {
-  const { text } = source;
-  const tokens: Token[] = [];
+/** Two numbers for each token, its start and then its end and kind, since a file can hold millions. */
+function tokenize(text: string, inQuery: boolean): Int32Array {
+  let words = new Int32Array(16);
+  let length = 0;
+  const add = (start: number, end: number, kind: Token["kind"]): void => {
+    if (length === words.length) {
+      const full = words;
+      words = new Int32Array(Math.min(4 * length, 2 * (text.length + 1)));
+      words.set(full);
+    }
+    words[length++] = start;
+    words[length++] = (end << 3) | KINDS.indexOf(kind);
+  };
   let last = 0;
   for (let start = skipBlanks(text, 0); start < text.length; start = skipBlanks(text, last)) {
     const [kind, end] = scan(text, start, inQuery);
-    tokens.push({ kind, text: text.slice(start, end), source, start, end });
+    add(start, end, kind);
     last = end;
   }
-  tokens.push({ kind: "end", text: "", source, start: last, end: last });
-  return tokens;
+  add(last, last, "end");
+  return words.subarray(0, length);
 }
 
 function describeInvalid({ text }: Token): string {
@@ -74,27 +91,44 @@ export class Tokens {
   readonly inQuery: boolean;
   /** Set on meeting a construct that only UPPAAL 3 has. */
   sawOldSyntax = false;
-  private readonly tokens: readonly Token[];
+  private readonly source: Source;
+  private readonly words: Int32Array;
+  /** The position of the token that marks the end. */
+  private readonly last: number;
+  /** The tokens that were last looked at, by the low bits of their positions. */
+  private readonly recent: Token[] = [];
   /** Set when the rest of the text has been skipped, so that what is still open is no further error. */
   gaveUp = false;
   private depth = 0;
 
   constructor(source: Source, reporter: Reporter, inQuery = false) {
-    this.tokens = tokenize(source, inQuery);
+    this.source = source;
+    this.words = tokenize(source.text, inQuery);
+    this.last = this.words.length / 2 - 1;
     this.reporter = reporter;
     this.inQuery = inQuery;
   }
 
   get atEnd(): boolean {
-    return this.position === this.tokens.length - 1;
+    return this.position === this.last;
   }
 
   peek(ahead = 0): Token {
-    return this.tokens[Math.max(0, Math.min(this.position + ahead, this.tokens.length - 1))];
+    const { source, words, recent } = this;
+    const position = Math.max(0, Math.min(this.position + ahead, this.last));
+    const start = words[2 * position];
+    const slot = position & 3;
+    if (recent[slot]?.start !== start) {
+      const [end, kind] = [words[2 * position + 1] >> 3, KINDS[words[2 * position + 1] & 7]];
+      recent[slot] = { kind, text: source.text.slice(start, end), source, start, end };
+    }
+    return recent[slot];
   }
 
   next(): Token {
-    return this.atEnd ? this.peek() : this.tokens[this.position++];
+    const token = this.peek();
+    if (!this.atEnd) this.position++;
+    return token;
   }
 
   /** Whether the coming tokens are exactly these. */
@@ -150,13 +184,20 @@ export class Tokens {
     return items;
   }
 
+  /** The checker would refuse so large a tree, but only after it has filled the memory. */
+  countNode(): void {
+    const excess = ++this.reporter.parsedNodes - LIMITS.nodes;
+    if (excess <= 0) return;
+    const message = `the text has more than the limit of ${LIMITS.nodes} names, expressions and statements`;
+    if (excess === 1) this.reporter.report(this.peek(), message);
+    this.giveUp();
+  }
+
   /** Every recursion of a parser goes through here. */
   nested<T>(parse: () => T): T {
     if (this.depth >= LIMITS.nesting) {
-      const token = this.peek();
-      this.position = this.tokens.length - 1;
-      this.gaveUp = true;
-      this.reporter.fail(token, `nesting is deeper than the limit of ${LIMITS.nesting}`);
+      this.reporter.report(this.peek(), `nesting is deeper than the limit of ${LIMITS.nesting}`);
+      this.giveUp();
     }
     this.depth++;
     try {
@@ -182,9 +223,10 @@ export class Tokens {
     const start = this.position;
     const result = attempt(parse);
     if (result !== undefined || this.gaveUp) return result;
+    if (this.reporter.isFull) return attempt(() => this.giveUp());
     const stopped = this.position;
     let braces = 0;
-    let inLoopHead = this.tokens[start].text === "for";
+    let inLoopHead = this.peek(start - stopped).text === "for";
     for (this.position = start; !this.atEnd; ) {
       if (this.at("}") && braces === 0 && this.position > start && this.position >= stopped) break;
       const { text } = this.next();
@@ -199,9 +241,21 @@ export class Tokens {
 
   /** The whole text on one line, without comments. */
   oneLine(): string {
-    const spaced = this.tokens.map(
-      ({ text, start }, index) => (index > 0 && this.tokens[index - 1].end < start ? " " : "") + text,
-    );
-    return spaced.join("");
+    const { source, words } = this;
+    const runs: string[] = [];
+    for (let at = 0, start = words[0]; at < 2 * this.last; at += 2) {
+      const end = words[at + 1] >> 3;
+      if (at + 2 < 2 * this.last && words[at + 2] === end) continue;
+      runs.push(source.text.slice(start, end));
+      start = words[at + 2];
+    }
+    return runs.join(" ");
+  }
+
+  /** Skips the rest of the text, after an error that has been reported. */
+  giveUp(): never {
+    this.position = this.last;
+    this.gaveUp = true;
+    abandon();
   }
 }

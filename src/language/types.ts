@@ -104,10 +104,15 @@ export function isContinuous(type: Type): boolean {
   return continuous === size;
 }
 
-export function leavesOf(type: Type, leaves: Type[] = []): Type[] {
-  if (type.kind === "array") for (let left = lengthOf(type.index); left > 0; left--) leavesOf(type.element, leaves);
-  else if (type.kind === "struct") for (const field of type.fields) leavesOf(field.type, leaves);
-  else leaves.push(type);
+export function leavesOf(type: Type): Type[] {
+  if (!isCompound(type)) return [type];
+  const leaves: Type[] = [];
+  const add = (part: Type): void => {
+    if (part.kind === "array") for (let left = lengthOf(part.index); left > 0; left--) add(part.element);
+    else if (part.kind === "struct") for (const field of part.fields) add(field.type);
+    else leaves.push(part);
+  };
+  add(type);
   return leaves;
 }
 

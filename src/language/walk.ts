@@ -84,6 +84,27 @@ export function walk(roots: Iterable<Expression>, visitor: Visitor): void {
   for (const root of roots) visitExpression(root);
 }
 
+const depthsOfCallees = new WeakMap<ModelFunction, number>();
+
+/** How deeply a recursive pass over a statement, and over the functions that it calls, has to go. */
+export function depthOf(statement: Statement): number {
+  const [expressions, statements] = partsOf(statement);
+  let deepest = 0;
+  for (const expression of expressions) deepest = Math.max(deepest, depthOfExpression(expression));
+  for (const inner of statements) deepest = Math.max(deepest, depthOf(inner));
+  return deepest + 1;
+}
+
+function depthOfExpression(expression: Expression): number {
+  let deepest = 0;
+  if (expression.kind === "call") {
+    deepest = depthsOfCallees.get(expression.callee) ?? depthOf(expression.callee.body);
+    depthsOfCallees.set(expression.callee, deepest);
+  }
+  for (const operand of operandsOf(expression)) deepest = Math.max(deepest, depthOfExpression(operand));
+  return deepest + 1;
+}
+
 export function mentions(expression: Expression, kind: Expression["kind"]): boolean {
   return expression.kind === kind || operandsOf(expression).some((operand) => mentions(operand, kind));
 }
@@ -94,7 +115,7 @@ export function isPlain(expression: Expression): boolean {
 }
 
 function expressionsOfEdge(edge: Edge): Expression[] {
-  return present(edge.guard, edge.sync?.channel, ...edge.updates);
+  return [...present(edge.guard, edge.sync?.channel), ...edge.updates];
 }
 
 export function* expressionsOfModel(model: CheckedModel): Iterable<Expression> {

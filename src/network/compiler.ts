@@ -20,6 +20,9 @@ type Factory = (...environment: unknown[]) => unknown;
 
 /** Past this many copies of one piece of code, further copies share a body, or none of them would ever get hot. */
 const MOST_COPIES = 16;
+/** Longer code is not searched for copies. */
+const LONGEST_SHARED = 1 << 16;
+const EXPRESSIONS_BETWEEN_POLLS = 1 << 16;
 const MOST_UNROLLED_PROCESSES = 256;
 const INTEGER = /(?<![\w.]|\de[+-])\d+(?![\w.])/g;
 
@@ -44,6 +47,10 @@ export class Compiler implements Linker {
   private readonly constants: unknown[] = [];
   private readonly callees = new Map<ModelFunction, string>();
   private readonly shapes = new Map<string, { copies: number; factory?: Factory }>();
+  /** Functions wait for their caller to be written, which keeps the recursion shallow. */
+  private readonly called: { readonly callee: ModelFunction; readonly slot: number }[] = [];
+  private linked = 0;
+  private written = 0;
 
   constructor(layout: Layout, machine: Machine, effects: Effects, localisation?: Localisation) {
     this.localisation = localisation;
@@ -88,6 +95,10 @@ export class Compiler implements Linker {
     return this.link(`()=>{const l=${this.constant(locations)};${reads.join(";")}}`) as () => void;
   }
 
+  tick(): void {
+    if (++this.written % EXPRESSIONS_BETWEEN_POLLS === 0) this.machine.poll();
+  }
+
   site(span: Span): number {
     return this.machine.sites.push(span) - 1;
   }
@@ -97,7 +108,10 @@ export class Compiler implements Linker {
   }
 
   callee(callee: ModelFunction): string {
-    const name = this.callees.get(callee) ?? this.constant(this.link(new FunctionEmitter(this, callee).emit()));
+    const known = this.callees.get(callee);
+    if (known) return known;
+    this.called.push({ callee, slot: this.constants.length });
+    const name = this.constant(undefined);
     this.callees.set(callee, name);
     return name;
   }
@@ -110,12 +124,17 @@ export class Compiler implements Linker {
       return `${emitter.bind(variable, `(s/${stride}|0)%${max - min + 1}+(${min})`)};`;
     });
     const result = emit(emitter);
+    for (; this.linked < this.called.length; this.linked++) {
+      const { callee, slot } = this.called[this.linked];
+      this.constants[slot] = this.link(new FunctionEmitter(this, callee).emit());
+    }
     return this.link(`s=>{${emitter.declarations()}${bindings.join("")}return ${result}}`) as Compiled<Result>;
   }
 
   private link(code: string): unknown {
     const numbers: number[] = [];
-    const skeleton = code.replace(INTEGER, (digits) => `k${numbers.push(Number(digits)) - 1}`);
+    const skeleton =
+      code.length > LONGEST_SHARED ? code : code.replace(INTEGER, (digits) => `k${numbers.push(Number(digits)) - 1}`);
     const shape = this.shapes.get(skeleton) ?? { copies: 0 };
     this.shapes.set(skeleton, shape);
     const create = (prelude: string, body: string): Factory =>

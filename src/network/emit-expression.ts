@@ -12,6 +12,8 @@ import { declaredRange } from "./ranges.ts";
 export interface Linker {
   readonly layout: Layout;
   readonly localisation: Localisation | undefined;
+  /** Called for each expression, so that writing a huge function obeys the limits. */
+  tick(): void;
   site(span: Span): number;
   constant(value: unknown): string;
   callee(callee: ModelFunction): string;
@@ -23,6 +25,7 @@ type Place = { readonly local: string } | { readonly address: number } | { reado
 type Of<Kind extends Expression["kind"]> = Extract<Expression, { kind: Kind }>;
 
 const MOST_UNROLLED = 8;
+const MOST_NESTED = 100;
 /** Code of this length counts as one more turn of a loop. */
 export const CHARACTERS_IN_AN_ITERATION = 4096;
 
@@ -54,6 +57,8 @@ export class ExpressionEmitter {
   protected readonly linker: Linker;
   private readonly locals = new Map<Variable, string>();
   private readonly names = new Set<string>();
+  private readonly closures: string[] = [];
+  private depth = 0;
   protected temporariesInUse = 0;
 
   constructor(linker: Linker) {
@@ -62,19 +67,18 @@ export class ExpressionEmitter {
 
   /** Declares every name used so far. */
   declarations(): string {
-    return this.names.size > 0 ? `let ${[...this.names].map((name) => `${name}=0`).join()};` : "";
+    const names = [...this.names].map((name) => `${name}=0`).join();
+    return `${names && `let ${names};`}${this.closures.join("")}`;
   }
 
   /** Code for a number. */
   value(expression: Expression): string {
-    const inUse = this.temporariesInUse;
-    return this.releasing(inUse, this.numberOf(expression));
+    return this.leave(this.enter(), this.numberOf(expression));
   }
 
   /** Code for a JavaScript boolean. */
   test(expression: Expression): string {
-    const inUse = this.temporariesInUse;
-    return this.releasing(inUse, this.booleanOf(expression));
+    return this.leave(this.enter(), this.booleanOf(expression));
   }
 
   address(expression: Expression): string {
@@ -142,6 +146,22 @@ export class ExpressionEmitter {
 
   protected refusal(reason: string, span: Span): string {
     return `m.refuse(${this.linker.constant(reason)},${this.site(span)})`;
+  }
+
+  /** Starts on an expression. `leave` takes the result, and the expression's code. */
+  protected enter(): number {
+    this.linker.tick();
+    this.depth++;
+    return this.temporariesInUse;
+  }
+
+  /** JavaScript's parser cannot nest as deeply as a model may, so deep code moves into a closure beside the rest. */
+  protected leave(inUse: number, code: string): string {
+    this.temporariesInUse = inUse;
+    if (this.depth-- % MOST_NESTED !== 0) return code;
+    const name = `d${this.closures.length}`;
+    this.closures.push(`const ${name}=()=>${code};`);
+    return `${name}()`;
   }
 
   /** Frees the temporaries of finished code for reuse, so that a long function has a small stack frame. */

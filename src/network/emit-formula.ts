@@ -68,11 +68,11 @@ export class FormulaEmitter extends ExpressionEmitter {
       case "binary":
         if (expression.operator === "&&" || expression.operator === "||") {
           const isConjunction = (expression.operator === "&&") === holds;
-          const inUse = this.temporariesInUse;
+          const inUse = this.enter();
           const held = this.temporary();
           const [left, right] = [this.formula(expression.left, holds), this.formula(expression.right, holds)];
           const both = isConjunction ? `m.and(${held},${right},${this.site(expression.span)})` : `or(${held},${right})`;
-          return this.releasing(inUse, `((${held}=${left})===${isConjunction ? "NEVER" : "ALWAYS"}?${held}:${both})`);
+          return this.leave(inUse, `((${held}=${left})===${isConjunction ? "NEVER" : "ALWAYS"}?${held}:${both})`);
         }
     }
     const reason =
