@@ -257,35 +257,39 @@ export class Network implements PartySink {
   }
 
   /** Extends `branched` by the rest of the party, with every way through the branch points. */
-  private branch(party: Party, next: number, guard: ClockFormula): void {
+  private branch(party: Party, first: number, guard: ClockFormula): void {
     const { branched, scope, synchroniser } = this;
-    const size = branched.count;
-    const last = size > 0 ? branched.edges[size - 1] : undefined;
-    if (last?.entersBranch) {
-      if (size > party.count * this.model.processes[last.process].locations.length + this.locations.length) {
-        const { name } = this.model.processes[last.process];
-        this.emit(branched, guard, new Fault("unsupported", `the branch points of ${name} form a cycle`));
+    let next = first;
+    let last = branched.count > 0 ? branched.edges[branched.count - 1] : undefined;
+    for (; !last?.entersBranch; next++) {
+      if (next === party.count) {
+        this.fire(branched, guard);
         return;
       }
-      for (const edge of this.automata.location(last.process, last.edge.target).leading) {
-        for (let selection = 0; selection < edge.selections && !synchroniser.isDone; selection++) {
-          synchroniser.tick();
-          branched.count = size;
-          branched.add(edge, selection);
-          const { holds, faults } = edge.evaluateGuard(selection, scope);
-          for (const { where, fault } of faults)
-            this.emit(branched, and(guard, where), fault.at(`on the edge ${edge.describe(selection)}`));
-          const both = scope.prune(and(guard, holds));
-          if (both !== NEVER) this.branch(party, next, both);
-        }
+      last = party.edges[next];
+      if (last.via) branched.add(last.via, 0);
+      branched.add(last, party.selections[next]);
+    }
+    const size = branched.count;
+    const { process } = last;
+    const point = last.edge.target;
+    for (let at = size - 1; at >= 0 && branched.edges[at].process === process; at--) {
+      if (branched.edges[at].edge.source !== point) continue;
+      const { name } = this.model.processes[process];
+      this.emit(branched, guard, new Fault("unsupported", `the branch points of ${name} form a cycle`));
+      return;
+    }
+    for (const edge of this.automata.location(process, point).leading) {
+      for (let selection = 0; selection < edge.selections && !synchroniser.isDone; selection++) {
+        synchroniser.tick();
+        branched.count = size;
+        branched.add(edge, selection);
+        const { holds, faults } = edge.evaluateGuard(selection, scope);
+        for (const { where, fault } of faults)
+          this.emit(branched, and(guard, where), fault.at(`on the edge ${edge.describe(selection)}`));
+        const both = scope.prune(and(guard, holds));
+        if (both !== NEVER) this.branch(party, next, both);
       }
-    } else if (next < party.count) {
-      const { via } = party.edges[next];
-      if (via) branched.add(via, 0);
-      branched.add(party.edges[next], party.selections[next]);
-      this.branch(party, next + 1, guard);
-    } else {
-      this.fire(branched, guard);
     }
   }
 

@@ -251,45 +251,49 @@ export class Synchroniser {
     earlier: Fault | undefined,
   ): void {
     const { party, scope } = this;
-    let guard = sent;
+    // A sender that the scope rules out must not list its receivers' choices.
+    let guard = first > 0 ? scope.prune(sent) : sent;
     let isAllowed = wasAllowed;
+    if (guard === NEVER) return;
     for (let at = first; at < listeners.length; at++) {
       const { process, edges } = listeners[at];
       const candidates = edges[this.locations[process]];
       if (!candidates || process === party.edges[0].process) continue;
       const isAllowedWith = isAllowed || this.isCommitted(process);
-      const hasNoChoice = candidates.length === 1 && candidates[0].selections === 1;
       const size = party.count;
       let heard = NEVER;
+      /** The guard with the listener's latest choice, which is in the party but has not been followed yet. */
+      let joined = NEVER;
       for (const edge of candidates) {
         for (let selection = 0; selection < edge.selections && !this.isDone; selection++) {
           const own = scope.prune(this.receives(edge, selection, channel));
           const { faults } = this;
-          if (own === NEVER && faults === VALID) continue;
-          party.add(edge, selection);
-          // Going on in the loop keeps the recursion shallow when a thousand processes listen.
-          if (hasNoChoice && own === ALWAYS) {
-            isAllowed = isAllowedWith;
-            break;
-          }
-          const both = scope.prune(and(guard, own));
-          if (both !== NEVER) {
-            heard = or(heard, own);
-            this.broadcast(listeners, at + 1, both, channel, isAllowedWith, earlier);
-          }
+          const both = own === ALWAYS ? guard : scope.prune(and(guard, own));
+          if (both === NEVER && faults === VALID) continue;
+          if (joined !== NEVER) this.broadcast(listeners, at + 1, joined, channel, isAllowedWith, earlier);
           for (let each = 0; each < faults.length; each++) {
             const where = scope.prune(and(guard, faults[each].where));
             const fault = earlier ?? faultOn(edge, selection, faults[each].fault);
-            party.count = size + 1;
+            party.count = size;
+            party.add(edge, selection);
             if (where !== NEVER) this.broadcast(listeners, at + 1, where, channel, isAllowedWith, fault);
           }
-          if (faults !== VALID) heard = or(heard, whereInvalid(faults));
           party.count = size;
+          joined = both;
+          if (joined !== NEVER) party.add(edge, selection);
+          heard = or(heard, faults === VALID ? own : or(own, whereInvalid(faults)));
         }
       }
-      if (heard === ALWAYS || this.isDone) return;
-      if (heard !== NEVER) guard = withoutIn(scope, guard, heard);
-      if (guard === NEVER) return;
+      guard = heard === ALWAYS ? NEVER : withoutIn(scope, guard, heard);
+      if (guard === NEVER) {
+        // Going on in the loop with the last choice keeps the recursion shallow when thousands of processes listen.
+        guard = joined;
+        isAllowed = isAllowedWith;
+      } else if (joined !== NEVER) {
+        this.broadcast(listeners, at + 1, joined, channel, isAllowedWith, earlier);
+        party.count = size;
+      }
+      if (guard === NEVER || this.isDone) return;
     }
     if (isAllowed) this.sink.accept(party, guard, channel, earlier);
   }

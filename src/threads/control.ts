@@ -20,6 +20,7 @@ export const PAUSE = -1;
 export const INVALID_EVALUATION = 1;
 export const OUT_OF_MEMORY = 2;
 export const FULL_POOL = 3;
+export const OVERFLOW = 4;
 
 const TALLIES = ["stored", "explored", "waiting", "bytes"] as const;
 

@@ -2,7 +2,7 @@ import { type Helpers, type Run, Stopped, type Tally } from "../explore/run.ts";
 import { Fault } from "../language/faults.ts";
 import { type Hired, hire } from "../platform/threads.ts";
 import type { CpuZones } from "../zones/cpu/cpu-zones.ts";
-import { PoolExhausted } from "../zones/zones.ts";
+import { BoundOverflow, PoolExhausted } from "../zones/zones.ts";
 import {
   Control,
   FOUND,
@@ -11,6 +11,7 @@ import {
   ORDER,
   ORDER_NUMBER,
   OUT_OF_MEMORY,
+  OVERFLOW,
   PAUSE,
   READY,
   TROUBLE,
@@ -86,6 +87,7 @@ export class Crew<Job> implements Helpers {
     const trouble = Atomics.load(this.control.signals, TROUBLE);
     if (trouble === INVALID_EVALUATION) throw new NeedsOneThread();
     if (trouble === FULL_POOL) throw new PoolExhausted("a thread's pool of zones is full");
+    if (trouble === OVERFLOW) throw new BoundOverflow();
     if (trouble === OUT_OF_MEMORY) throw new Stopped("a thread ran out of memory");
     if (this.hired.death !== undefined) throw new Fault("error", `a worker thread died: ${this.hired.death}`);
   }

@@ -4,7 +4,17 @@ import { NeedsExactSearch } from "../explore/zone-scope.ts";
 import { Fault } from "../language/faults.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { BoundOverflow, PoolExhausted } from "../zones/zones.ts";
-import { Control, FULL_POOL, INVALID_EVALUATION, ORDER, OUT_OF_MEMORY, PAUSE, READY, TROUBLE } from "./control.ts";
+import {
+  Control,
+  FULL_POOL,
+  INVALID_EVALUATION,
+  ORDER,
+  OUT_OF_MEMORY,
+  OVERFLOW,
+  PAUSE,
+  READY,
+  TROUBLE,
+} from "./control.ts";
 import { Station } from "./station.ts";
 
 export interface Briefing<Job> {
@@ -54,9 +64,8 @@ export function* help<Job>(briefing: Briefing<Job>, prepare: (job: Job, run: Run
 }
 
 function troubleOf(error: unknown): number {
-  // One thread then meets it again, and can say what it is.
-  if (error instanceof Fault || error instanceof NeedsExactSearch || error instanceof BoundOverflow)
-    return INVALID_EVALUATION;
+  if (error instanceof BoundOverflow) return OVERFLOW;
+  if (error instanceof Fault || error instanceof NeedsExactSearch) return INVALID_EVALUATION;
   if (error instanceof PoolExhausted) return FULL_POOL;
   if (error instanceof Stopped || isOutOfMemory(error)) return OUT_OF_MEMORY;
   throw error;

@@ -101,3 +101,13 @@ for (const [title, queries] of [
     },
   });
 }
+
+it("a broadcast reaches more receivers than the call stack has frames", async () => {
+  const model = `clock t; broadcast chan go; process S() { state A { t <= 3 }, B; init A; trans A -> B { sync go!; }; }
+    process R(const int[1,15000] i) { state A, Early, Late; init A;
+      trans A -> Early { guard t < 2; sync go?; }, A -> Late { guard t >= 2; sync go?; }; } system S, R;`;
+  expect(await verify(model, "A[] R(1).Early == R(15000).Early")).toMatchObject({
+    verdict: "satisfied",
+    stats: { stored: 3 },
+  });
+});
