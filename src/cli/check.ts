@@ -4,7 +4,7 @@ import type { LoadedModel } from "../api/model.ts";
 import type { Query } from "../index.ts";
 import { countOf, printable } from "../output/text.ts";
 import { ExitCode, exitCodeOf } from "./exit.ts";
-import { givenQueries, printProblems, readModel } from "./inputs.ts";
+import { givenQueries, printProblems, readSupportedModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import {
   addLimitOptions,
@@ -38,7 +38,7 @@ async function explore(
 
 async function check(modelPath: string, queryPath: string | undefined, flags: CheckFlags): Promise<void> {
   const limit = new TimeLimit(flags.timeLimit);
-  const model = await readModel(modelPath, flags, limit);
+  const model = await readSupportedModel(modelPath, flags, limit);
   const queries = givenQueries(queryPath, flags) ?? model.queries;
   const problems = await limit.bound(() => queries.flatMap((query) => model.check(query)));
   printProblems(problems);

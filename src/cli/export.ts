@@ -8,7 +8,7 @@ import type { VerifyOptions } from "../index.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { automataAsDot, zoneGraphAsDot } from "../output/dot.ts";
 import { UsageError } from "./exit.ts";
-import { readModel } from "./inputs.ts";
+import { readSupportedModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import { addLimitOptions, addModelOptions, type ModelFlags, parseWholeNumber, type SearchFlags } from "./options.ts";
 import { Output } from "./outputs.ts";
@@ -39,7 +39,7 @@ async function exportModel(modelPath: string, flags: ExportFlags): Promise<void>
   if (PICTURES.includes(extname(path).toLowerCase()))
     throw new UsageError(`${path} would hold DOT text, not a picture; Graphviz's dot draws one from it`);
   const limit = new TimeLimit(flags.timeLimit);
-  const { checked } = await readModel(modelPath, flags, limit);
+  const { checked } = await readSupportedModel(modelPath, flags, limit);
   const output = new Output(path, "the graph");
   await withInterrupt(async (interrupt) => {
     const listing = flags.zoneGraph

@@ -1,7 +1,7 @@
 import { LoadedModel } from "../api/model.ts";
 import { decode } from "../documents/decode.ts";
 import { Stopped } from "../explore/run.ts";
-import { loadQueries, type Problem, type Query } from "../index.ts";
+import { loadQueries, ModelError, type Problem, type Query } from "../index.ts";
 import { printable } from "../output/text.ts";
 import type { Trace } from "../traces/format.ts";
 import { parseTrace, TraceFormatError } from "../traces/parse.ts";
@@ -41,6 +41,14 @@ export async function loadModelFile(path: string, flags: ModelFlags, limit = new
 /** Loads a model and prints its warnings. */
 export async function readModel(path: string, flags: ModelFlags, limit?: TimeLimit): Promise<LoadedModel> {
   const model = await loadModelFile(path, flags, limit);
+  printProblems(model.warnings);
+  return model;
+}
+
+/** For a command that has no verdict in which to say that the model is unsupported. */
+export async function readSupportedModel(path: string, flags: ModelFlags, limit?: TimeLimit): Promise<LoadedModel> {
+  const model = await loadModelFile(path, flags, limit);
+  if (model.warnings.some(({ severity }) => severity === "unsupported")) throw new ModelError(model.warnings);
   printProblems(model.warnings);
   return model;
 }

@@ -9,7 +9,7 @@ import { Semantics } from "../reference/semantics.ts";
 import { replayTrace } from "../traces/replay.ts";
 import { ExitCode } from "./exit.ts";
 import { readInput } from "./files.ts";
-import { readModel, readTrace } from "./inputs.ts";
+import { readSupportedModel, readTrace } from "./inputs.ts";
 import { addModelOptions, type ModelFlags, parseSeconds } from "./options.ts";
 import { TimeLimit } from "./time-limit.ts";
 
@@ -35,7 +35,7 @@ function replayOn(model: LoadedModel, trace: Trace, tracePath: string): void {
 
 async function replay(modelPath: string, tracePath: string, flags: ReplayFlags): Promise<void> {
   const limit = new TimeLimit(flags.timeLimit);
-  const model = await readModel(modelPath, flags, limit);
+  const model = await readSupportedModel(modelPath, flags, limit);
   const content = readInput(tracePath);
   await limit.bound(() => replayOn(model, readTrace(tracePath, content), tracePath));
 }

@@ -16,7 +16,7 @@ import { recordTrace } from "../traces/record.ts";
 import { replaySteps } from "../traces/replay.ts";
 import { ExitCode, UsageError } from "./exit.ts";
 import { readInput } from "./files.ts";
-import { readModel, readTrace } from "./inputs.ts";
+import { readSupportedModel, readTrace } from "./inputs.ts";
 import { breakable, withInterrupt } from "./interrupt.ts";
 import { addModelOptions, type ModelFlags, parseWholeNumber } from "./options.ts";
 import { reserveFile, writeAtomically } from "./outputs.ts";
@@ -77,7 +77,7 @@ function obey(session: Session, word: string, argument: string, random: (below: 
 }
 
 async function simulate(modelPath: string, flags: SimulateFlags): Promise<void> {
-  const { checked } = await readModel(modelPath, flags);
+  const { checked } = await readSupportedModel(modelPath, flags);
   const file = flags.strategy;
   const table = file === undefined ? undefined : readJson(readInput(file), checked, { file, acceptEdits: false }).table;
   const session = new Session(new Semantics(checked), table && new Opponent(table));

@@ -5,7 +5,7 @@ import { formatValidation } from "../output/strategy-validation.ts";
 import { printable } from "../output/text.ts";
 import { ExitCode, UsageError } from "./exit.ts";
 import { readInput } from "./files.ts";
-import { readModel } from "./inputs.ts";
+import { readSupportedModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
 import { addModelOptions, type ModelFlags, parseSeconds, parseSize, type SearchFlags } from "./options.ts";
 import { withProgressLine } from "./terminal.ts";
@@ -30,7 +30,7 @@ async function readInputs(
   limit: TimeLimit,
 ): Promise<[Model, Strategy]> {
   try {
-    const model = await readModel(modelPath, flags, limit);
+    const model = await readSupportedModel(modelPath, flags, limit);
     const content = readInput(file);
     return [model, await limit.bound(() => loadStrategy(model, content, { file, acceptEdits: true }))];
   } catch (error) {

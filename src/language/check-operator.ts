@@ -3,7 +3,6 @@
 import { arithmetic, binary, folded, isFixed, junction, literal, negate, not, unsupported } from "./build.ts";
 import type { Arithmetic, Comparison, Expression, Type } from "./checked.ts";
 import { type Context, countNodes, fail, mismatch } from "./context.ts";
-import { abandon } from "./reporter.ts";
 import type { Span } from "./source.ts";
 import {
   BOOL,
@@ -230,7 +229,7 @@ export function checkConditional(
     if (measure(type).channels === 0) {
       return { kind: "unsupported", reason, type: isContinuous(type) ? whenFalse.type : type, span };
     }
-    return context.speculative ? abandon() : context.reporter.fail(span, reason, "unsupported");
+    if (!context.speculative) context.reporter.obstruct(span, reason);
   }
   return { kind: "conditional", test, whenTrue, whenFalse, type, span };
 }

@@ -48,7 +48,8 @@ export function checkModel(document: ModelText, options: CheckOptions = {}): Mod
   const checker = new ModelChecker(document, reporter);
   // An unsupported declaration comes with syntax and names of its own, which would show up as false errors.
   const unsupported = reporter.diagnostics.filter(({ severity }) => severity === "unsupported");
-  const checked = unsupported.length === 0 && !isCutShort ? checker.check(syntax, document.system) : undefined;
+  const isSkipped = isCutShort || unsupported.length > 0;
+  const checked = isSkipped ? undefined : checker.check(syntax, document.system);
   const model = reporter.failed ? undefined : checked;
   return {
     model,
@@ -85,6 +86,9 @@ class ModelChecker {
     const { context, system } = this;
     // Templates see the global declarations, but not those of the system section.
     const inTemplates = { ...context, scope: new Scope(builtinScope()) };
+    for (const span of syntax.undirected) {
+      context.reporter.obstruct(span, "synchronisation without '!' or '?', as in CSP, is not supported");
+    }
     for (const template of syntax.templates) system.addTemplate(inTemplates, template);
     for (const declaration of syntax.globals) attempt(() => this.declare(declaration));
     for (const [name, meaning] of context.scope.own) inTemplates.scope.own.set(name, meaning);

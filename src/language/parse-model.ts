@@ -43,6 +43,8 @@ export interface ModelSyntax {
   readonly globals: readonly Declaration[];
   readonly templates: readonly TemplateSyntax[];
   readonly system: readonly Declaration[];
+  /** The synchronisations without `!` or `?` of a model that has no others. Their edges are left without one. */
+  readonly undirected: readonly Span[];
 }
 
 export function parseModel(model: ModelText, reporter: Reporter, oldSyntax: boolean | undefined): ModelSyntax {
@@ -50,12 +52,12 @@ export function parseModel(model: ModelText, reporter: Reporter, oldSyntax: bool
   const preambles = model.templates.map((template) => template.preamble);
   const globals = [model.declarations, ...preambles].flatMap((source) => parser.declarations(source));
   const templates = model.templates.flatMap((template) => parser.template(template) ?? []);
-  parser.reportUndirected();
   const system = [model.instantiation, model.system].flatMap((source) => parser.declarations(source));
   return {
     globals,
     templates: (oldSyntax ?? parser.sawOldSyntax) ? templates.map(withOldParameters) : templates,
     system,
+    undirected: parser.checkUndirected(),
   };
 }
 
@@ -135,11 +137,10 @@ class ModelParser {
   }
 
   /** UPPAAL's grammar has synchronisation as in CSP, but not in a model that also sends or receives. */
-  reportUndirected(): void {
-    for (const span of this.undirected) {
-      if (this.sawDirected) this.reporter.report(span, "expected '!' or '?' after the channel");
-      else this.reporter.report(span, "synchronisation without '!' or '?', as in CSP, is not supported", "unsupported");
-    }
+  checkUndirected(): readonly Span[] {
+    if (!this.sawDirected) return this.undirected;
+    for (const span of this.undirected) this.reporter.report(span, "expected '!' or '?' after the channel");
+    return [];
   }
 
   private sync(tokens: Tokens): EdgeSyntax["sync"] {

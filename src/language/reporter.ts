@@ -67,7 +67,9 @@ export class Reporter {
 
   /** Reports what leaves the model readable, but every query unsupported. */
   obstruct(span: Span, message: string): void {
-    this.diagnostics.push({ severity: "unsupported", span, message });
+    const { failed } = this;
+    this.report(span, message, "unsupported");
+    this.failed = failed;
   }
 
   /** Whether an error at this place would add nothing, so that a costly message need not be built. */

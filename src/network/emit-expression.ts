@@ -1,23 +1,12 @@
 import { BUILTINS } from "../language/arithmetic.ts";
-import type { Arithmetic, Expression, ModelFunction, Type, Variable } from "../language/checked.ts";
+import type { Arithmetic, Expression, Type, Variable } from "../language/checked.ts";
 import type { Span } from "../language/source.ts";
 import { INTEGER } from "../language/types.ts";
 import { isPlain } from "../language/walk.ts";
-import { isDiscrete, type Layout, maskOf } from "./layout.ts";
+import { Emitter, metered } from "./emitter.ts";
+import { isDiscrete, maskOf } from "./layout.ts";
 import { fieldOffset, isAggregate, leafCount } from "./leaves.ts";
-import type { Localisation } from "./localisation.ts";
 import { declaredRange } from "./ranges.ts";
-
-/** What an emitter needs from the compiler. Each of the last three returns a number or a name, never a model's text. */
-export interface Linker {
-  readonly layout: Layout;
-  readonly localisation: Localisation | undefined;
-  /** Called for each expression, so that writing a huge function obeys the limits. */
-  tick(): void;
-  site(span: Span): number;
-  constant(value: unknown): string;
-  callee(callee: ModelFunction): string;
-}
 
 /** Where a scalar lives: in a JavaScript variable, at a known address, or at a computed one. */
 type Place = { readonly local: string } | { readonly address: number } | { readonly code: string };
@@ -25,15 +14,6 @@ type Place = { readonly local: string } | { readonly address: number } | { reado
 type Of<Kind extends Expression["kind"]> = Extract<Expression, { kind: Kind }>;
 
 const MOST_UNROLLED = 8;
-const MOST_NESTED = 100;
-/** Code of this length counts as one more turn of a loop. */
-export const CHARACTERS_IN_AN_ITERATION = 4096;
-
-/** Puts a statement before the code that counts its work, so that the machine polls now and then. */
-export function metered(code: string, moreCharacters = 0): string {
-  const iterations = 1 + Math.floor((code.length + moreCharacters) / CHARACTERS_IN_AN_ITERATION);
-  return `if((m.fuel-=${iterations})<0)m.refuel();${code}`;
-}
 
 function addressOf(place: Place): string {
   if ("local" in place) throw new Error("a local in a register has no address");
@@ -53,24 +33,7 @@ const COMPARISONS: Readonly<Record<string, string>> = {
  * Writes the JavaScript for the expressions of one function. In that code `m` is the machine and `w` its words.
  * An array or struct evaluates to its address.
  */
-export class ExpressionEmitter {
-  protected readonly linker: Linker;
-  private readonly locals = new Map<Variable, string>();
-  private readonly names = new Set<string>();
-  private readonly closures: string[] = [];
-  private depth = 0;
-  protected temporariesInUse = 0;
-
-  constructor(linker: Linker) {
-    this.linker = linker;
-  }
-
-  /** Declares every name used so far. */
-  declarations(): string {
-    const names = [...this.names].map((name) => `${name}=0`).join();
-    return `${names && `let ${names};`}${this.closures.join("")}`;
-  }
-
+export class ExpressionEmitter extends Emitter {
   /** Code for a number. */
   value(expression: Expression): string {
     return this.leave(this.enter(), this.numberOf(expression));
@@ -90,17 +53,6 @@ export class ExpressionEmitter {
     const address = this.linker.layout.addressOf(variable);
     if (address === undefined) return `${this.local(variable)}=${value}`;
     return `m.${variable.type.kind === "double" ? "storeReal" : "put"}(${address},${value})`;
-  }
-
-  protected site(span: Span): number {
-    return this.linker.site(span);
-  }
-
-  /** Other code may use it once the expression that is being written is finished. */
-  protected temporary(): string {
-    const name = `t${this.temporariesInUse++}`;
-    this.names.add(name);
-    return name;
   }
 
   /** Converts an expression to a scalar type, without checking the range. */
@@ -146,28 +98,6 @@ export class ExpressionEmitter {
 
   protected refusal(reason: string, span: Span): string {
     return `m.refuse(${this.linker.constant(reason)},${this.site(span)})`;
-  }
-
-  /** Starts on an expression. `leave` takes the result, and the expression's code. */
-  protected enter(): number {
-    this.linker.tick();
-    this.depth++;
-    return this.temporariesInUse;
-  }
-
-  /** JavaScript's parser cannot nest as deeply as a model may, so deep code moves into a closure beside the rest. */
-  protected leave(inUse: number, code: string): string {
-    this.temporariesInUse = inUse;
-    if (this.depth-- % MOST_NESTED !== 0) return code;
-    const name = `d${this.closures.length}`;
-    this.closures.push(`const ${name}=()=>${code};`);
-    return `${name}()`;
-  }
-
-  /** Frees the temporaries of finished code for reuse, so that a long function has a small stack frame. */
-  protected releasing(inUse: number, code: string): string {
-    this.temporariesInUse = inUse;
-    return code;
   }
 
   private numberOf(expression: Expression): string {
@@ -239,13 +169,6 @@ export class ExpressionEmitter {
   private known(expression: Expression): string {
     const code = this.value(expression);
     return isDiscrete(expression.type) ? code : `m.known(${code},${this.site(expression.span)})`;
-  }
-
-  private local(variable: Variable): string {
-    const name = this.locals.get(variable) ?? `v${this.locals.size}`;
-    this.names.add(name);
-    this.locals.set(variable, name);
-    return name;
   }
 
   private place(expression: Expression): Place {

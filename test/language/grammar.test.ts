@@ -79,7 +79,8 @@ describe("arms of different kinds", () => {
     `bool v; chan a; broadcast chan b;
       process T(broadcast chan &p, broadcast chan &q) { state A; init A; trans A -> A { sync (v ? p : q)!; }; }
       P = T(a, b); system P;`,
-  ])("are unsupported for channels (%#)", (model) => {
+  ])("are unsupported for channels (%#)", async (model) => {
+    expect(await verdictOf(model, "A[] true")).toBe("unsupported");
     expect(problemsOf(model)).toMatchObject([problem("unsupported", /arms/)]);
   });
 
@@ -127,7 +128,8 @@ it("takes a process without a body, unless the system uses it", () => {
   expect(problemsOf("process Later() {} system Later;")).toMatchObject([problem("error", /no locations/)]);
 });
 
-it("calls a synchronisation without a direction unsupported", () => {
+it("calls a synchronisation without a direction unsupported", async () => {
+  expect(await verdictOf(oneEdge("chan a;", "sync a;"), "E<> P.B")).toBe("unsupported");
   expect(problemsOf(oneEdge("chan a;", "sync a;"))).toMatchObject([problem("unsupported", /CSP/)]);
 });
 

@@ -59,6 +59,15 @@ describe("start hooks", () => {
     expect(await verdictOf(model, "E<> P.B")).toBe("satisfied");
   });
 
+  it("can tell the members of a scalar set apart", async () => {
+    const model = `typedef scalar[3] S; int made, turn;
+      process P(const S id) {
+        int rank; void __ON_CONSTRUCT__() { rank = made++; }
+        state A, B; init A; trans A -> B { guard rank == turn; assign turn++; };
+      } system P;`;
+    expect(await verdictOf(model, "E<> turn == 3")).toBe("satisfied");
+  });
+
   it("may give a double a random value", async () => {
     const model = oneEdge("double d; void __ON_BEGIN__() { d = fmax(random(5), 1); }");
     expect(await verdictOf(model, "E<> P.B")).toBe("satisfied");
