@@ -2,7 +2,7 @@ import type { Expression } from "../language/checked.ts";
 import { asFault, Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, formulaOf, NEVER } from "../network/clock-formula.ts";
-import type { Compiled } from "../network/compiler.ts";
+import type { Compiled } from "../network/codegen/compiler.ts";
 import type { Move } from "../network/network.ts";
 import { EVERYWHERE, type Scope } from "../network/scope.ts";
 import { isWide, StepwiseFormula, VALID } from "../network/stepwise-formula.ts";

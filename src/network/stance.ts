@@ -4,7 +4,7 @@ import type { Bound } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { type Automata, COMMITTED, STOPS_TIME, VARYING_INVARIANT } from "./automata.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER } from "./clock-formula.ts";
-import type { Machine } from "./machine.ts";
+import type { Machine } from "./codegen/machine.ts";
 import { type Party, type PartySink, Synchroniser } from "./synchroniser.ts";
 
 /** What the current discrete state says about the passing of time. Read it after `evaluate`, in the same state. */

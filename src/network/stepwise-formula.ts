@@ -2,8 +2,8 @@ import type { Expression, Variable } from "../language/checked.ts";
 import { asFault, type Fault } from "../language/faults.ts";
 import { conjunctsOf } from "../language/walk.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or } from "./clock-formula.ts";
-import type { Compiled, Compiler } from "./compiler.ts";
-import { fixedFormula } from "./emit-formula.ts";
+import type { Compiled, Compiler } from "./codegen/compiler.ts";
+import { fixedFormula } from "./codegen/fixed-formula.ts";
 import { EVERYWHERE, type Scope, withoutIn } from "./scope.ts";
 
 /** An invalid evaluation, and the valuations for which evaluation gets to it. */

@@ -1,7 +1,7 @@
 import type { CheckedModel, ScalarSet, Type } from "../language/checked.ts";
+import type { Machine } from "./codegen/machine.ts";
 import type { Layout } from "./layout.ts";
 import { leafCount } from "./leaves.ts";
-import type { Machine } from "./machine.ts";
 import type { Pace } from "./pace.ts";
 import { type Coordinate, coordinatesOf, generatorsOf, isOf, moved } from "./permutation.ts";
 

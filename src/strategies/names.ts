@@ -1,5 +1,5 @@
 import type { CheckedModel } from "../language/checked.ts";
-import { selectedValues } from "../network/compiler.ts";
+import { selectedValues } from "../network/codegen/compiler.ts";
 import type { Layout } from "../network/layout.ts";
 import type { MoveName } from "./table.ts";
 

@@ -4,7 +4,7 @@ import { deadlocked, IGNORE_FAULTS, Predicate } from "../explore/predicate.ts";
 import type { Run, Task } from "../explore/run.ts";
 import { ZoneGraph } from "../explore/zone-graph.ts";
 import { ALWAYS, and, bounded, type ClockFormula, NEVER } from "../network/clock-formula.ts";
-import { selectedValues } from "../network/compiler.ts";
+import { selectedValues } from "../network/codegen/compiler.ts";
 import type { Move } from "../network/network.ts";
 import type { MoveName } from "../network/synchroniser.ts";
 import type { Condition, Witness } from "../verify/answer.ts";

@@ -3,7 +3,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import { sourceOf } from "../../src/api/queries.ts";
 import { checkInvariant } from "../../src/certify/invariant.ts";
 import { loadModel } from "../../src/index.ts";
-import { Compiler } from "../../src/network/compiler.ts";
+import { Compiler } from "../../src/network/codegen/compiler.ts";
 import { Federation } from "../../src/reference/federation.ts";
 import { atom, boundOf } from "../../src/reference/formula.ts";
 import { Semantics } from "../../src/reference/semantics.ts";

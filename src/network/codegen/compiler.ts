@@ -1,17 +1,17 @@
-import type { Expression, ModelFunction, Variable } from "../language/checked.ts";
-import { isOnlyContinuous } from "../language/continuous.ts";
-import type { Span } from "../language/source.ts";
-import { mentions } from "../language/walk.ts";
-import { ALWAYS, type ClockFormula, NEVER, or } from "./clock-formula.ts";
-import type { Effects } from "./effects.ts";
+import type { Expression, ModelFunction, Variable } from "../../language/checked.ts";
+import { isOnlyContinuous } from "../../language/continuous.ts";
+import type { Span } from "../../language/source.ts";
+import { mentions } from "../../language/walk.ts";
+import { ALWAYS, type ClockFormula, NEVER, or } from "../clock-formula.ts";
+import type { Effects } from "../effects.ts";
+import { type Layout, maskOf } from "../layout.ts";
+import type { Localisation } from "../localisation.ts";
+import { declaredRange } from "../ranges.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
 import { FunctionEmitter } from "./emit-function.ts";
 import type { Linker } from "./emitter.ts";
-import { type Layout, maskOf } from "./layout.ts";
-import type { Localisation } from "./localisation.ts";
 import type { Machine } from "./machine.ts";
 import { memoised } from "./memo.ts";
-import { declaredRange } from "./ranges.ts";
 
 /** Evaluates on the machine's current state. `selection` numbers the values of an edge's select variables. */
 export type Compiled<Result> = (selection: number) => Result;

@@ -1,14 +1,14 @@
-import { calculate } from "../language/arithmetic.ts";
-import type { Arithmetic, Comparison } from "../language/checked.ts";
-import { Fault } from "../language/faults.ts";
-import { type Span, textOf } from "../language/source.ts";
-import { MAX_CONSTANT } from "../zones/bound.ts";
-import { ALWAYS, and, type ClockFormula, type Conjunction, comparison, NEVER } from "./clock-formula.ts";
-import { Guesses } from "./guesses.ts";
-import { isDiscrete, type Layout, maskOf } from "./layout.ts";
-import { type Pace, UNLIMITED } from "./pace.ts";
-import { declaredRange } from "./ranges.ts";
-import { Resets } from "./resets.ts";
+import { calculate } from "../../language/arithmetic.ts";
+import type { Arithmetic, Comparison } from "../../language/checked.ts";
+import { Fault } from "../../language/faults.ts";
+import { type Span, textOf } from "../../language/source.ts";
+import { MAX_CONSTANT } from "../../zones/bound.ts";
+import { ALWAYS, and, type ClockFormula, type Conjunction, comparison, NEVER } from "../clock-formula.ts";
+import { Guesses } from "../guesses.ts";
+import { isDiscrete, type Layout, maskOf } from "../layout.ts";
+import { type Pace, UNLIMITED } from "../pace.ts";
+import { declaredRange } from "../ranges.ts";
+import { Resets } from "../resets.ts";
 
 const FIELDS = 6;
 const ITERATIONS_BETWEEN_POLLS = 1 << 16;

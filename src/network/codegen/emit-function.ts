@@ -1,10 +1,10 @@
-import type { Expression, ModelFunction, Statement, Type, Variable } from "../language/checked.ts";
-import { isOnlyContinuous } from "../language/continuous.ts";
-import { mentions, partsOf } from "../language/walk.ts";
+import type { Expression, ModelFunction, Statement, Type, Variable } from "../../language/checked.ts";
+import { isOnlyContinuous } from "../../language/continuous.ts";
+import { mentions, partsOf } from "../../language/walk.ts";
+import { isAggregate, leafCount } from "../leaves.ts";
+import { declaredRange } from "../ranges.ts";
 import { ExpressionEmitter } from "./emit-expression.ts";
 import { CHARACTERS_IN_AN_ITERATION, type Linker, metered } from "./emitter.ts";
-import { isAggregate, leafCount } from "./leaves.ts";
-import { declaredRange } from "./ranges.ts";
 
 function makesCall(statement: Statement): boolean {
   const [expressions, statements] = partsOf(statement);
