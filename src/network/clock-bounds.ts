@@ -53,6 +53,8 @@ export class ClockBounds {
   private readonly differences: Constraint[] = [];
   private readonly assignments: ClockAssignments;
   private readonly fallibility: Fallibility;
+  /** A comparison with a negative constant needs no bound, unless a rate can take a clock below 0. */
+  private readonly leastConstant: number;
   private readonly layout: Layout;
   private readonly ranges: Ranges;
   private readonly pace: Pace;
@@ -73,6 +75,10 @@ export class ClockBounds {
     this.ranges = ranges;
     this.pace = pace;
     this.fallibility = new Fallibility(ranges, pace);
+    const mayRunBackwards = model.processes.some(({ locations }) =>
+      locations.some(({ invariant }) => invariant && this.mayHaveNegativeRate(invariant)),
+    );
+    this.leastConstant = mayRunBackwards ? 0 : NO_CONSTANT;
     this.assignments = new ClockAssignments(model, layout, ranges, pace, this.keep);
 
     const query: Bounds = new Map();
@@ -160,6 +166,12 @@ export class ClockBounds {
     return [...found.values()].flat();
   }
 
+  private mayHaveNegativeRate(formula: Expression): boolean {
+    this.pace();
+    if (formula.kind === "rate") return this.ranges.of(formula.rate).min < 0;
+    return formula.type.kind === "constraint" && operandsOf(formula).some((part) => this.mayHaveNegativeRate(part));
+  }
+
   /** What each location itself compares: in its invariant, and in the guards of its edges. */
   private collectProcess({ locations, edges }: Process, polarity: Polarity): Bounds[] {
     // Where its guard fails, the receiver of a broadcast stays out, and the transition happens without it.
@@ -210,7 +222,7 @@ export class ClockBounds {
       if (clocks.length > 0 && subtracted.length > 0) this.differences.push(constraint);
       return;
     }
-    const constant = Math.min(MAX_CONSTANT, max);
+    const constant = Math.max(this.leastConstant, Math.min(MAX_CONSTANT, max));
     const { operator: written } = constraint;
     const operator = polarity === "both" ? "==" : polarity === "holds" ? written : OPPOSITE[written];
     const lower = operator.startsWith("<") ? NO_CONSTANT : constant;
