@@ -55,7 +55,7 @@ export function memoised<Result>(
   return (selection) => {
     // Most edges are tried only a few times, and need no table.
     if (++calls < SLOTS || isUseless || selection >= MOST_SELECTIONS) return compute(selection);
-    if (calls === SLOTS) {
+    if (rows.length === 0) {
       keys = new Int32Array(SLOTS * width);
       rows = Array.from({ length: SLOTS }, () => []);
     }
