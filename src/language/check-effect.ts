@@ -1,9 +1,10 @@
 /** Assignments and calls: the expressions that may change something. */
 import type { Builtin } from "./arithmetic.ts";
 import { folded, isFixed } from "./build.ts";
-import { asNumber, asOperandOf, asValueOf, linearForm, restOf } from "./check-operator.ts";
+import { asNumber, asOperandOf, asValueOf, type LinearForm, linearForm, restOf } from "./check-operator.ts";
 import type { Expression, Variable } from "./checked.ts";
 import { type Context, countCells, fail, failOnValue, mismatch } from "./context.ts";
+import { changesNothing } from "./continuous.ts";
 import { LIMITS } from "./limits.ts";
 import { mapAll } from "./reporter.ts";
 import type { FunctionMeaning, Meaning } from "./scope.ts";
@@ -22,7 +23,7 @@ import {
   turnsIntoBool,
   VOID,
 } from "./types.ts";
-import { isLValue, rootsOf } from "./walk.ts";
+import { isLValue, maySetClock, rootsOf } from "./walk.ts";
 
 /** Decided on the syntax, where a constant reference can still be told from what it refers to. */
 export function isWritable(context: Context, syntax: ExpressionSyntax): boolean {
@@ -42,6 +43,12 @@ export function isWritable(context: Context, syntax: ExpressionSyntax): boolean 
     default:
       return false;
   }
+}
+
+/** Decided on the syntax, since `+n` and `true && b` are folded to the variables whose values they have. */
+function isPlace(syntax: ExpressionSyntax): boolean {
+  if (syntax.kind === "conditional") return isPlace(syntax.whenTrue) && isPlace(syntax.whenFalse);
+  return ["name", "index", "member", "assign"].includes(syntax.kind);
 }
 
 /** A value is converted and checked by the type of its target, so that must not depend on a condition. */
@@ -92,7 +99,19 @@ export function checkAssignment(
 function reset(clock: Expression, value: Expression, span: Span): Expression {
   const form = linearForm(value);
   if (form?.added.length !== 1 || form.subtracted.length > 0) return { kind: "reset", clock, value, type: VOID, span };
+  if (dependsOnOrder(form)) {
+    const reason = "a side effect in the sum that a clock is set to may interfere with reading the other clock";
+    return { kind: "unsupported", reason, type: VOID, span };
+  }
   return { kind: "reset", clock, from: form.added[0], value: restOf(form, false, value.span), type: VOID, span };
+}
+
+/** A reset finds the added clock before all the other terms and reads it after them, wherever it stands in the sum. */
+function dependsOnOrder({ added: [from], rest }: LinearForm): boolean {
+  const terms = rest.map(({ term }) => term).filter(({ kind }) => kind !== "literal");
+  const earlier = terms.filter(({ span }) => span.start < from.span.start);
+  if (earlier.length > 0 && !isFixed(from) && ![from, ...earlier].every(changesNothing)) return true;
+  return terms.slice(earlier.length).some(maySetClock);
 }
 
 export interface Call {
@@ -167,9 +186,11 @@ function callFunction(context: Context, { callee, effects, constParameters }: Fu
     if (effects.writtenReferences.has(parameter)) noteWrite(context, operand);
     return operand;
   });
+  // A value that stays in a variable's place differs from a copy only if the variable can change meanwhile.
+  const mayChange = effects.writesState || effects.writtenReferences.size > 0 || !operands.every(changesNothing);
+  const isValue = (at: number): boolean => !isLValue(operands[at]) || (mayChange && !isPlace(syntax.operands[at]));
   const needsCopy = ({ storage, type }: Variable, at: number): boolean =>
-    storage === "reference" &&
-    (turnsIntoBool(type, operands[at].type) || !(isCompound(type) || isLValue(operands[at])));
+    storage === "reference" && (turnsIntoBool(type, operands[at].type) || (!isCompound(type) && isValue(at)));
   // Each call has a place of its own for its result and for its copies.
   const copies = callee.parameters.filter(needsCopy);
   for (const type of [callee.returns, ...copies.map(({ type }) => type)].filter(isCompound)) {

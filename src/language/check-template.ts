@@ -23,7 +23,7 @@ import { attempt } from "./reporter.ts";
 import { textOf } from "./source.ts";
 import type { Declaration, ExpressionSyntax, Name, Parameter } from "./syntax.ts";
 import { BOOL, describeType, isData, leavesOf, sameShape, sameType } from "./types.ts";
-import { mentions, operandsOf, originsOf } from "./walk.ts";
+import { mentions, operandsOf, originsOf, rootsOf } from "./walk.ts";
 
 export interface Argument {
   readonly value: Expression;
@@ -48,10 +48,12 @@ export function bindParameter(
       fail(context, name, `a clock or a channel must be passed by reference: write '&${name.text}'`);
     }
     const { value, writable } = argumentFor(type);
-    if (parameter.reference && (writable || !isConst)) {
+    // A partial instantiation may pass on a constant reference of its own.
+    const isVariable = writable || rootsOf(value).some(({ storage }) => storage !== "constant");
+    if (parameter.reference && (isVariable || !isConst)) {
       if (!sameShape(type, value.type) || !channelFits(type, value.type)) mismatch(context, value, type);
       const isUnknown = originsOf(value).every(({ kind }) => kind === "unsupported");
-      if (!writable || !(isFixed(value) || isUnknown)) {
+      if (!(writable || isConst) || !(isFixed(value) || isUnknown)) {
         fail(
           context,
           value.span,

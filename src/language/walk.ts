@@ -1,4 +1,5 @@
 import type { CheckedModel, Edge, Expression, ModelFunction, Statement, Variable } from "./checked.ts";
+import { measure } from "./types.ts";
 
 export function present<T>(...items: (T | undefined)[]): T[] {
   return items.filter((item) => item !== undefined);
@@ -112,6 +113,23 @@ export function mentions(expression: Expression, kind: Expression["kind"]): bool
 /** Whether it is free of assignments and calls, and so cannot change anything. */
 export function isPlain(expression: Expression): boolean {
   return !["assign", "reset", "call"].includes(expression.kind) && operandsOf(expression).every(isPlain);
+}
+
+const bodiesSetClock = new WeakMap<Statement, boolean>();
+
+/** Whether it, or a function that it calls, assigns to a clock. */
+export function maySetClock(expression: Expression): boolean {
+  const inStatement = (statement: Statement): boolean => {
+    const [expressions, statements] = partsOf(statement);
+    return expressions.some(maySetClock) || statements.some(inStatement);
+  };
+  if (expression.kind === "reset" || (expression.kind === "assign" && measure(expression.type).clocks > 0)) return true;
+  if (expression.kind === "call") {
+    const { body } = expression.callee;
+    if (!bodiesSetClock.has(body)) bodiesSetClock.set(body, inStatement(body));
+    if (bodiesSetClock.get(body)) return true;
+  }
+  return operandsOf(expression).some(maySetClock);
 }
 
 function expressionsOfEdge(edge: Edge): Expression[] {

@@ -156,6 +156,56 @@ describe("clock bounds", () => {
   });
 });
 
+describe("a clock with a negative rate", () => {
+  it.each([
+    ["a guard", "guard x <= -1;", "", "E<> P.B"],
+    ["a query", "", "", "A[] x >= -1"],
+    ["a copy", "assign y = x;", "guard y < -2;", "E<> P.C"],
+  ])("is read by %s with a negative bound", async (_, first, second, query) => {
+    const model = `clock x, y; process P() { state A { x' == -1 }, B, C; init A;
+      trans A -> B { ${first} }, B -> C { ${second} }; } system P;`;
+    expect(await verdict(model, query)).toBe("unsupported");
+  });
+});
+
+it("remembers a guard whose first thousand selections are all too large to remember", async () => {
+  const model = `chan c[5000]; int n; bool isOpen(int i) { return i > 0; }
+    process S() { state A; init A; trans A -> A { sync c[n < 1200 ? 4500 : 1]!; assign n++; }; }
+    process R() { state A; init A; trans A -> A { select i : int[0,4999]; guard isOpen(i); sync c[i]?; }; } system S, R;`;
+  expect(await verdict(model, "E<> n == 1202")).toBe("satisfied");
+});
+
+describe("folding keeps", () => {
+  it.each([
+    ["+n", 1],
+    ["true && b", 1],
+    ["true ? n : 3", 1],
+    ["true ? n : r", 0],
+    ["n", 0],
+  ])("whether %s is a value or a place", async (operand, value) => {
+    const declarations = "int n = 1, r; bool b = true; int f(const int &v) { n = 0; b = false; return v; }";
+    expect(await verdict(steps(declarations, `r = f(${operand})`), `E<> P.L1 && r == ${value}`)).toBe("satisfied");
+  });
+
+  it.each([
+    ["y[0] + clear()", "unsupported"],
+    ["next() + y[i]", "unsupported"],
+    ["i + y[i++]", "unsupported"],
+    ["clear() + y[0]", "satisfied"],
+    ["y[i] + next()", "satisfied"],
+    ["1 + y[i++]", "satisfied"],
+  ])("the order of evaluation in x = %s, or refuses", async (sum, expected) => {
+    const declarations = "clock x, y[2]; int i; int clear() { y[0] = 0; return 1; } int next() { return ++i; }";
+    expect(await verdict(steps(declarations, `x = ${sum}`), "E<> P.L1 && x == 1")).toBe(expected);
+  });
+
+  it("a constant reference through a partial instantiation", async () => {
+    const model = `int n; process P(const int &r) { state A, B; init A; trans A -> A { guard n < 2; assign n++; },
+      A -> B { guard r == 2; }; } Q(const int &s) = P(s); R = Q(n); system R;`;
+    expect(await verdict(model, "E<> R.B")).toBe("satisfied");
+  });
+});
+
 describe("the analyses are about linear", () => {
   it("in the elements of an array", async () => {
     const model = steps("int a[500000]; void f() { for (i : int[0,499999]) a[i]++; }", "f()", "f()");
