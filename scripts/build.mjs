@@ -1,4 +1,4 @@
-// Builds the package: generated sources (kernels, shaders, helper thread), bundles, their bytecode, and declarations.
+// Builds the package: generated sources (kernels, shaders, worker thread), bundles, their bytecode, and declarations.
 //   node scripts/build.mjs [--fast] [--outdir DIR]
 // --fast skips the declarations and fresh kernels and deletes nothing, so it is safe beside a running program.
 import { spawnSync } from "node:child_process";
@@ -10,7 +10,7 @@ import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { writeAtomically } from "./write-atomically.mjs";
 
-const LIBRARY = { index: "src/index.ts", zones: "src/zones/index.ts" };
+const LIBRARY = { index: "src/index.ts", zones: "src/api/zones.ts" };
 const BINS = { zonesmith: "src/cli/main.ts", "zonesmith-verifyta": "src/cli/verifyta/main.ts" };
 const KERNEL_STAMP = "node_modules/.cache/zonesmith/kernels.sha256";
 
@@ -45,7 +45,7 @@ function generateSources() {
     writeAtomically(KERNEL_STAMP, kernelFingerprint());
   }
   runNode("scripts/build-shaders.mjs");
-  runNode("scripts/build-helper.mjs");
+  runNode("scripts/build-worker.mjs");
 }
 
 /** Gives the files without writing them. */

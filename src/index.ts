@@ -1,8 +1,18 @@
 export { loadModel } from "./api/model.ts";
-export { ModelError } from "./api/problems.ts";
 export { loadQueries } from "./api/queries.ts";
-export * from "./api/strategy-exports.ts";
-export * from "./api/trace-exports.ts";
+export { loadStrategy, validateStrategy } from "./api/strategy-library.ts";
+export { ModelError } from "./engine/problems.ts";
+export type {
+  Decision,
+  PlayStep,
+  Situation,
+  Strategy,
+  StrategyFiles,
+  StrategyFormat,
+  StrategyMove,
+  Validation,
+} from "./public/strategy.ts";
+export type { Trace } from "./public/trace.ts";
 export type {
   GpuStats,
   LoadOptions,
@@ -16,4 +26,5 @@ export type {
   Value,
   Verdict,
   VerifyOptions,
-} from "./api/types.ts";
+} from "./public/types.ts";
+export { StrategyError } from "./strategies/read-json.ts";

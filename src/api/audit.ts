@@ -1,12 +1,12 @@
-import type { Run, Task } from "../explore/run.ts";
+import type { QueryContext, Task } from "../context/context.ts";
+import { Execution } from "../engine/execution.ts";
+import { type Outcome, outcomeOfError } from "../engine/outcome.ts";
+import { toProblem } from "../engine/problems.ts";
 import type { CheckedModel } from "../language/checked.ts";
+import type { Query, VerifyOptions } from "../public/types.ts";
 import { type Coverage, findCoverage, findVacuousPremises } from "../verify/audit.ts";
-import { Execution } from "./execution.ts";
 import type { LoadedModel } from "./model.ts";
-import { type Outcome, outcomeOfError } from "./outcome.ts";
-import { toProblem } from "./problems.ts";
 import { sourceOf } from "./queries.ts";
-import type { Query, VerifyOptions } from "./types.ts";
 
 export interface Audit {
   readonly warnings: readonly string[];
@@ -43,14 +43,14 @@ export async function auditModel(
   options: VerifyOptions,
 ): Promise<Audit> {
   const warnings: string[] = [];
-  function* start(run: Run): Task<void> {
-    for (const text of describeCoverage(model.checked, yield* findCoverage(model.checked, run))) {
+  function* start(context: QueryContext): Task<void> {
+    for (const text of describeCoverage(model.checked, yield* findCoverage(model.checked, context))) {
       warnings.push(`${model.document.file}: warning: ${text}`);
     }
     for (const query of queries) {
       const checked = model.checkQuery(sourceOf(query)).query;
       if (!checked || checked.under !== undefined) continue;
-      for (const { span } of yield* findVacuousPremises(model.checked, checked.property, run)) {
+      for (const { span } of yield* findVacuousPremises(model.checked, checked.property, context)) {
         warnings.push(
           toProblem({ severity: "warning", message: "this never holds, so the implication says nothing", span }).text,
         );

@@ -1,21 +1,21 @@
 import type { Document } from "../documents/document.ts";
 import { readDocument } from "../documents/read.ts";
-import { checkModel } from "../language/check.ts";
+import { certify } from "../engine/certification.ts";
+import { Execution, type Tuning } from "../engine/execution.ts";
+import { checkLoadArguments, describeValue, isQuery } from "../engine/options.ts";
+import { type Outcome, outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "../engine/outcome.ts";
+import type { Plan, Request } from "../engine/plan.ts";
+import { Synthesis } from "../engine/plan-synthesis.ts";
+import { withTrace } from "../engine/plan-trace.ts";
+import { planVerification } from "../engine/plan-verification.ts";
+import { ModelError, toProblem } from "../engine/problems.ts";
+import { SearchCache } from "../engine/search-cache.ts";
+import { checkModel } from "../language/check/model.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import type { Diagnostic, Source } from "../language/source.ts";
-import { certify } from "./certification.ts";
-import { Execution, type Tuning } from "./execution.ts";
-import { checkLoadArguments, describeValue, isQuery } from "./options.ts";
-import { type Outcome, outcomeOfDiagnostics, outcomeOfError, outcomeOfReport } from "./outcome.ts";
-import type { Plan, Request } from "./plan.ts";
-import { Synthesis } from "./plan-synthesis.ts";
-import { withTrace } from "./plan-trace.ts";
-import { planVerification } from "./plan-verification.ts";
-import { ModelError, toProblem } from "./problems.ts";
+import type { LoadOptions, Model, Problem, Query, Result, Stats, VerifyOptions } from "../public/types.ts";
 import { sourceOf, strategyDefinedBy, toQueries } from "./queries.ts";
-import { Shelf } from "./shelf.ts";
-import type { LoadOptions, Model, Problem, Query, Result, Stats, VerifyOptions } from "./types.ts";
 
 type QueryChecker = (formula: Source) => { query?: CheckedQuery; diagnostics: Diagnostic[] };
 
@@ -33,7 +33,7 @@ export class LoadedModel implements Model {
   readonly queries: readonly Query[];
   readonly warnings: readonly Problem[];
   tuning: Tuning = {};
-  private readonly shelf = new Shelf();
+  private readonly searchCache = new SearchCache();
   /** The upcoming queries, checked once: a shared search knows a predicate by its identity. */
   private announced = new Map<string | Query, ReturnType<QueryChecker>>();
   private readonly synthesis = new Synthesis();
@@ -101,7 +101,7 @@ export class LoadedModel implements Model {
       return options.certify ? certify(undefined, refusal, execution) : refusal;
     }
     const request = { model: this.checked, query: checked, formula, options };
-    const answered = await this.shelf
+    const answered = await this.searchCache
       .lend(checked, upcoming, options, (sharing) => execution.answer(this.plan({ ...request, sharing })))
       .then(outcomeOfReport, outcomeOfError);
     const outcome = options.certify ? await certify(request, answered, execution) : answered;

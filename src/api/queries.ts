@@ -1,9 +1,9 @@
 import type { DocumentQuery } from "../documents/document.ts";
 import { readQueries } from "../documents/read.ts";
+import { checkLoadArguments } from "../engine/options.ts";
+import { ModelError, toProblem } from "../engine/problems.ts";
 import type { Source } from "../language/source.ts";
-import { checkLoadArguments } from "./options.ts";
-import { ModelError, toProblem } from "./problems.ts";
-import type { Query } from "./types.ts";
+import type { Query } from "../public/types.ts";
 
 const origins = new WeakMap<Query, DocumentQuery>();
 

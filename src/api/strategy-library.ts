@@ -1,16 +1,16 @@
-import type { Run, Task } from "../explore/run.ts";
+import type { QueryContext, Task } from "../context/context.ts";
+import { Execution } from "../engine/execution.ts";
+import { outcomeOfError } from "../engine/outcome.ts";
+import type { Report } from "../engine/plan.ts";
+import { TabledStrategy } from "../engine/strategy.ts";
 import { Fault } from "../language/faults.ts";
+import type { Strategy, Validation } from "../public/strategy.ts";
+import type { Model, VerifyOptions } from "../public/types.ts";
 import { readJson } from "../strategies/read-json.ts";
 import type { Table } from "../strategies/table.ts";
 import { type Findings, validate } from "../strategies/validation/validate.ts";
-import { Execution } from "./execution.ts";
 import type { LoadedModel } from "./model.ts";
-import { outcomeOfError } from "./outcome.ts";
-import type { Report } from "./plan.ts";
 import { sourceOf } from "./queries.ts";
-import { TabledStrategy } from "./strategy.ts";
-import type { Strategy, Validation } from "./strategy-types.ts";
-import type { Model, VerifyOptions } from "./types.ts";
 
 /** Reads the JSON format. Throws a `StrategyError` that names the cause; `acceptEdits` lets a wrong checksum pass. */
 export function loadStrategy(
@@ -22,7 +22,7 @@ export function loadStrategy(
   return new TabledStrategy(table, isEdited);
 }
 
-function* examine(model: LoadedModel, table: Table, run: Run): Task<Findings> {
+function* examine(model: LoadedModel, table: Table, context: QueryContext): Task<Findings> {
   if (table.model !== model.checked) throw new Fault("error", "the strategy belongs to another loaded model");
   const { query, diagnostics } = model.checkQuery(sourceOf(table.formula));
   if (!query || !("objective" in query.property)) {
@@ -37,7 +37,7 @@ function* examine(model: LoadedModel, table: Table, run: Run): Task<Findings> {
   }
   if (kind === "timeOptimal" && table.deadline === undefined)
     throw new Fault("error", "the strategy lacks its deadline");
-  return yield* validate(table, { objective, isCooperative: kind === "cooperative", seeksStalling: true }, run);
+  return yield* validate(table, { objective, isCooperative: kind === "cooperative", seeksStalling: true }, context);
 }
 
 /** Proves that a strategy achieves its formula, or finds a play that beats it. It uses none of the game solver. */
@@ -47,8 +47,8 @@ export async function validateStrategy(
   options: Pick<VerifyOptions, "timeLimit" | "memoryLimit" | "signal" | "onProgress" | "runSlice"> = {},
 ): Promise<Validation> {
   let findings: Findings = {};
-  function* start(run: Run): Task<Report> {
-    findings = yield* examine(model as LoadedModel, (strategy as TabledStrategy).table, run);
+  function* start(context: QueryContext): Task<Report> {
+    findings = yield* examine(model as LoadedModel, (strategy as TabledStrategy).table, context);
     return { holds: !findings.flaw };
   }
   try {

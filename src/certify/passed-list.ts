@@ -1,31 +1,31 @@
-import type { Reached } from "../explore/reached.ts";
-import type { Run } from "../explore/run.ts";
-import type { StateId } from "../explore/state-store.ts";
-import type { ZoneGraph } from "../explore/zone-graph.ts";
-import { isDiscrete } from "../network/layout.ts";
+import type { StateId } from "../base/state-store.ts";
+import type { QueryContext } from "../context/context.ts";
+import { isDiscrete } from "../network/analysis/layout.ts";
 import { Federation } from "../reference/federation.ts";
 import { close } from "../reference/matrix.ts";
 import type { StateVector } from "../reference/state.ts";
+import type { CoveringList } from "../search/lists/covering.ts";
+import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { UNBOUNDED } from "../zones/bound.ts";
 import type { Invariant } from "./invariant.ts";
 
 /** Offers the passed list of a finished search as an invariant, without a copy. Dead variables are left open. */
 export function invariantOf(
-  reached: Reached,
+  reached: CoveringList,
   { network, source }: ZoneGraph,
   vector: StateVector,
-  run: Run,
+  context: QueryContext,
 ): Invariant {
   const { states, passed } = reached;
   const { layout, machine, words, locations, deadVariables } = network;
-  const { zones } = run;
+  const { zones } = context;
   const cells = layout.cells.slice(0, layout.stateCells);
   const varying = [...cells.keys()].filter((address) => cells[address].bits > 0);
   return {
     size: states.size,
     at(index) {
       states.load(index as StateId, network);
-      source.fit();
+      source.update();
       const live = deadVariables?.liveBits(locations);
       const discrete = cells.map(({ type, word, shift, bits }, address) => {
         if (!isDiscrete(type)) return vector.initial[address];

@@ -6,7 +6,7 @@ import { formatJsonLines, suiteOf } from "../compare/export.ts";
 import { type ModelReport, tally } from "../compare/judge.ts";
 import { type LogEntry, parseLog } from "../compare/log.ts";
 import { formatTable, formatTally } from "../compare/table.ts";
-import { Stopped } from "../explore/run.ts";
+import { Stopped } from "../context/context.ts";
 import { ModelError, type VerifyOptions } from "../index.ts";
 import { formatJunit } from "../output/junit.ts";
 import { ExitCode, UsageError } from "./exit.ts";
@@ -17,8 +17,8 @@ import { addSearchOptions, type SearchFlags, verifyOptionsOf } from "./options.t
 import { QueryList } from "./query-list.ts";
 import { print } from "./terminal.ts";
 import { TimeLimit } from "./time-limit.ts";
-import { queryFileBeside, readQueryFile } from "./verifyta/inputs.ts";
-import { runPeer } from "./verifyta/peer.ts";
+import { queryFileBeside, readQueryFile } from "./verifyta-inputs.ts";
+import { runPeer } from "./verifyta-peer.ts";
 
 interface CompareFlags extends SearchFlags {
   readonly log?: string;

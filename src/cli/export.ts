@@ -1,12 +1,12 @@
 import { extname } from "node:path";
 import { Command } from "commander";
-import { Execution } from "../api/execution.ts";
-import { outcomeOfError } from "../api/outcome.ts";
-import { type Listing, listZoneGraph } from "../explore/listing.ts";
-import { Stopped } from "../explore/run.ts";
+import { Stopped } from "../context/context.ts";
+import { Execution } from "../engine/execution.ts";
+import { outcomeOfError } from "../engine/outcome.ts";
 import type { VerifyOptions } from "../index.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { automataAsDot, zoneGraphAsDot } from "../output/dot.ts";
+import { type Listing, listZoneGraph } from "../verify/listing.ts";
 import { UsageError } from "./exit.ts";
 import { readSupportedModel } from "./inputs.ts";
 import { withInterrupt } from "./interrupt.ts";
@@ -26,7 +26,7 @@ async function zoneGraphOf(model: CheckedModel, mostStates: number, options: Ver
   try {
     // A forgotten variable would be shown with a value that it does not have.
     const execution = new Execution({ ...options, reductions: { deadVariables: false } });
-    return await execution.complete((run) => listZoneGraph(model, mostStates, run));
+    return await execution.complete((context) => listZoneGraph(model, mostStates, context));
   } catch (error) {
     const { verdict, problems, reason = "" } = outcomeOfError(error);
     const isLimit = verdict === "unknown" && !reason.includes("zone graph");

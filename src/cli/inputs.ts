@@ -1,6 +1,6 @@
 import { LoadedModel } from "../api/model.ts";
+import { Stopped } from "../context/context.ts";
 import { decode } from "../documents/decode.ts";
-import { Stopped } from "../explore/run.ts";
 import { loadQueries, ModelError, type Problem, type Query } from "../index.ts";
 import { printable } from "../output/text.ts";
 import type { Trace } from "../traces/format.ts";

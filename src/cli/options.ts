@@ -1,6 +1,6 @@
 /** The flags that several commands share, and their meaning in the library's terms. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { LEAST_USEFUL_BYTES, MOST_HASH_BITS, MOST_THREADS } from "../api/options.ts";
+import { LEAST_USEFUL_BYTES, MOST_HASH_BITS, MOST_THREADS } from "../engine/options.ts";
 import type { LoadOptions, Reductions, VerifyOptions } from "../index.ts";
 
 type Constants = NonNullable<LoadOptions["constants"]>;

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import type { LoadedModel } from "../api/model.ts";
-import { toProblem } from "../api/problems.ts";
 import { sourceOf } from "../api/queries.ts";
+import { toProblem } from "../engine/problems.ts";
 import { ModelError, type Trace } from "../index.ts";
-import { fingerprintOf } from "../network/fingerprint.ts";
+import { fingerprintOf } from "../language/fingerprint.ts";
 import { countOf, printable } from "../output/text.ts";
 import { Semantics } from "../reference/semantics.ts";
 import { replayTrace } from "../traces/replay.ts";

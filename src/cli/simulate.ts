@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Command } from "commander";
-import { randomSource } from "../explore/random.ts";
+import { randomSource } from "../base/random.ts";
 import { Fault } from "../language/faults.ts";
 import { jsonLine } from "../output/chunks.ts";
 import { formatSituation } from "../output/simulation-text.ts";

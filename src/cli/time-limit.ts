@@ -1,5 +1,5 @@
-import { Stopped } from "../explore/run.ts";
-import { breathe } from "../platform/host.ts";
+import { Stopped } from "../context/context.ts";
+import { yieldToHost } from "../platform/host.ts";
 import { breakable, INTERRUPTED, lateness, timeOfInterrupt } from "./interrupt.ts";
 
 /** Loading that takes less than this takes nothing from the search. */
@@ -27,7 +27,7 @@ export class TimeLimit {
   /** For work that does not. What it leaves behind when it is broken off must not be used. */
   async bound<T>(work: () => T): Promise<T> {
     // A signal that no listener has heard yet would be lost.
-    await breathe();
+    await yieldToHost();
     const deadline = this.deadline();
     return this.count(async () => breakable(work, { deadline }));
   }
@@ -37,7 +37,7 @@ export class TimeLimit {
     const [started, deadline, iterator] = [performance.now(), this.deadline(), chunks[Symbol.iterator]()];
     await this.count(async () => {
       for (;;) {
-        await breathe();
+        await yieldToHost();
         if (timeOfInterrupt() > started && timeOfInterrupt() < Infinity) throw new Stopped(INTERRUPTED);
         if (performance.now() > deadline) throw lateness();
         const { done, value } = breakable(() => iterator.next(), { deadline, isBrief: true });

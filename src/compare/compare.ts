@@ -1,8 +1,8 @@
 import type { LoadedModel } from "../api/model.ts";
 import { originOf, sourceOf } from "../api/queries.ts";
-import type { Query, Result, VerifyOptions } from "../api/types.ts";
 import { printable } from "../output/text.ts";
 import { traceLines } from "../output/trace-text.ts";
+import type { Query, Result, VerifyOptions } from "../public/types.ts";
 import { type Comparison, judge } from "./judge.ts";
 import type { LogEntry } from "./log.ts";
 import { type Reference, referencesIn } from "./reference.ts";

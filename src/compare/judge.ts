@@ -1,4 +1,4 @@
-import type { Result, Verdict } from "../api/types.ts";
+import type { Result, Verdict } from "../public/types.ts";
 import type { Reference } from "./reference.ts";
 
 /** "undecided": one side has no definite answer. "unchecked": there is nothing to compare with. */

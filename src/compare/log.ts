@@ -1,5 +1,5 @@
 /** Reads what verifyta or verifytga printed, in the wording of any release. */
-import type { Verdict } from "../api/types.ts";
+import type { Verdict } from "../public/types.ts";
 import { parseValue, type Reference } from "./reference.ts";
 
 export interface LogEntry {

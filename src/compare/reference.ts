@@ -1,6 +1,7 @@
 /** What UPPAAL said, or what a model's author expects it to say. */
-import type { Verdict } from "../api/types.ts";
+
 import type { DocumentQuery } from "../documents/document.ts";
+import type { Verdict } from "../public/types.ts";
 
 export interface Reference {
   /** "saved" is a `<result>`; "expected" is an `<expect>` or an `EXPECT:` comment. */

@@ -1,6 +1,7 @@
 /** Comparisons for people to read. */
-import type { Result } from "../api/types.ts";
+
 import { countOf, printable } from "../output/text.ts";
+import type { Result } from "../public/types.ts";
 import { type Comparison, type ModelReport, tally } from "./judge.ts";
 import type { Reference } from "./reference.ts";
 

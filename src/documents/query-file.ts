@@ -1,6 +1,7 @@
 /** `.q` files: one query on each line. */
+
+import { isBlank } from "../language/parse/tokens.ts";
 import type { Reporter } from "../language/reporter.ts";
-import { isBlank } from "../language/tokens.ts";
 import type { DocumentQuery, Expectation } from "./document.ts";
 import type { TextFile } from "./text-file.ts";
 

@@ -1,9 +1,9 @@
 /** UPPAAL's XML format. */
 import { LIMITS } from "../language/limits.ts";
+import { isBlank } from "../language/parse/tokens.ts";
 import { abandon, attempt, type Reporter } from "../language/reporter.ts";
 import type { Source } from "../language/source.ts";
 import { suggestion } from "../language/suggest.ts";
-import { isBlank } from "../language/tokens.ts";
 import type {
   Document,
   DocumentEdge,

@@ -1,8 +1,9 @@
 /** The XTA format, old and new. Only the processes are taken apart: declarations and labels stay text. */
+
+import { isBlank, type Token, Tokens } from "../language/parse/tokens.ts";
 import { abandon, type Reporter } from "../language/reporter.ts";
 import type { Source } from "../language/source.ts";
 import { suggestion } from "../language/suggest.ts";
-import { isBlank, type Token, Tokens } from "../language/tokens.ts";
 import type { Document, DocumentEdge, DocumentLocation, DocumentQuery, DocumentTemplate, Label } from "./document.ts";
 import type { TextFile } from "./text-file.ts";
 

@@ -2,105 +2,112 @@
  * The multi-core host engine of Bak, Christiansen and Eriksen: one thread explores and keeps the order of the backward
  * steps, which decides how far the sets splinter, and the others do the federation work.
  */
-import type { Courier, Recipient } from "../explore/courier.ts";
-import type { Task } from "../explore/run.ts";
-import type { StateId } from "../explore/state-store.ts";
-import type { Part } from "../threads/helper.ts";
+
+import type { StateId } from "../base/state-store.ts";
+import type { Task } from "../context/context.ts";
+import type { WorkerTask } from "../parallel/worker.ts";
+import type { MessageHandler, Transport } from "../search/transport.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
-import { Position } from "./position.ts";
-import type { Rule } from "./rules.ts";
+import type { FixpointOperator } from "./operators.ts";
+import { Predecessors } from "./predecessors.ts";
 
-// An equation is a letter for each target with a set, noted with its action, and then one with the domain, noted with
-// the complement of the rule's number. Its solution is one letter. Each helper answers in order.
+// An equation is a message for each target with a set, noted with its action, and then one with the domain, noted with
+// the complement of the rule's number. Its solution is one message. Each worker answers in order.
 
-/** Enough to keep a helper busy while the first thread solves one itself. More would blur the order. */
+/** Enough to keep a worker busy while the first thread solves one itself. More would blur the order. */
 const MOST_IN_HAND = 16;
 
 type Callback = (solution: Stored) => void;
 
 /** The first thread's side. */
 export class Delegator {
-  /** By helper, from 1. */
+  /** By worker, from 1. */
   private readonly awaited: Callback[][];
-  private readonly courier: Courier;
+  private readonly transport: Transport;
   private readonly arena: Arena;
-  private readonly rules: readonly Rule[];
+  private readonly operators: readonly FixpointOperator[];
 
-  constructor(courier: Courier, arena: Arena, rules: readonly Rule[]) {
-    this.courier = courier;
+  constructor(transport: Transport, arena: Arena, operators: readonly FixpointOperator[]) {
+    this.transport = transport;
     this.arena = arena;
-    this.rules = rules;
-    this.awaited = Array.from({ length: arena.run.settings.threads - 1 }, () => []);
+    this.operators = operators;
+    this.awaited = Array.from({ length: arena.context.settings.threads - 1 }, () => []);
   }
 
-  /** Has a helper apply the rule, unless they all have their hands full. */
-  delegate(rule: Rule, state: StateId, domain: Stored, targets: readonly Stored[], onSolved: Callback): boolean {
-    const { awaited, courier, arena } = this;
+  /** Has a worker apply the rule, unless they all have their hands full. */
+  delegate(
+    operator: FixpointOperator,
+    state: StateId,
+    domain: Stored,
+    targets: readonly Stored[],
+    onSolved: Callback,
+  ): boolean {
+    const { awaited, transport, arena } = this;
     const idlest = awaited.reduce((best, own, at) => (own.length < awaited[best].length ? at : best), 0);
     if (awaited[idlest].length >= MOST_IN_HAND) return false;
     const words = arena.states.wordsOf(state);
     for (let action = 0; action < arena.open(state).actions.length; action++) {
-      if (targets[action] !== EMPTY) courier.send(idlest + 1, words, 0, targets[action], action);
+      if (targets[action] !== EMPTY) transport.send(idlest + 1, words, 0, targets[action], action);
     }
-    courier.send(idlest + 1, words, 0, domain, ~this.rules.indexOf(rule));
+    transport.send(idlest + 1, words, 0, domain, ~this.operators.indexOf(operator));
     awaited[idlest].push(onSolved);
     return true;
   }
 
   /** Posts the equations, and hands over the solutions that have come. False if none had. */
   exchange(): boolean {
-    return this.courier.exchange(this.receive);
+    return this.transport.exchange(this.receive);
   }
 
-  private readonly receive: Recipient = (_words, _offset, set, _note, sender) => {
-    const { zones } = this.arena.run;
+  private readonly receive: MessageHandler = (_words, _offset, set, _tag, sender) => {
+    const { zones } = this.arena.context;
     this.awaited[sender - 1].shift()?.(zones.answer(zones.keep(set)));
   };
 }
 
 interface Equation {
-  readonly rule: Rule;
+  readonly operator: FixpointOperator;
   readonly state: StateId;
   readonly domain: Federation;
   readonly targets: readonly Federation[];
 }
 
-/** A helper's side. */
-export class Delegate implements Part {
+/** A worker's side. */
+export class Delegate implements WorkerTask {
   readonly width: number;
-  private courier: Courier | undefined;
+  private transport: Transport | undefined;
   private readonly equations: Equation[] = [];
   /** Of the equation that is still arriving. */
   private targets: Federation[] = [];
   private readonly arena: Arena;
-  private readonly rules: readonly Rule[];
+  private readonly operators: readonly FixpointOperator[];
 
-  constructor(arena: Arena, rules: readonly Rule[]) {
+  constructor(arena: Arena, operators: readonly FixpointOperator[]) {
     this.arena = arena;
-    this.rules = rules;
+    this.operators = operators;
     this.width = arena.states.width;
   }
 
-  share(courier: Courier): void {
-    this.courier = courier;
+  share(transport: Transport): void {
+    this.transport = transport;
   }
 
-  obey(): () => Task<boolean> {
-    return () => this.work(this.courier as Courier);
+  handleCommand(): () => Task<boolean> {
+    return () => this.work(this.transport as Transport);
   }
 
-  private *work(courier: Courier): Task<boolean> {
+  private *work(transport: Transport): Task<boolean> {
     const { arena, equations } = this;
-    const { zones } = arena.run;
-    while (courier.exchange(this.receive) || equations.length > 0) {
+    const { zones } = arena.context;
+    while (transport.exchange(this.receive) || equations.length > 0) {
       const equation = equations.shift();
       if (!equation) continue;
-      const { rule, state, domain, targets } = equation;
-      const shape = arena.open(state);
-      const sets = shape.actions.map((_, action) => targets[action] ?? EMPTY);
-      const solution = zones.merge(rule.apply(new Position(zones, shape, domain), sets, EMPTY));
-      courier.send(0, arena.states.wordsOf(state), 0, solution, 0);
+      const { operator, state, domain, targets } = equation;
+      const local = arena.open(state);
+      const sets = local.actions.map((_, action) => targets[action] ?? EMPTY);
+      const solution = zones.merge(operator.apply(new Predecessors(zones, local, domain), sets, EMPTY));
+      transport.send(0, arena.states.wordsOf(state), 0, solution, 0);
       zones.discard();
       if (zones.wantsCollection) zones.collect(this.roots());
       yield;
@@ -114,13 +121,13 @@ export class Delegate implements Part {
     return [...sets, ...Object.values(this.targets)] as Stored[];
   }
 
-  private readonly receive: Recipient = (words, offset, set, note) => {
-    if (note >= 0) {
-      this.targets[note] = set;
+  private readonly receive: MessageHandler = (words, offset, set, tag) => {
+    if (tag >= 0) {
+      this.targets[tag] = set;
       return;
     }
     const state = this.arena.states.intern(words, offset);
-    this.equations.push({ rule: this.rules[~note], state, domain: set, targets: this.targets });
+    this.equations.push({ operator: this.operators[~tag], state, domain: set, targets: this.targets });
     this.targets = [];
   };
 }

@@ -1,14 +1,14 @@
-import { Agenda } from "../explore/agenda.ts";
-import { PagedInts } from "../explore/paged-ints.ts";
-import { EFFORT_OF_STEP, type Run, type Task } from "../explore/run.ts";
-import type { StateId } from "../explore/state-store.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import type { StateId } from "../base/state-store.ts";
+import { EFFORT_OF_STEP, type QueryContext, type Task } from "../context/context.ts";
+import { WaitingList } from "../search/waiting-list.ts";
 import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
-import { Region } from "./region.ts";
-import type { Hazard } from "./shapes.ts";
+import type { GuardedFault } from "./local-games.ts";
+import { StateSet } from "./state-set.ts";
 
 /** How the forward search learns what the backward one has settled, and tells it what is new. */
-export interface Referee {
+export interface ForwardHooks {
   /** The valuations of a state whose successors no longer matter. */
   settled(state: StateId): Federation;
   expanded(state: StateId): void;
@@ -30,25 +30,25 @@ const SUCCESSORS_BETWEEN_POLLS = 1 << 12;
 export class Frontier {
   /**
    * For each state, valuations that cover the zones expanded there and are closed under delay. That is one zone, which
-   * keeps the backward sets from splintering, unless the state's shape is pruned.
+   * keeps the backward sets from splintering, unless the state's local game is pruned.
    */
-  readonly domains: Region;
+  readonly domains: StateSet;
   private readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
-  private readonly waiting: Agenda;
-  /** The pruned states that have been reached in a zone that their shape and domain may lack. */
+  private readonly waiting: WaitingList;
+  /** The pruned states that have been reached in a zone that their local game and domain may lack. */
   private readonly outgrown = new Set<StateId>();
   private mostSuccessors = 0;
   private readonly arena: Arena;
-  private readonly run: Run;
+  private readonly context: QueryContext;
 
-  constructor(arena: Arena, run: Run) {
+  constructor(arena: Arena, context: QueryContext) {
     this.arena = arena;
-    this.run = run;
-    this.domains = new Region(run);
-    this.passed = run.zones.newTable();
-    this.stateOfEntry = new PagedInts(run);
-    this.waiting = new Agenda(this.passed, run);
+    this.context = context;
+    this.domains = new StateSet(context);
+    this.passed = context.zones.newTable();
+    this.stateOfEntry = new PagedInts(context);
+    this.waiting = new WaitingList(this.passed, context);
   }
 
   get isExhausted(): boolean {
@@ -61,24 +61,24 @@ export class Frontier {
 
   *start(): Task<void> {
     const { graph } = this.arena;
-    const { zones } = this.run;
+    const { zones } = this.context;
     const step = graph.initialStep();
     const zone = zones.step(zones.origin(graph.source.dimension), step);
     yield* this.admit([{ state: INITIAL_STATE, zone, step }]);
   }
 
   /** Expands up to `count` zones. */
-  *advance(count: number, referee: Referee): Task<void> {
-    const { arena, passed, run } = this;
-    const { zones } = run;
-    const entries = this.take(Math.min(count, zones.batchSize), referee);
+  *advance(count: number, hooks: ForwardHooks): Task<void> {
+    const { arena, passed, context } = this;
+    const { zones } = context;
+    const entries = this.take(Math.min(count, zones.batchSize), hooks);
     const states = entries.map((entry) => this.stateOfEntry.get(entry) as StateId);
     if (arena.needsScope) yield* this.openForZones(states);
     const successors: Successor[] = [];
     let needsRun = false;
     for (const [at, entry] of entries.entries()) {
       const state = states[at];
-      const settled = referee.settled(state);
+      const settled = hooks.settled(state);
       const zone = passed.zoneOf(entry);
       const isMoot = settled === EMPTY ? undefined : zones.includes(settled, zone);
       const { actions } = arena.open(state);
@@ -94,39 +94,39 @@ export class Frontier {
       }
       needsRun ||= isMoot !== undefined;
       passed.markPassed(entry);
-      referee.expanded(state);
-      run.explored++;
-      run.effort += EFFORT_OF_STEP * actions.length;
+      hooks.expanded(state);
+      context.explored++;
+      context.effort += EFFORT_OF_STEP * actions.length;
     }
     if (needsRun) yield zones.run();
     const widened = yield* this.admit(
       needsRun ? successors.filter(({ isMoot }) => isMoot === undefined || !zones.answer(isMoot)) : successors,
     );
-    if (arena.hazards.size > 0) yield* this.checkHazards(new Set([...states, ...widened]));
+    if (arena.guardedFaults.size > 0) yield* this.checkFaults(new Set([...states, ...widened]));
   }
 
-  private take(count: number, referee: Referee): number[] {
+  private take(count: number, hooks: ForwardHooks): number[] {
     const entries: number[] = [];
     while (entries.length < count) {
       const entry = this.waiting.take();
       if (entry === undefined) break;
       const state = this.stateOfEntry.get(entry) as StateId;
-      if (referee.settled(state) !== this.domains.at(state) || this.outgrown.has(state)) entries.push(entry);
+      if (hooks.settled(state) !== this.domains.at(state) || this.outgrown.has(state)) entries.push(entry);
     }
     return entries;
   }
 
   private makeRoomFor(successors: number): void {
     if (successors <= this.mostSuccessors) return;
-    this.run.reserve(SUCCESSOR_BYTES * (successors - this.mostSuccessors));
+    this.context.reserve(SUCCESSOR_BYTES * (successors - this.mostSuccessors));
     this.mostSuccessors = successors;
   }
 
-  /** Gives each of these states a shape that is right for all zones reached there so far. */
+  /** Gives each of these states a local game that is right for all zones reached there so far. */
   private *openForZones(candidates: readonly StateId[]): Task<void> {
     const { arena, passed, outgrown } = this;
-    const { zones } = this.run;
-    const states = [...new Set(candidates)].filter((state) => outgrown.delete(state) || !arena.shapeOf(state));
+    const { zones } = this.context;
+    const states = [...new Set(candidates)].filter((state) => outgrown.delete(state) || !arena.localGameOf(state));
     const sets = states.map((state) => passed.union(state));
     yield* arena.graph.copies.fetch(sets);
     const kept: [StateId, Ticket<Stored>][] = [];
@@ -139,13 +139,13 @@ export class Frontier {
   }
 
   /** The backward sets take an invalid move for a disabled one, so no play may get to one inside a domain. */
-  private *checkHazards(states: Iterable<StateId>): Task<void> {
-    const { zones } = this.run;
-    const tests: [Hazard, Ticket<boolean>][] = [];
+  private *checkFaults(states: Iterable<StateId>): Task<void> {
+    const { zones } = this.context;
+    const tests: [GuardedFault, Ticket<boolean>][] = [];
     for (const state of states) {
-      for (const hazard of this.arena.hazards.get(state) ?? []) {
-        for (const guard of hazard.guards)
-          tests.push([hazard, zones.isEmpty(zones.restrict(this.domains.at(state), guard))]);
+      for (const guardedFault of this.arena.guardedFaults.get(state) ?? []) {
+        for (const guard of guardedFault.guards)
+          tests.push([guardedFault, zones.isEmpty(zones.restrict(this.domains.at(state), guard))]);
       }
     }
     if (tests.length > 0) yield zones.run();
@@ -156,13 +156,13 @@ export class Frontier {
 
   /** Gives the states whose domains may have grown. */
   private *admit(successors: readonly Successor[]): Task<Iterable<StateId>> {
-    const { passed, domains, run } = this;
-    const { zones } = run;
+    const { passed, domains, context } = this;
+    const { zones } = context;
     const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
     yield zones.run();
     const widened = new Map<StateId, Federation>();
     successors.forEach(({ state, zone, step: { invariant, delays } }, at) => {
-      if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) run.poll();
+      if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) context.poll();
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
       for (let piece = 0; piece < added; piece++) {
@@ -185,8 +185,8 @@ export class Frontier {
     if (kept.length > 0) yield zones.run();
     for (const [state, ticket] of kept) domains.set(state, zones.answer(ticket));
     zones.discard();
-    run.stored = passed.liveCount;
-    run.waiting = this.waiting.size;
+    context.stored = passed.liveCount;
+    context.waiting = this.waiting.size;
     return widened.keys();
   }
 }

@@ -1,34 +1,34 @@
-import type { Frame } from "../explore/frame.ts";
-import { ListStore } from "../explore/list-store.ts";
-import { MoveNames } from "../explore/move-names.ts";
-import { PagedInts } from "../explore/paged-ints.ts";
-import type { Run } from "../explore/run.ts";
-import type { StateId } from "../explore/state-store.ts";
-import type { Party } from "../network/synchroniser.ts";
+import { ListStore } from "../base/list-store.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import type { StateId } from "../base/state-store.ts";
+import type { QueryContext } from "../context/context.ts";
+import type { SyncVector } from "../network/semantics/synchroniser.ts";
+import type { ActiveClocks } from "../zone-graph/active-clocks.ts";
+import { MoveNames } from "../zone-graph/move-names.ts";
 
-/** What shapes leave out and a strategy needs: the model's edges behind each action, and the clock in each slot. */
+/** What local games leave out and a strategy needs: the model's edges behind each action, and the clock in each slot. */
 export class Labels {
-  readonly parties: MoveNames;
-  readonly frames: number[][] = [];
-  readonly partyOfEdge: PagedInts;
-  readonly frameOfState: PagedInts;
-  private readonly frameKeys: ListStore;
+  readonly vectors: MoveNames;
+  readonly clockLists: number[][] = [];
+  readonly vectorOfEdge: PagedInts;
+  readonly clocksOfState: PagedInts;
+  private readonly clockKeys: ListStore;
 
-  constructor(run: Run) {
-    this.partyOfEdge = new PagedInts(run);
-    this.frameOfState = new PagedInts(run);
-    this.parties = new MoveNames(run);
-    this.frameKeys = new ListStore(run);
+  constructor(context: QueryContext) {
+    this.vectorOfEdge = new PagedInts(context);
+    this.clocksOfState = new PagedInts(context);
+    this.vectors = new MoveNames(context);
+    this.clockKeys = new ListStore(context);
   }
 
-  addEdge(party: Party): void {
-    this.partyOfEdge.push(this.parties.numberOf(party));
+  addEdge(vector: SyncVector): void {
+    this.vectorOfEdge.push(this.vectors.numberOf(vector));
   }
 
-  addFrame(state: StateId, { clocks, dimension }: Frame): void {
-    this.frameKeys.pushAll(clocks, dimension);
-    const id = this.frameKeys.finish();
-    this.frames[id] ??= [...clocks.subarray(0, dimension)];
-    this.frameOfState.set(state, id);
+  addClocks(state: StateId, { clocks, dimension }: ActiveClocks): void {
+    this.clockKeys.pushAll(clocks, dimension);
+    const id = this.clockKeys.finish();
+    this.clockLists[id] ??= [...clocks.subarray(0, dimension)];
+    this.clocksOfState.set(state, id);
   }
 }

@@ -1,13 +1,13 @@
-import { Confinement } from "../explore/confinement.ts";
-import { PagedInts } from "../explore/paged-ints.ts";
-import type { Run, Task } from "../explore/run.ts";
-import { type StateId, StateStore } from "../explore/state-store.ts";
-import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
-import { NeedsExactSearch } from "../explore/zone-scope.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import { type StateId, StateStore } from "../base/state-store.ts";
+import type { QueryContext, Task } from "../context/context.ts";
 import type { CheckedModel, Expression, Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { ALWAYS, type ClockFormula } from "../network/clock-formula.ts";
-import { COARSE, coarseFirst } from "../verify/abstractions.ts";
+import { COARSE, coarseFirst } from "../zone-graph/abstraction.ts";
+import { Confinement } from "../zone-graph/confinement.ts";
+import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
+import { NeedsExactSearch } from "../zone-graph/zone-scope.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
 
@@ -33,13 +33,18 @@ function undecided({ kind, goal, safe }: Objective, goesOn: boolean): Expression
  * Throws a fault that some play gets to before the objective is decided, if there is one. With `goesOn`, a play never
  * ends. The solver cannot tell by itself: its forward zones hold more than the plays reach.
  */
-export function* checkPlays(model: CheckedModel, objective: Objective, goesOn: boolean, outer: Run): Task<void> {
-  const run = outer.fork({}, () => new CpuZones());
+export function* checkPlays(
+  model: CheckedModel,
+  objective: Objective,
+  goesOn: boolean,
+  outer: QueryContext,
+): Task<void> {
+  const context = outer.fork({}, () => new CpuZones());
   const predicate = undecided(objective, goesOn);
-  yield* coarseFirst(true, run, function* (abstraction) {
-    const network = networkFor(model, [{ predicate, polarity: "both" }], run, { refusesStopwatches: true });
+  yield* coarseFirst(true, context, function* (abstraction) {
+    const network = networkFor(model, [{ predicate, polarity: "both" }], context, { refusesStopwatches: true });
     try {
-      yield* followPlays(new ZoneGraph(network, abstraction, run), predicate, run);
+      yield* followPlays(new ZoneGraph(network, abstraction, context), predicate, context);
     } catch (error) {
       const mayBeFalse = error instanceof Fault && abstraction === COARSE && network.bounds.hasDifferences;
       throw mayBeFalse ? new NeedsExactSearch() : error;
@@ -47,12 +52,12 @@ export function* checkPlays(model: CheckedModel, objective: Objective, goesOn: b
   });
 }
 
-function* followPlays(graph: ZoneGraph, predicate: Expression, run: Run): Task<void> {
+function* followPlays(graph: ZoneGraph, predicate: Expression, context: QueryContext): Task<void> {
   const { network } = graph;
-  const { zones } = run;
-  const confinement = new Confinement(predicate, true, graph, () => graph, run);
-  const states = new StateStore(network.layout.stateWords, run);
-  const stateOfEntry = new PagedInts(run);
+  const { zones } = context;
+  const confinement = new Confinement(predicate, true, graph, () => graph, context);
+  const states = new StateStore(network.layout.stateWords, context);
+  const stateOfEntry = new PagedInts(context);
   const passed = zones.newTable();
   const follow = (zone: Federation, guard: ClockFormula): void => {
     const within = confinement.after(zone, guard);
@@ -69,7 +74,7 @@ function* followPlays(graph: ZoneGraph, predicate: Expression, run: Run): Task<v
     if (!passed.isLive(entry)) continue;
     const zone = passed.zoneOf(entry);
     states.load(stateOfEntry.get(entry) as StateId, network);
-    graph.source.fit();
+    graph.source.update();
     graph.forEachMove(zone, ({ guard, fault }) => {
       if (!fault) follow(zone, guard);
       else if (graph.where(zone, guard) !== EMPTY) throw fault;

@@ -1,19 +1,19 @@
 /** Each kind of game, from a model to its solution. All but `decide` need the CPU back end. */
-import { type Run, Stopped, type Task } from "../explore/run.ts";
+import { type QueryContext, Stopped, type Task } from "../context/context.ts";
 import type { CheckedModel, Expression, Objective } from "../language/checked.ts";
-import { Network } from "../network/network.ts";
+import { Network } from "../network/semantics/network.ts";
 import { atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY } from "../zones/zones.ts";
 import { type Arena, arenaFor, INITIAL_STATE } from "./arena.ts";
-import { Board } from "./board.ts";
-import { withHandicaps } from "./handicap.ts";
-import { History } from "./history.ts";
+import { GlobalSolver } from "./global-solver.ts";
 import { Labels } from "./labels.ts";
-import { Region } from "./region.ts";
-import { rulesFor } from "./rules.ts";
-import type { Handicap, Variant } from "./shapes.ts";
+import type { GameAbstraction, Variant } from "./local-games.ts";
+import { operatorsFor } from "./operators.ts";
+import { withAbstractions } from "./portfolio.ts";
+import { Ranking } from "./ranking.ts";
 import { Game } from "./sotftr.ts";
+import { StateSet } from "./state-set.ts";
 
 /** How much of a game must be known: who wins, how, or every winning move. */
 export type Depth = "verdict" | "deterministic" | "permissive";
@@ -21,24 +21,30 @@ export type Depth = "verdict" | "deterministic" | "permissive";
 /** Its sets are exact on the valuations that a play can reach. */
 export interface Solution {
   readonly arena: Arena;
-  readonly domains: Region;
+  readonly domains: StateSet;
   readonly kind: Objective["kind"];
   readonly isWon: boolean;
   /** Where the environment wins for "weakUntil", and otherwise where the controller does. */
-  readonly region: Region;
+  readonly region: StateSet;
   /** How `region` grew; for a lost Büchi game, how its complement did, round by round. */
-  readonly history: History;
+  readonly ranking: Ranking;
   /** In a won Büchi game: the visits to the goal that the controller survives. */
-  readonly visits?: Region;
+  readonly visits?: StateSet;
   /** In a cooperative game: how the two players get to where the controller wins. */
-  readonly approach?: History;
+  readonly approach?: Ranking;
 }
 
 const HORIZON = MAX_CONSTANT;
 
-function prepare(model: CheckedModel, objective: Objective, depth: Depth, variant: Variant, run: Run): Arena {
-  const arena = arenaFor(model, objective, run, variant);
-  if (depth !== "verdict") arena.labels = new Labels(run);
+function prepare(
+  model: CheckedModel,
+  objective: Objective,
+  depth: Depth,
+  variant: Variant,
+  context: QueryContext,
+): Arena {
+  const arena = arenaFor(model, objective, context, variant);
+  if (depth !== "verdict") arena.labels = new Labels(context);
   return arena;
 }
 
@@ -46,98 +52,110 @@ export function* solve(
   model: CheckedModel,
   objective: Objective,
   depth: Depth,
-  run: Run,
+  context: QueryContext,
   deadline?: Bound,
 ): Task<Solution> {
   const { kind } = objective;
-  const prepared = (on: Run, handicap?: Handicap): Arena =>
-    prepare(model, objective, depth, { deadline, handicap }, on);
+  const prepared = (on: QueryContext, abstraction?: GameAbstraction): Arena =>
+    prepare(model, objective, depth, { deadline, abstraction }, on);
   if (kind === "buchi" || (kind === "until" && depth === "permissive")) {
-    return yield* solveBoard(new Board(prepared(run), run), objective, false, run);
+    return yield* solveGlobally(new GlobalSolver(prepared(context), context), objective, false, context);
   }
-  function* solveOnTheFly(run: Run, handicap?: Handicap): Task<Solution> {
-    const arena = prepared(run, handicap);
-    const history = new History(run);
-    const game = new Game(arena, objective, history);
+  function* solveOnTheFly(context: QueryContext, abstraction?: GameAbstraction): Task<Solution> {
+    const arena = prepared(context, abstraction);
+    const ranking = new Ranking(context);
+    const game = new Game(arena, objective, ranking);
     const isWon = yield* game.solve();
     const { region } = kind === "until" ? game.won : game.lost;
-    return { arena, domains: game.frontier.domains, kind, isWon, region, history };
+    return { arena, domains: game.frontier.domains, kind, isWon, region, ranking };
   }
   // A strategy that wins with a handicap does not offer every winning move.
-  return yield* depth === "permissive" ? solveOnTheFly(run) : withHandicaps(model, objective, run, solveOnTheFly);
+  return yield* depth === "permissive"
+    ? solveOnTheFly(context)
+    : withAbstractions(model, objective, context, solveOnTheFly);
 }
 
 /** Whether the controller wins a reachability or safety game. This alone works on any back end. */
-export function* decide(model: CheckedModel, objective: Objective, run: Run): Task<boolean> {
-  function* solveOnTheFly(run: Run, handicap?: Handicap): Task<{ isWon: boolean }> {
-    return { isWon: yield* new Game(arenaFor(model, objective, run, { handicap }), objective).solve() };
+export function* decide(model: CheckedModel, objective: Objective, context: QueryContext): Task<boolean> {
+  function* solveOnTheFly(context: QueryContext, abstraction?: GameAbstraction): Task<{ isWon: boolean }> {
+    return { isWon: yield* new Game(arenaFor(model, objective, context, { abstraction }), objective).solve() };
   }
-  return (yield* withHandicaps(model, objective, run, solveOnTheFly)).isWon;
+  return (yield* withAbstractions(model, objective, context, solveOnTheFly)).isWon;
 }
 
 /** `isWon` says whether the players can together reach a valuation from which the controller wins alone. */
-export function* solveTogether(model: CheckedModel, objective: Objective, depth: Depth, run: Run): Task<Solution> {
-  const board = new Board(prepare(model, objective, depth, { goesOn: true }, run), run);
-  const solution = yield* solveBoard(board, objective, true, run);
-  const { kind, region, history, visits } = solution;
-  const given = kind === "weakUntil" ? yield* board.complement(region) : region;
-  const approach = new History(run);
-  board.held = [region, history, visits];
-  const hopeful = yield* board.attract(
-    { given, isSeed: () => false, apply: (position, sets, won) => position.bothReach(won, sets) },
+export function* solveTogether(
+  model: CheckedModel,
+  objective: Objective,
+  depth: Depth,
+  context: QueryContext,
+): Task<Solution> {
+  const solver = new GlobalSolver(prepare(model, objective, depth, { goesOn: true }, context), context);
+  const solution = yield* solveGlobally(solver, objective, true, context);
+  const { kind, region, ranking, visits } = solution;
+  const given = kind === "weakUntil" ? yield* solver.complement(region) : region;
+  const approach = new Ranking(context);
+  solver.held = [region, ranking, visits];
+  const hopeful = yield* solver.attract(
+    { given, isSeed: () => false, apply: (predecessors, sets, won) => predecessors.bothReach(won, sets) },
     approach,
   );
-  return { ...solution, isWon: board.holdsInitialValuation(hopeful), approach };
+  return { ...solution, isWon: solver.holdsInitialValuation(hopeful), approach };
 }
 
-function* solveBoard(board: Board, objective: Objective, isWantedEverywhere: boolean, run: Run): Task<Solution> {
-  const { arena, domains } = board;
+function* solveGlobally(
+  solver: GlobalSolver,
+  objective: Objective,
+  isWantedEverywhere: boolean,
+  context: QueryContext,
+): Task<Solution> {
+  const { arena, domains } = solver;
   const { kind } = objective;
-  yield* board.explore();
-  if (kind === "buchi") return yield* solveBuchi(board, isWantedEverywhere, run);
-  const history = new History(run);
-  const region = yield* board.attract(rulesFor(objective)[kind === "until" ? "won" : "lost"], history);
-  return { arena, domains, kind, isWon: board.holdsInitialValuation(region) === (kind === "until"), region, history };
+  yield* solver.explore();
+  if (kind === "buchi") return yield* solveBuchi(solver, isWantedEverywhere, context);
+  const ranking = new Ranking(context);
+  const region = yield* solver.attract(operatorsFor(objective)[kind === "until" ? "won" : "lost"], ranking);
+  return { arena, domains, kind, isWon: solver.holdsInitialValuation(region) === (kind === "until"), region, ranking };
 }
 
 /** Each round gives up the valuations from which the controller cannot force a visit that it survives. */
-function* solveBuchi(board: Board, isWantedEverywhere: boolean, run: Run): Task<Solution> {
-  const { arena, domains } = board;
-  const { zones } = run;
-  const losses = new History(run);
-  const lost = new Region(run);
-  board.held = [losses];
+function* solveBuchi(solver: GlobalSolver, isWantedEverywhere: boolean, context: QueryContext): Task<Solution> {
+  const { arena, domains } = solver;
+  const { zones } = context;
+  const losses = new Ranking(context);
+  const lost = new StateSet(context);
+  solver.held = [losses];
   for (let round = 0; ; round++) {
-    const reserved = run.bytes - zones.bytes;
-    const visits = yield* board.derive(lost, (position, here, targets) => {
-      const goal = position.goal();
+    const reserved = context.bytes - zones.bytes;
+    const visits = yield* solver.derive(lost, (predecessors, here, targets) => {
+      const goal = predecessors.goal();
       if (goal === EMPTY) return EMPTY;
-      const { byDelay, cornered } = position.doomed(here, targets);
-      return position.subtract(goal, position.union(byDelay, cornered));
+      const { byDelay, cornered } = predecessors.doomed(here, targets);
+      return predecessors.subtract(goal, predecessors.union(byDelay, cornered));
     });
-    const history = new History(run);
-    const region = yield* board.attract(
+    const ranking = new Ranking(context);
+    const region = yield* solver.attract(
       {
         given: visits,
         isSeed: () => false,
-        apply: (position, won, given) => position.controllerReaches(given, won, true),
+        apply: (predecessors, won, given) => predecessors.controllerReaches(given, won, true),
       },
-      history,
+      ranking,
     );
-    const rest = yield* board.complement(region);
-    const scratchBytes = run.bytes - zones.bytes - reserved;
+    const rest = yield* solver.complement(region);
+    const scratchBytes = context.bytes - zones.bytes - reserved;
     let hasGrown = false;
-    for (const state of board.states()) {
+    for (const state of solver.states()) {
       const [old, set] = [lost.at(state), rest.at(state)];
       if (set === old || set === EMPTY || (old !== EMPTY && zones.answer(zones.includes(old, set)))) continue;
       lost.set(state, set);
       losses.record(state, set, round);
       hasGrown = true;
     }
-    const isWon = board.holdsInitialValuation(region);
-    if (!isWon && !isWantedEverywhere) return { arena, domains, kind: "buchi", isWon, region, history: losses };
-    if (!hasGrown) return { arena, domains, kind: "buchi", isWon, region, history, visits };
-    run.reserve(-scratchBytes);
+    const isWon = solver.holdsInitialValuation(region);
+    if (!isWon && !isWantedEverywhere) return { arena, domains, kind: "buchi", isWon, region, ranking: losses };
+    if (!hasGrown) return { arena, domains, kind: "buchi", isWon, region, ranking, visits };
+    context.reserve(-scratchBytes);
   }
 }
 
@@ -156,22 +174,22 @@ export function* optimise(
   model: CheckedModel,
   objective: Objective,
   limit: Expression | undefined,
-  run: Run,
+  context: QueryContext,
 ): Task<Optimum | undefined> {
-  const wanted = limit ? initialValue(model, limit, run) : Infinity;
+  const wanted = limit ? initialValue(model, limit, context) : Infinity;
   if (wanted < 0) return undefined;
   const horizon = Math.min(wanted, HORIZON);
-  const board = new Board(arenaFor(model, objective, run, { deadline: atMost(horizon) }), run);
-  yield* board.explore();
-  const won = yield* board.attract(rulesFor(objective).won);
-  if (!board.holdsInitialValuation(won)) {
-    if (wanted === horizon || !(yield* decide(model, objective, run))) return undefined;
+  const solver = new GlobalSolver(arenaFor(model, objective, context, { deadline: atMost(horizon) }), context);
+  yield* solver.explore();
+  const won = yield* solver.attract(operatorsFor(objective).won);
+  if (!solver.holdsInitialValuation(won)) {
+    if (wanted === horizon || !(yield* decide(model, objective, context))) return undefined;
     throw new Stopped(`the goal can be enforced, but not within ${HORIZON} time units, the most that is measured`);
   }
-  const { zones } = run;
-  const { network, source } = board.arena.graph;
-  board.arena.states.load(INITIAL_STATE, network);
-  source.fit();
+  const { zones } = context;
+  const { network, source } = solver.arena.graph;
+  solver.arena.states.load(INITIAL_STATE, network);
+  source.update();
   const { dimension, clocks } = source;
   // The elapsed time has the first slot.
   const othersAtStart = new Constraints();
@@ -185,8 +203,8 @@ export function* optimise(
   return { value, strict, deadline: strict ? below(value + 1) : atMost(value) };
 }
 
-function initialValue(model: CheckedModel, expression: Expression, { poll }: Run): number {
+function initialValue(model: CheckedModel, expression: Expression, { poll }: QueryContext): number {
   if (expression.kind === "literal") return expression.value;
-  const network = new Network(model, { observations: [{ predicate: expression, polarity: "both" }], poll });
+  const network = new Network(model, { visible: [{ predicate: expression, polarity: "both" }], poll });
   return network.compiler.value(expression)(0);
 }

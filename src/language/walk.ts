@@ -175,3 +175,7 @@ export function conjunctsOf(expression: Expression): Expression[] {
   const isConjunction = expression.kind === "binary" && expression.operator === "&&";
   return isConjunction ? [...conjunctsOf(expression.left), ...conjunctsOf(expression.right)] : [expression];
 }
+
+export function hasPriorities({ channelPriorities, processes }: CheckedModel): boolean {
+  return channelPriorities.some(({ level }) => level !== 0) || processes.some(({ priority }) => priority !== 0);
+}

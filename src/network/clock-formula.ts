@@ -19,6 +19,15 @@ function checkSize({ length }: ClockFormula): void {
     throw new Fault("unsupported", `a clock constraint has more convex parts than the limit of ${MOST_PIECES}`);
 }
 
+export const OPPOSITE: Readonly<Record<Comparison, Comparison>> = {
+  "<": ">=",
+  "<=": ">",
+  "==": "!=",
+  "!=": "==",
+  ">=": "<",
+  ">": "<=",
+};
+
 export function bounded(i: number, j: number, bound: number): ClockFormula {
   if (i === j) return bound >= AT_MOST_ZERO ? ALWAYS : NEVER;
   if (i === 0 && bound >= AT_MOST_ZERO) return ALWAYS;

@@ -1,6 +1,6 @@
-import type { Listing } from "../explore/listing.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { textOf } from "../language/source.ts";
+import type { Listing } from "../verify/listing.ts";
 
 /** Graphviz reads backslashes and HTML entities inside a quoted label, so both are escaped. */
 function quoted(lines: readonly string[]): string {

@@ -1,4 +1,4 @@
-import type { Result } from "../api/types.ts";
+import type { Result } from "../public/types.ts";
 import { jsonLine } from "./chunks.ts";
 
 /** One query's line of `--json`. Fields that do not apply are left out. */

@@ -1,4 +1,4 @@
-import type { PlayStep, Strategy, Validation } from "../api/strategy-types.ts";
+import type { PlayStep, Strategy, Validation } from "../public/strategy.ts";
 import { printable } from "./text.ts";
 
 function formatStep({ state, delay, move, player }: PlayStep): string[] {

@@ -1,5 +1,5 @@
 /** Results and progress for people to read. Scripts should read the JSON form, since this wording may change. */
-import type { Progress, Result, Stats, Value, Verdict } from "../api/types.ts";
+import type { Progress, Result, Stats, Value, Verdict } from "../public/types.ts";
 
 const [RED, GREEN, YELLOW, FAINT] = [31, 32, 33, 2];
 

@@ -5,7 +5,7 @@ import { DeviceFailure } from "../zones/gpu/failure.ts";
 import { importOptional } from "./optional.ts";
 
 /** A way to ask Dawn for an adapter. The drivers read their settings from the environment as they load. */
-interface Route {
+interface SymbolicPath {
   readonly flags: string[];
   readonly environment: Record<string, string>;
   readonly options: GPURequestAdapterOptions & { featureLevel?: string };
@@ -42,9 +42,9 @@ function holdUntilExit(instance: GPU, device: Device): Device {
 }
 
 /** Hardware first. A route that cannot succeed is left out, because the drivers complain on stderr. */
-function routes(allowSoftware: boolean): Route[] {
+function routes(allowSoftware: boolean): SymbolicPath[] {
   const isLinux = process.platform === "linux";
-  const found: Route[] = [];
+  const found: SymbolicPath[] = [];
   if (!isLinux || LINUX_GPU_FILES.some(existsSync) || process.env.VK_ICD_FILENAMES || process.env.VK_DRIVER_FILES) {
     // Dawn rejects lavapipe, and says so.
     const environment = { VK_LOADER_DRIVERS_DISABLE: process.env.VK_LOADER_DRIVERS_DISABLE ?? "*lvp*" };
@@ -90,7 +90,7 @@ async function withEnvironment<Result>(
   }
 }
 
-async function follow({ flags, environment, options }: Route): Promise<Adapter | undefined> {
+async function follow({ flags, environment, options }: SymbolicPath): Promise<Adapter | undefined> {
   const create = await loadDawn();
   // Mesa complains when XDG_RUNTIME_DIR is not set.
   return withEnvironment({ XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR ?? tmpdir(), ...environment }, async () => {

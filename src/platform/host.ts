@@ -5,6 +5,6 @@ export function availableCores(): number {
 }
 
 /** Lets timers, signals and output have their turn. */
-export function breathe(): Promise<void> {
+export function yieldToHost(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }

@@ -1,6 +1,6 @@
 import type { Worker } from "node:worker_threads";
 
-export interface Hired {
+export interface SpawnedWorkers {
   /** Why a thread ended before it was dismissed, if one did. */
   readonly death: string | undefined;
   /** Why the host allowed no thread, if so. */
@@ -11,20 +11,20 @@ export interface Hired {
 /** A search allocates few objects, so a larger nursery would only add to the resident memory. */
 const HEAP = { maxYoungGenerationSizeMb: 3 };
 
-class Threads implements Hired {
+class Threads implements SpawnedWorkers {
   death: string | undefined;
   refusal: string | undefined;
   private isDismissed = false;
   private readonly workers: Worker[] = [];
 
   /** Most searches need no thread, so nothing is loaded before this. */
-  async start(briefings: readonly unknown[]): Promise<void> {
-    const [{ Worker }, { HELPER_SCRIPT }] = await Promise.all([
+  async start(inits: readonly unknown[]): Promise<void> {
+    const [{ Worker }, { WORKER_SCRIPT }] = await Promise.all([
       import("node:worker_threads"),
-      import("./helper.generated.ts"),
+      import("./worker.generated.ts"),
     ]);
-    for (const workerData of this.isDismissed ? [] : briefings) {
-      const worker = new Worker(HELPER_SCRIPT, { eval: true, workerData, execArgv: [], resourceLimits: HEAP });
+    for (const workerData of this.isDismissed ? [] : inits) {
+      const worker = new Worker(WORKER_SCRIPT, { eval: true, workerData, execArgv: [], resourceLimits: HEAP });
       worker.on("error", (error) => this.noteDeath(error.message));
       worker.on("exit", (code) => this.noteDeath(`it exited with code ${code}`));
       worker.unref();
@@ -45,9 +45,9 @@ class Threads implements Hired {
 const abandoned = new FinalizationRegistry<Threads>((threads) => threads.dismiss());
 
 /** Starts a thread for each briefing. */
-export function hire(briefings: readonly unknown[]): Hired {
+export function spawnWorkers(inits: readonly unknown[]): SpawnedWorkers {
   const threads = new Threads();
-  const hired = {
+  const spawned = {
     get death(): string | undefined {
       return threads.death;
     },
@@ -56,9 +56,9 @@ export function hire(briefings: readonly unknown[]): Hired {
     },
     dismiss: (): void => threads.dismiss(),
   };
-  abandoned.register(hired, threads);
-  threads.start(briefings).catch((error: Error) => {
+  abandoned.register(spawned, threads);
+  threads.start(inits).catch((error: Error) => {
     threads.refusal = error.message;
   });
-  return hired;
+  return spawned;
 }

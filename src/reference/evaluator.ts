@@ -1,8 +1,15 @@
-import { BUILTINS } from "../language/arithmetic.ts";
 import type { Expression, Statement } from "../language/checked.ts";
 import { isOnlyContinuous } from "../language/continuous.ts";
+import { BUILTINS } from "../language/evaluation/arithmetic.ts";
+import {
+  type Completion,
+  convert,
+  Failure,
+  Interpreter,
+  type Of,
+  type Place,
+} from "../language/evaluation/interpreter.ts";
 import { Fault } from "../language/faults.ts";
-import { type Completion, convert, Failure, Interpreter, type Of, type Place } from "../language/interpreter.ts";
 import { type Span, textOf } from "../language/source.ts";
 import { operandsOf } from "../language/walk.ts";
 import type { DiscreteState, StateVector } from "./state.ts";

@@ -84,7 +84,7 @@ export function holdsIf(formula: Formula, holds: (atom: Atom) => boolean): boole
   return formula.parts[formula.kind === "and" ? "every" : "some"]((part) => holdsIf(part, holds));
 }
 
-/** Reads a union of zones, each as triples (i, j, bound), which is how strategies and routes hold them. */
+/** Reads a union of zones, each as triples (i, j, bound), which is how strategies and symbolic paths hold them. */
 export function fromTriples(zones: readonly (readonly number[])[]): Formula {
   const atomsIn = (triples: readonly number[]): Formula[] =>
     triples.flatMap((i, at) => (at % 3 === 0 ? [atom(i, triples[at + 1], triples[at + 2])] : []));

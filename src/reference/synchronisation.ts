@@ -1,6 +1,6 @@
 /** Which edges can be taken together, by the rules for channels and committed locations. */
 import type { CheckedModel, Edge, Expression, Type, Variable } from "../language/checked.ts";
-import { rangeOf } from "../language/interpreter.ts";
+import { rangeOf } from "../language/evaluation/interpreter.ts";
 import { fieldOffset, measure } from "../language/types.ts";
 import { andThen, type Condition, guardOf, invalidity, narrowed, possibly, TRUE } from "./condition.ts";
 import { type Evaluator, faultOf } from "./evaluator.ts";

@@ -1,8 +1,8 @@
 import type { LoadedModel } from "../api/model.ts";
-import { TabledStrategy } from "../api/strategy.ts";
-import type { Result } from "../api/types.ts";
+import { TabledStrategy } from "../engine/strategy.ts";
 import { inChunks, jsonPieces, mapPieces } from "../output/chunks.ts";
 import { detailsOf, formatStats, VERDICTS } from "../output/text.ts";
+import type { Result } from "../public/types.ts";
 import { make } from "./browser-elements.ts";
 import { cornersOf, showStrategy } from "./browser-strategy.ts";
 import { showTrace } from "./browser-trace.ts";

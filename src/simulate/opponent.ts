@@ -5,7 +5,7 @@ import { keyOfEdges } from "../reference/synchronisation.ts";
 import { applicable, decide } from "../strategies/lookup.ts";
 import { edgesOf } from "../strategies/names.ts";
 import { packed } from "../strategies/state-table.ts";
-import { type MoveName, type Plan, planAt, type Table, WAIT, withoutBranches } from "../strategies/table.ts";
+import { type MoveName, planAt, type StateRules, type Table, WAIT, withoutBranches } from "../strategies/table.ts";
 import type { TraceEdge } from "../traces/format.ts";
 
 /** What a strategy will do unless the user moves first. */
@@ -69,7 +69,7 @@ export class Opponent {
     return chosen === undefined || this.isNamed(move, chosen);
   }
 
-  private planAt({ discrete }: ConcreteState): Plan | undefined {
+  private planAt({ discrete }: ConcreteState): StateRules | undefined {
     const words = packed(this.table.layout, discrete);
     return words && planAt(this.table, words);
   }

@@ -1,25 +1,25 @@
-import { ListStore } from "../explore/list-store.ts";
-import type { Run, Task } from "../explore/run.ts";
-import type { StateId } from "../explore/state-store.ts";
+import { ListStore } from "../base/list-store.ts";
+import type { StateId } from "../base/state-store.ts";
+import type { QueryContext, Task } from "../context/context.ts";
 import { INITIAL_STATE } from "../games/arena.ts";
-import type { History } from "../games/history.ts";
 import type { Labels } from "../games/labels.ts";
-import type { Shape } from "../games/shapes.ts";
+import type { LocalGame } from "../games/local-games.ts";
+import type { Ranking } from "../games/ranking.ts";
 import type { Solution } from "../games/solutions.ts";
+import { maskOf } from "../network/analysis/layout.ts";
 import type { ClockFormula } from "../network/clock-formula.ts";
-import { maskOf } from "../network/layout.ts";
 import type { Bound } from "../zones/bound.ts";
 import { EMPTY, type Stored } from "../zones/zones.ts";
-import { Draft } from "./draft.ts";
+import { RuleBuilder } from "./rule-builder.ts";
 import { Sets } from "./sets.ts";
 import { StateTable } from "./state-table.ts";
 import {
   discreteVariables,
   type MoveName,
-  type Plan,
   RULE_KINDS,
   type Rule,
   type RuleKind,
+  type StateRules,
   type Table,
   WAIT,
   withoutBranches,
@@ -45,15 +45,15 @@ const BYTES_PER_CHARACTER = 4;
 class Catalogue<Value> {
   readonly values: Value[] = [];
   private readonly ids = new Map<string, number>();
-  private readonly run: Run;
+  private readonly context: QueryContext;
 
-  constructor(run: Run) {
-    this.run = run;
+  constructor(context: QueryContext) {
+    this.context = context;
   }
 
   intern(value: Value, key: string): number {
     if (!this.ids.has(key)) {
-      this.run.reserve(ENTRY_BYTES + BYTES_PER_CHARACTER * key.length);
+      this.context.reserve(ENTRY_BYTES + BYTES_PER_CHARACTER * key.length);
       this.ids.set(key, this.values.push(value) - 1);
     }
     return this.ids.get(key) as number;
@@ -62,7 +62,7 @@ class Catalogue<Value> {
 
 class Extractor {
   readonly moves: Catalogue<MoveName>;
-  readonly plans: Catalogue<Plan>;
+  readonly plans: Catalogue<StateRules>;
   private readonly regions: Catalogue<ClockFormula>;
   private readonly regionIds = new Map<string, number>();
   private readonly patterns: Pattern[] = [];
@@ -73,79 +73,79 @@ class Extractor {
   private readonly labels: Labels;
   private readonly solution: Solution;
   private readonly permissive: boolean;
-  private readonly run: Run;
+  private readonly context: QueryContext;
 
-  constructor(solution: Solution, permissive: boolean, run: Run) {
+  constructor(solution: Solution, permissive: boolean, context: QueryContext) {
     this.solution = solution;
     this.permissive = permissive;
-    this.run = run;
-    this.moves = new Catalogue(run);
-    this.plans = new Catalogue(run);
-    this.regions = new Catalogue(run);
+    this.context = context;
+    this.moves = new Catalogue(context);
+    this.plans = new Catalogue(context);
+    this.regions = new Catalogue(context);
     this.labels = solution.arena.labels as Labels;
-    this.sets = new Sets(run.zones);
-    this.patternKeys = new ListStore(run);
-    this.planKeys = new ListStore(run);
+    this.sets = new Sets(context.zones);
+    this.patternKeys = new ListStore(context);
+    this.planKeys = new ListStore(context);
   }
 
   /** The key spells all that a draft reads, so states with the same key share the zone work. */
-  patternOf(state: StateId, shape: Shape): Pattern {
-    const { arena, domains, region, kind, isWon, history, visits, approach } = this.solution;
+  patternOf(state: StateId, local: LocalGame): Pattern {
+    const { arena, domains, region, kind, isWon, ranking, visits, approach } = this.solution;
     const key = this.patternKeys;
-    key.push(shape.id);
+    key.push(local.id);
     key.push(visits?.at(state) ?? EMPTY);
-    for (let action = -1; action < shape.actions.length; action++) {
+    for (let action = -1; action < local.actions.length; action++) {
       const subject = action < 0 ? state : arena.target(state, action);
       key.push(domains.at(subject));
       key.push(region.at(subject));
     }
-    if (kind === "buchi" || isWon === (kind === "until")) this.spell(history, state, shape);
-    if (approach) this.spell(approach, state, shape);
+    if (kind === "buchi" || isWon === (kind === "until")) this.encode(ranking, state, local);
+    if (approach) this.encode(approach, state, local);
     const id = key.finish();
-    this.patterns[id] ??= this.draw(id, state, shape);
+    this.patterns[id] ??= this.draw(id, state, local);
     return this.patterns[id];
   }
 
-  planOf(state: StateId, shape: Shape, pattern: Pattern): number {
+  planOf(state: StateId, local: LocalGame, pattern: Pattern): number {
     const { labels, planKeys: key } = this;
-    const frame = labels.frameOfState.get(state);
+    const activeClocks = labels.clocksOfState.get(state);
     const firstEdge = this.solution.arena.edge(state, 0);
     key.push(pattern.id);
-    key.push(frame);
-    for (const { action } of pattern.rules) if (action !== WAIT) key.push(labels.partyOfEdge.get(firstEdge + action));
+    key.push(activeClocks);
+    for (const { action } of pattern.rules) if (action !== WAIT) key.push(labels.vectorOfEdge.get(firstEdge + action));
     const id = key.finish();
     if (id < this.planIds.length) return this.planIds[id];
     const lists: Record<RuleKind, Rule[]> = { rules: [], offers: [], branches: [], hopes: [] };
-    let spelling = `${shape.delays}`;
+    let encoding = `${local.delays}`;
     for (const [at, { kind, action, set }] of pattern.rules.entries()) {
-      if (at % RULES_BETWEEN_POLLS === 0) this.run.poll();
+      if (at % RULES_BETWEEN_POLLS === 0) this.context.poll();
       const move = action === WAIT ? WAIT : this.moveOf(firstEdge + action, kind);
-      const region = this.regionOf(set, frame);
+      const region = this.regionOf(set, activeClocks);
       lists[kind].push({ move, region: this.regions.values[region] });
-      spelling += ` ${kind[0]}${move},${region}`;
+      encoding += ` ${kind[0]}${move},${region}`;
     }
-    this.planIds.push(this.plans.intern({ urgent: !shape.delays, ...lists }, spelling));
+    this.planIds.push(this.plans.intern({ urgent: !local.delays, ...lists }, encoding));
     return this.planIds[id];
   }
 
-  private spell(history: History, state: StateId, { actions }: Shape): void {
+  private encode(ranking: Ranking, state: StateId, { actions }: LocalGame): void {
     const key = this.patternKeys;
-    const times = history.timesOf(state);
+    const times = ranking.timesOf(state);
     key.push(times.length);
     for (const time of times) {
-      if (actions.length > RULES_BETWEEN_POLLS) this.run.poll();
-      key.push(history.before(state, time + 1));
+      if (actions.length > RULES_BETWEEN_POLLS) this.context.poll();
+      key.push(ranking.before(state, time + 1));
       for (let action = 0; action < actions.length; action++) {
         const target = this.solution.arena.target(state, action);
-        key.push(history.before(target, time));
-        if (this.solution.kind === "buchi") key.push(history.before(target, time + 1));
+        key.push(ranking.before(target, time));
+        if (this.solution.kind === "buchi") key.push(ranking.before(target, time + 1));
       }
     }
   }
 
-  private draw(id: number, state: StateId, { actions }: Shape): Pattern {
+  private draw(id: number, state: StateId, { actions }: LocalGame): Pattern {
     const { sets, solution } = this;
-    const { lists } = new Draft(solution, state, this.permissive, sets);
+    const { lists } = new RuleBuilder(solution, state, this.permissive, sets);
     const rules = RULE_KINDS.flatMap((kind) =>
       lists[kind].map(({ action, set }) => ({ kind, action, set: sets.keep(set) })),
     );
@@ -162,21 +162,21 @@ class Extractor {
       return isOpponents && exposed !== EMPTY && !sets.includes(EMPTY, sets.zones.restrict(exposed, step.guard));
     });
     sets.zones.discard();
-    this.run.reserve(ENTRY_BYTES + RULE_BYTES * rules.length + 8 * followed.length);
+    this.context.reserve(ENTRY_BYTES + RULE_BYTES * rules.length + 8 * followed.length);
     return { id, rules, followed };
   }
 
   private moveOf(edge: number, kind: RuleKind): number {
     const { arena, isWon } = this.solution;
-    const party = this.labels.parties.all[this.labels.partyOfEdge.get(edge)];
-    const name = isWon && kind !== "hopes" ? withoutBranches(arena.graph.network.model, party) : party;
+    const vector = this.labels.vectors.all[this.labels.vectorOfEdge.get(edge)];
+    const name = isWon && kind !== "hopes" ? withoutBranches(arena.graph.network.model, vector) : vector;
     return this.moves.intern(name, name.join());
   }
 
-  private regionOf(set: Stored, frame: number): number {
-    const key = `${set} ${frame}`;
+  private regionOf(set: Stored, activeClocks: number): number {
+    const key = `${set} ${activeClocks}`;
     if (!this.regionIds.has(key)) {
-      const formula = this.sets.toFormula(set, this.labels.frames[frame]);
+      const formula = this.sets.toFormula(set, this.labels.clockLists[activeClocks]);
       this.sets.zones.discard();
       this.regionIds.set(key, this.regions.intern(formula, formula.join(";")));
     }
@@ -184,20 +184,20 @@ class Extractor {
   }
 }
 
-export interface Wish {
+export interface ExtractOptions {
   readonly formula: string;
   readonly permissive: boolean;
   readonly deadline?: Bound;
 }
 
 /** The winner's strategy, for the discrete states that a play under it may come to. */
-export function* extract(solution: Solution, { formula, deadline, ...wish }: Wish): Task<Table> {
+export function* extract(solution: Solution, { formula, deadline, ...options }: ExtractOptions): Task<Table> {
   const { arena, domains, isWon, kind } = solution;
-  const { run } = arena;
+  const { context } = arena;
   const { network } = arena.graph;
   const { model, layout, deadVariables } = network;
-  const permissive = wish.permissive && isWon;
-  const extractor = new Extractor(solution, permissive, run);
+  const permissive = options.permissive && isWon;
+  const extractor = new Extractor(solution, permissive, context);
   const states = new StateTable(layout, model.processes.length);
   const hidden = new Set(
     [...(network.localisation?.hidden ?? [])].map((variable) => layout.addressOf(variable) as number),
@@ -206,20 +206,20 @@ export function* extract(solution: Solution, { formula, deadline, ...wish }: Wis
   for (const cell of [...hidden].map((address) => layout.cells[address]))
     visibleBits[cell.word] &= ~(maskOf(cell) << cell.shift);
   const mask = visibleBits.slice();
-  run.reserve((5 + 4 * states.stride) * arena.states.size);
+  context.reserve((5 + 4 * states.stride) * arena.states.size);
   const queue = new Int32Array(arena.states.size).fill(INITIAL_STATE, 0, 1);
   const isQueued = new Uint8Array(arena.states.size).fill(1, 0, 1);
   for (let next = 0, end = 1; next < end; next++) {
     if (next % STATES_BETWEEN_PAUSES === 0) yield;
     const state = queue[next] as StateId;
-    const shape = arena.shapeOf(state);
-    if (!shape || domains.at(state) === EMPTY) continue;
-    const pattern = extractor.patternOf(state, shape);
+    const local = arena.localGameOf(state);
+    if (!local || domains.at(state) === EMPTY) continue;
+    const pattern = extractor.patternOf(state, local);
     if (pattern.rules.length === 0) continue;
     arena.states.load(state, network);
     const live = deadVariables?.liveBits(network.locations);
     for (let word = 0; live && word < mask.length; word++) mask[word] = live[word] & visibleBits[word];
-    states.add(network.words, mask, extractor.planOf(state, shape, pattern));
+    states.add(network.words, mask, extractor.planOf(state, local, pattern));
     for (const action of pattern.followed) {
       const target = arena.target(state, action);
       if (!isQueued[target]) queue[end++] = target;

@@ -1,6 +1,6 @@
 import type { ClockFormula, Conjunction } from "../network/clock-formula.ts";
 import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
-import { type Plan, type Rule, WAIT } from "./table.ts";
+import { type Rule, type StateRules, WAIT } from "./table.ts";
 
 /** A non-empty interval of delays. */
 export interface Span {
@@ -42,7 +42,7 @@ export function applicable(rules: readonly Rule[], clocks: ArrayLike<number>, un
 
 /** What the deterministic strategy does next. The generated controllers do the same. */
 export function decide(
-  { rules, hopes, urgent }: Plan,
+  { rules, hopes, urgent }: StateRules,
   clocks: ArrayLike<number>,
   unit: number,
 ): { move: number; delay: number } | undefined {

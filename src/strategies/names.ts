@@ -1,6 +1,6 @@
 import type { CheckedModel } from "../language/checked.ts";
+import type { Layout } from "../network/analysis/layout.ts";
 import { selectedValues } from "../network/codegen/compiler.ts";
-import type { Layout } from "../network/layout.ts";
 import type { MoveName } from "./table.ts";
 
 export interface NamedEdge {

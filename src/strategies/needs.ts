@@ -1,10 +1,11 @@
 /** What a network must keep track of, so that a strategy can be played in it. */
-import { Frame } from "../explore/frame.ts";
+
 import type { Expression } from "../language/checked.ts";
-import type { Observation } from "../network/clock-bounds.ts";
-import { maskOf } from "../network/layout.ts";
-import { leafCount } from "../network/leaves.ts";
-import { Network } from "../network/network.ts";
+import { leafCount } from "../language/leaves.ts";
+import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
+import { maskOf } from "../network/analysis/layout.ts";
+import { Network } from "../network/semantics/network.ts";
+import { ActiveClocks } from "../zone-graph/active-clocks.ts";
 import { FREE } from "../zones/zones.ts";
 import { clocksIn, regionsOf, type Table } from "./table.ts";
 
@@ -12,27 +13,27 @@ const ROWS_BETWEEN_POLLS = 1024;
 
 export interface Needs {
   /** The variables that the strategy reads where the network would forget them. */
-  readonly observations: Observation[];
+  readonly visible: VisibleExpression[];
   /** The clocks that it reads where they are inactive. */
   readonly clocks: number[];
 }
 
 export function needsOf(
   { model, states, plans }: Table,
-  observations: readonly Observation[],
+  visible: readonly VisibleExpression[],
   poll?: () => void,
 ): Needs {
-  const network = new Network(model, { observations, forgetsDeadVariables: true, poll });
+  const network = new Network(model, { visible, forgetsDeadVariables: true, poll });
   const { layout, deadVariables, bounds } = network;
-  const frame = new Frame(network, "none", bounds.ofQuery);
+  const activeClocks = new ActiveClocks(network, "none", bounds.ofQuery);
   const clocksOfPlan = plans.map((plan) => clocksIn(regionsOf([plan])));
   const forgotten = new Int32Array(states.width);
   const clocks = new Set<number>();
   for (let row = 0; row < states.size; row++) {
     if (row % ROWS_BETWEEN_POLLS === 0) poll?.();
     network.load(states.rows, row * states.stride);
-    frame.fit();
-    for (const clock of clocksOfPlan[states.planOf(row)]) if (frame.slots[clock] === FREE) clocks.add(clock);
+    activeClocks.update();
+    for (const clock of clocksOfPlan[states.planOf(row)]) if (activeClocks.slots[clock] === FREE) clocks.add(clock);
     const mask = states.masks[states.maskIdOf(row)];
     const live = deadVariables?.liveBits(network.locations) ?? mask;
     for (let word = 0; word < states.width; word++) forgotten[word] |= mask[word] & ~live[word];
@@ -43,7 +44,7 @@ export function needsOf(
     return cells.some((cell) => (forgotten[cell.word] >> cell.shift) & maskOf(cell));
   });
   return {
-    observations: variables.map((variable) => {
+    visible: variables.map((variable) => {
       const predicate: Expression = { kind: "variable", variable, type: variable.type, span: variable.span };
       return { predicate, polarity: "both" };
     }),

@@ -1,12 +1,20 @@
 import type { CheckedModel } from "../language/checked.ts";
+import { fingerprintOf } from "../language/fingerprint.ts";
+import { Layout, maskOf } from "../network/analysis/layout.ts";
+import { declaredRange, Ranges } from "../network/analysis/ranges.ts";
 import { ALWAYS, type ClockFormula, NEVER } from "../network/clock-formula.ts";
-import { fingerprintOf } from "../network/fingerprint.ts";
-import { Layout, maskOf } from "../network/layout.ts";
-import { declaredRange, Ranges } from "../network/ranges.ts";
 import { atMost, type Bound, below, MAX_CONSTANT } from "../zones/bound.ts";
 import { clockNamesOf } from "./names.ts";
 import { putValue, StateTable } from "./state-table.ts";
-import { discreteVariables, type MoveName, type Plan, type Rule, type RuleKind, type Table, WAIT } from "./table.ts";
+import {
+  discreteVariables,
+  type MoveName,
+  type Rule,
+  type RuleKind,
+  type StateRules,
+  type Table,
+  WAIT,
+} from "./table.ts";
 import { checksumOf, FORMAT, VERSION } from "./write-json.ts";
 
 /** A strategy file cannot be used. The message names the file and the cause. */
@@ -76,7 +84,7 @@ function regionAt(place: string, value: unknown, clocks: number): ClockFormula {
   return zones.length === 0 ? NEVER : zones.some(({ length }) => length === 0) ? ALWAYS : zones;
 }
 
-function planAt(place: string, value: unknown, moves: number, regions: readonly ClockFormula[]): Plan {
+function planAt(place: string, value: unknown, moves: number, regions: readonly ClockFormula[]): StateRules {
   const fields = typeof value === "object" && value !== null ? (value as Fields) : expected(place, "an object");
   const rulesOf = (kind: RuleKind): Rule[] =>
     listAt(`${place}.${kind}`, fields[kind] ?? [], (place, rule) => {

@@ -1,20 +1,21 @@
 /** A strategy as a restriction of the network, for `under S`. */
-import { delayWithin } from "../explore/delay.ts";
-import type { Run } from "../explore/run.ts";
+
+import type { QueryContext } from "../context/context.ts";
 import type { Expression } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
+import { holdsClock } from "../language/leaves.ts";
 import { expressionsOfModel, walk } from "../language/walk.ts";
-import type { Observation } from "../network/clock-bounds.ts";
+import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction, formulaOf, NEVER, or } from "../network/clock-formula.ts";
-import { holdsClock } from "../network/leaves.ts";
-import type { Network } from "../network/network.ts";
-import type { Restriction } from "../network/restriction.ts";
-import type { Supervisor } from "../network/supervisor.ts";
+import type { Network } from "../network/semantics/network.ts";
+import type { Restriction } from "../network/semantics/restriction.ts";
+import type { Supervisor } from "../network/semantics/supervisor.ts";
+import { delayWithin } from "../zone-graph/delay.ts";
 import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
 import { needsOf } from "./needs.ts";
 import { Sets } from "./sets.ts";
-import { clocksIn, nameOf, type Plan, planAt, type Rule, type Table, WAIT, withoutBranches } from "./table.ts";
+import { clocksIn, nameOf, planAt, type Rule, type StateRules, type Table, WAIT, withoutBranches } from "./table.ts";
 
 interface Permit {
   readonly offers: ReadonlyMap<string, ClockFormula>;
@@ -25,7 +26,7 @@ interface Permit {
  * The rules in force, without the clock differences that all of them share. A play arrives inside the rules and no
  * delay changes a difference, so those say nothing; but a search would have to split its zones along each.
  */
-function rulesOf({ permissive }: Table, plan: Plan, sets: Sets): Rule[] {
+function rulesOf({ permissive }: Table, plan: StateRules, sets: Sets): Rule[] {
   const { zones } = sets;
   const rules = [...(permissive ? plan.offers : plan.rules), ...plan.hopes];
   const regions = rules.map(({ region }) => region);
@@ -87,7 +88,7 @@ function constraintsIn(rules: readonly Rule[]): number[][] {
 }
 
 /** As observations, constraints are followed through copies of clocks, at the price of keeping their clocks active. */
-function observationsOf({ model, layout }: Table, constraints: readonly number[][]): Observation[] {
+function visibleOf({ model, layout }: Table, constraints: readonly number[][]): VisibleExpression[] {
   const clocks = model.variables.flatMap((variable) =>
     clocksOf({ kind: "variable", variable, type: variable.type, span: variable.span }),
   );
@@ -136,7 +137,7 @@ function deterministicStays(sets: Sets, wait: Federation, moves: readonly Federa
   return sets.or(wait, ends);
 }
 
-function permitOf(table: Table, plan: Plan, rules: readonly Rule[], sets: Sets): Permit {
+function permitOf(table: Table, plan: StateRules, rules: readonly Rule[], sets: Sets): Permit {
   const offers = new Map<string, ClockFormula>();
   for (const { move, region } of rules.filter((rule) => rule.move !== WAIT)) {
     const key = withoutBranches(table.model, table.moves[move]).join();
@@ -153,17 +154,17 @@ function permitOf(table: Table, plan: Plan, rules: readonly Rule[], sets: Sets):
   return { offers, stays: sets.toFormula(stays === EMPTY ? EMPTY : sets.zones.merge(stays), clocks) };
 }
 
-export function restrictionOf(table: Table, run: Run): Restriction {
-  const rules = new Map(table.plans.map((plan) => [plan, rulesOf(table, plan, new Sets(run.zones))]));
-  const permits = new Map<Plan, Permit>();
+export function restrictionOf(table: Table, context: QueryContext): Restriction {
+  const rules = new Map(table.plans.map((plan) => [plan, rulesOf(table, plan, new Sets(context.zones))]));
+  const permits = new Map<StateRules, Permit>();
   const permitAt = ({ words }: Network): Permit | undefined => {
     const plan = planAt(table, words);
     if (plan && !permits.has(plan))
-      permits.set(plan, permitOf(table, plan, rules.get(plan) ?? [], new Sets(run.zones)));
+      permits.set(plan, permitOf(table, plan, rules.get(plan) ?? [], new Sets(context.zones)));
     return plan && permits.get(plan);
   };
   const constraints = constraintsIn([...rules.values()].flat());
-  const needs = needsOf(table, [], run.poll);
+  const needs = needsOf(table, [], context.poll);
   const isPlain = setsClocksOnlyToZero(table);
   const ceilings = ceilingsOf(isPlain ? constraints : []);
   const bind = (network: Network): Supervisor => {
@@ -173,12 +174,12 @@ export function restrictionOf(table: Table, run: Run): Restriction {
       enter: () => {
         source = permitAt(network);
       },
-      offers: (party) => (source ? (source.offers.get(nameOf(party).join()) ?? NEVER) : ALWAYS),
+      offers: (vector) => (source ? (source.offers.get(nameOf(vector).join()) ?? NEVER) : ALWAYS),
       stays: () => permitAt(network)?.stays ?? ALWAYS,
     };
   };
   return {
-    observations: [...needs.observations, ...(isPlain ? [] : observationsOf(table, constraints))],
+    visible: [...needs.visible, ...(isPlain ? [] : visibleOf(table, constraints))],
     bounds: [...ceilings].flatMap(([clock, ceiling]) =>
       needs.clocks.includes(clock) ? [clock, ceiling, ceiling] : [],
     ),

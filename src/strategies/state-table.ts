@@ -1,5 +1,5 @@
-import { hashWords } from "../explore/state-store.ts";
-import { type Cell, isDiscrete, type Layout, maskOf } from "../network/layout.ts";
+import { hashWords } from "../base/state-store.ts";
+import { type Cell, isDiscrete, type Layout, maskOf } from "../network/analysis/layout.ts";
 
 export function valueIn(words: Int32Array, offset: number, cell: Cell): number {
   return (((words[offset + cell.word] >> cell.shift) & maskOf(cell)) + cell.min) | 0;

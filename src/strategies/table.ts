@@ -1,8 +1,8 @@
 /** A strategy as data. It knows the model, and nothing of how the game was solved. */
 import type { CheckedModel } from "../language/checked.ts";
+import { isDiscrete, type Layout } from "../network/analysis/layout.ts";
 import type { ClockFormula } from "../network/clock-formula.ts";
-import { isDiscrete, type Layout } from "../network/layout.ts";
-import type { Party } from "../network/synchroniser.ts";
+import type { SyncVector } from "../network/semantics/synchroniser.ts";
 import type { Bound } from "../zones/bound.ts";
 import type { StateTable } from "./state-table.ts";
 
@@ -25,7 +25,7 @@ export const RULE_KINDS = ["rules", "offers", "branches", "hopes"] as const;
 export type RuleKind = (typeof RULE_KINDS)[number];
 
 /** What to do in a discrete state. Many states share one. */
-export interface Plan extends Readonly<Record<RuleKind, readonly Rule[]>> {
+export interface StateRules extends Readonly<Record<RuleKind, readonly Rule[]>> {
   /** Whether the state lets no time pass. */
   readonly urgent: boolean;
 }
@@ -43,7 +43,7 @@ export interface Table {
   /** The addresses of the variables that tell states apart, in ascending order. */
   readonly variables: readonly number[];
   readonly moves: readonly MoveName[];
-  readonly plans: readonly Plan[];
+  readonly plans: readonly StateRules[];
   readonly states: StateTable;
 }
 
@@ -54,7 +54,7 @@ export function discreteVariables(model: CheckedModel, { cells, stateCells }: La
     .filter((address) => isDiscrete(cells[address].type));
 }
 
-export function nameOf({ edges, selections, count }: Party): number[] {
+export function nameOf({ edges, selections, count }: SyncVector): number[] {
   return edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]);
 }
 
@@ -66,12 +66,12 @@ export function withoutBranches(model: CheckedModel, name: MoveName): MoveName {
   });
 }
 
-export function planAt({ states, plans }: Table, words: Int32Array): Plan | undefined {
+export function planAt({ states, plans }: Table, words: Int32Array): StateRules | undefined {
   const row = states.find(words);
   return row < 0 ? undefined : plans[states.planOf(row)];
 }
 
-export function regionsOf(plans: readonly Plan[]): Set<ClockFormula> {
+export function regionsOf(plans: readonly StateRules[]): Set<ClockFormula> {
   return new Set(plans.flatMap((plan) => RULE_KINDS.flatMap((kind) => plan[kind].map(({ region }) => region))));
 }
 

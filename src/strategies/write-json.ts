@@ -1,6 +1,7 @@
 /** The stored format, which docs/strategies.md describes. */
+
+import { fingerprintOf } from "../language/fingerprint.ts";
 import type { Conjunction } from "../network/clock-formula.ts";
-import { fingerprintOf } from "../network/fingerprint.ts";
 import { type Bound, constantOf, isStrict } from "../zones/bound.ts";
 import { clockNamesOf, describeMove, edgesOf } from "./names.ts";
 import { chunksOf, rowWriter } from "./rows.ts";

@@ -1,21 +1,21 @@
-import type { Run, Task } from "../explore/run.ts";
+import type { QueryContext, Task } from "../context/context.ts";
 import { ConcreteState } from "../reference/concrete.ts";
 import { OwnFault } from "../reference/evaluator.ts";
 import { fromTriples } from "../reference/formula.ts";
 import type { Rational } from "../reference/rational.ts";
 import type { Semantics } from "../reference/semantics.ts";
-import type { Leg, Route } from "./route.ts";
 import type { ConcreteRun, ConcreteStep } from "./run.ts";
+import type { Segment, SymbolicPath } from "./symbolic-path.ts";
 
 /** Picks one of `count` ways to delay, which are in rising order. */
 export type Chooser = (count: number) => number;
 
 const MOST_ROUNDS = 100_000;
-/** The elapsed time and the spare clock, which routes may speak of. */
+/** The elapsed time and the spare clock, which symbolic paths may speak of. */
 const EXTRA_CLOCKS = 2;
 
-function delaysOf(leg: Leg, state: ConcreteState): [Rational, ConcreteState][] {
-  const [passes, departs] = [leg.passes, leg.departs].map(fromTriples);
+function delaysOf(segment: Segment, state: ConcreteState): [Rational, ConcreteState][] {
+  const [passes, departs] = [segment.passes, segment.departs].map(fromTriples);
   const delays: [Rational, ConcreteState][] = [];
   for (const [delay, later] of state.instants([passes, departs])) {
     const mayPass = later.clocks.satisfies(passes);
@@ -31,39 +31,39 @@ function bytesOfStep({ vector }: Semantics): number {
 }
 
 /**
- * Follows a route on the reference semantics, with exact delays. Undefined at a dead end, which only stopwatches can
+ * Follows a symbolic path on the reference semantics, with exact delays. Undefined at a dead end, which only stopwatches can
  * lead into. A loop is closed when `regionOf` gives a name again.
  */
-export function* followRoute(
+export function* followPath(
   semantics: Semantics,
-  { stem, cycle }: Route,
+  { stem, cycle }: SymbolicPath,
   choose: Chooser,
   regionOf: (state: ConcreteState) => string,
-  limits: Run,
+  context: QueryContext,
 ): Task<ConcreteRun | undefined> {
   const spareClock = semantics.vector.clockNames.length + 1;
   const run: ConcreteRun = { initial: ConcreteState.initial(semantics, EXTRA_CLOCKS), steps: [] };
   let state = run.initial;
   const add = (action: ConcreteStep["action"]): void => {
-    limits.reserve(bytesOfStep(semantics));
+    context.reserve(bytesOfStep(semantics));
     run.steps.push({ action, state });
   };
-  function* follow(legs: readonly Leg[]): Task<boolean> {
-    for (const leg of legs) {
-      const delays = delaysOf(leg, state);
+  function* follow(segments: readonly Segment[]): Task<boolean> {
+    for (const segment of segments) {
+      const delays = delaysOf(segment, state);
       if (delays.length === 0) return false;
       const [delay, later] = delays[choose(delays.length)];
       state = later;
       if (!delay.isZero) add(delay);
-      if (!leg.edges) {
-        if (leg.endsIn && (cycle.length > 0 || leg !== legs.at(-1))) run.trigger = run.steps.length;
+      if (!segment.edges) {
+        if (segment.endsIn && (cycle.length > 0 || segment !== segments.at(-1))) run.trigger = run.steps.length;
         continue;
       }
-      const transition = state.enabledTransitionBy(leg.edges);
+      const transition = state.enabledTransitionBy(segment.edges);
       if (transition?.fault?.severity === "unsupported" || transition?.fault instanceof OwnFault)
         throw transition.fault;
       if (!transition || transition.fault) return false;
-      const resets = leg.ticks
+      const resets = segment.ticks
         ? new Map(transition.resets).set(spareClock, { source: 0, offset: 0 })
         : transition.resets;
       state = state.take({ ...transition, resets });

@@ -1,20 +1,20 @@
-import { MoveNames } from "../explore/move-names.ts";
-import { PagedInts } from "../explore/paged-ints.ts";
-import { IGNORE_FAULTS, Predicate } from "../explore/predicate.ts";
-import type { Run, Task } from "../explore/run.ts";
-import { type StateId, StateStore } from "../explore/state-store.ts";
-import { type Abstraction, networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import { type StateId, StateStore } from "../base/state-store.ts";
+import type { QueryContext, Task } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { mentions } from "../language/walk.ts";
 import { ALWAYS, bounded } from "../network/clock-formula.ts";
-import type { Network } from "../network/network.ts";
-import type { Party } from "../network/synchroniser.ts";
-import { coarseFirst } from "../verify/abstractions.ts";
+import type { Network } from "../network/semantics/network.ts";
+import type { SyncVector } from "../network/semantics/synchroniser.ts";
 import type { Condition, Witness } from "../verify/answer.ts";
+import { coarseFirst } from "../zone-graph/abstraction.ts";
+import { MoveNames } from "../zone-graph/move-names.ts";
+import { IGNORE_FAULTS, Predicate } from "../zone-graph/predicate.ts";
+import { type Abstraction, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
 import { BoundOverflow, EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 
-export interface Optimum {
+export interface OptimalPath {
   readonly witness: Witness;
   /** For the fastest: the elapsed time that the run must keep within. */
   readonly deadline?: Bound;
@@ -32,13 +32,15 @@ export function* findOptimum(
   model: CheckedModel,
   condition: Condition,
   horizon: number | undefined,
-  run: Run,
-): Task<Optimum | undefined> {
+  context: QueryContext,
+): Task<OptimalPath | undefined> {
   if (horizon !== undefined && horizon > LATEST) throw new BoundOverflow();
   const { predicate, holds } = condition;
-  const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], run);
+  const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], context);
   const mayBeCoarse = !network.bounds.hasDifferences && !mentions(predicate, "deadlock");
-  return yield* coarseFirst(mayBeCoarse, run, (abstraction) => search(network, condition, horizon, abstraction, run));
+  return yield* coarseFirst(mayBeCoarse, context, (abstraction) =>
+    search(network, condition, horizon, abstraction, context),
+  );
 }
 
 function* search(
@@ -46,24 +48,24 @@ function* search(
   condition: Condition,
   horizon: number | undefined,
   abstraction: Abstraction,
-  run: Run,
-): Task<Optimum | undefined> {
-  const { zones } = run;
+  context: QueryContext,
+): Task<OptimalPath | undefined> {
+  const { zones } = context;
   const { predicate, holds } = condition;
   const { elapsedClock, stateWords } = network.layout;
   const extraBounds = horizon === undefined ? [] : [elapsedClock, NO_CONSTANT, horizon];
-  const graph = new ZoneGraph(network, { ...abstraction, extraBounds }, run);
-  const target = new Predicate(predicate, holds, graph, run);
-  const states = new StateStore(stateWords, run);
+  const graph = new ZoneGraph(network, { ...abstraction, extraBounds }, context);
+  const target = new Predicate(predicate, holds, graph, context);
+  const states = new StateStore(stateWords, context);
   const passed = zones.newTable();
-  const names = new MoveNames(run);
-  const nodes = new PagedInts(run);
+  const names = new MoveNames(context);
+  const nodes = new PagedInts(context);
   const field = (node: number, at: number): number => nodes.get(FIELDS * node + at);
-  const add = (reached: Federation, parent: number, party?: Party): void => {
+  const add = (reached: Federation, parent: number, vector?: SyncVector): void => {
     if (reached === EMPTY) return;
     const state = states.intern(network.words, 0);
     if (zones.answer(passed.insert(state, reached)) === 0) return;
-    for (const value of [state, zones.answer(zones.keep(reached)), parent, party ? names.numberOf(party) : 0])
+    for (const value of [state, zones.answer(zones.keep(reached)), parent, vector ? names.numberOf(vector) : 0])
       nodes.push(value);
   };
   const witnessFor = (node: number): Witness => {
@@ -75,12 +77,12 @@ function* search(
     for (let node = first; node < nodes.length / FIELDS; node++) yield field(node, ZONES) as Stored;
   }
 
-  let best: Optimum | undefined;
+  let best: OptimalPath | undefined;
   let inTime = horizon === undefined ? ALWAYS : bounded(elapsedClock, 0, atMost(horizon));
   add(graph.initial(), 0);
   for (let node = 0; node < nodes.length / FIELDS; node++) {
     states.load(field(node, STATE) as StateId, network);
-    graph.source.fit();
+    graph.source.update();
     const zone = graph.where(field(node, ZONES) as Stored, inTime);
     const found = zone === EMPTY ? EMPTY : target.within(zone, IGNORE_FAULTS);
     if (found !== EMPTY && horizon === undefined) return { witness: witnessFor(node) };
@@ -92,8 +94,8 @@ function* search(
       best = { witness: witnessFor(node), deadline: isStrict(earliest) ? below(time + 1) : atMost(time) };
     }
     if (zone !== EMPTY) {
-      graph.forEachMove(zone, ({ party, guard, fault }) => {
-        if (!fault) for (const piece of guard) add(graph.successor(zone, piece), node, party);
+      graph.forEachMove(zone, ({ vector, guard, fault }) => {
+        if (!fault) for (const piece of guard) add(graph.successor(zone, piece), node, vector);
       });
     }
     zones.discard();

@@ -1,10 +1,10 @@
-import { Frame } from "../explore/frame.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { present } from "../language/walk.ts";
-import { Network } from "../network/network.ts";
+import { Network } from "../network/semantics/network.ts";
 import type { ConcreteState } from "../reference/concrete.ts";
 import { type Atom, atomsOf, boundOf, fromTriples } from "../reference/formula.ts";
 import type { Witness } from "../verify/answer.ts";
+import { ActiveClocks } from "../zone-graph/active-clocks.ts";
 
 /** Names the region of a state, by the clock bounds of the model and the witness's conditions. */
 export function regionNamer(
@@ -13,17 +13,19 @@ export function regionNamer(
   poll: () => void,
 ): (state: ConcreteState) => string {
   const conditions = present(keeps?.condition, keeps?.trigger);
-  const observations = conditions.map(({ predicate }) => ({ predicate, polarity: "both" }) as const);
-  const network = new Network(model, { observations, poll });
-  const frame = new Frame(network, "max", network.bounds.ofQuery);
+  const visible = conditions.map(({ predicate }) => ({ predicate, polarity: "both" }) as const);
+  const network = new Network(model, { visible, poll });
+  const activeClocks = new ActiveClocks(network, "max", network.bounds.ofQuery);
   const diagonals = atomsOf(fromTriples([network.bounds.diagonals()]));
   return ({ discrete, clocks }) => {
-    frame.fit(Int32Array.from(discrete.slice(0, model.processes.length)));
-    const read = [...frame.clocks.subarray(1, frame.dimension)].filter((clock) => frame.isRead(clock));
-    const ceilings = read.map(
-      (i): Atom => ({ kind: "atom", i, j: 0, bound: boundOf(frame.upper[frame.slots[i]], false) }),
+    activeClocks.update(Int32Array.from(discrete.slice(0, model.processes.length)));
+    const read = [...activeClocks.clocks.subarray(1, activeClocks.dimension)].filter((clock) =>
+      activeClocks.isRead(clock),
     );
-    const sides = diagonals.filter(({ i, j }) => frame.isRead(i) && frame.isRead(j));
+    const ceilings = read.map(
+      (i): Atom => ({ kind: "atom", i, j: 0, bound: boundOf(activeClocks.upper[activeClocks.slots[i]], false) }),
+    );
+    const sides = diagonals.filter(({ i, j }) => activeClocks.isRead(i) && activeClocks.isRead(j));
     return `${discrete} ${clocks.regionUnder([...ceilings, ...sides])}`;
   };
 }

@@ -1,11 +1,11 @@
-import type { Reached } from "../explore/reached.ts";
-import type { Run } from "../explore/run.ts";
-import type { ZoneGraph } from "../explore/zone-graph.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression, Location } from "../language/checked.ts";
 import type { Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
-import { type Network, UnsupportedRate } from "../network/network.ts";
-import type { MoveName } from "../network/synchroniser.ts";
+import { type Network, UnsupportedRate } from "../network/semantics/network.ts";
+import type { MoveName } from "../network/semantics/synchroniser.ts";
+import type { CoveringList } from "../search/lists/covering.ts";
+import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
 
 /** A state formula, or its negation. */
 export interface Condition {
@@ -46,7 +46,7 @@ export interface Answer {
   /** Only if the run's settings ask for one, or a doubt may be lifted by it. */
   readonly witness?: Witness;
   /** A search for a state that ended without one, on one thread. */
-  readonly exhausted?: { readonly reached: Reached; readonly graph: ZoneGraph };
+  readonly exhausted?: { readonly reached: CoveringList; readonly graph: ZoneGraph };
 }
 
 export const STOPWATCH_DOUBT = "stopwatches are over-approximated";
@@ -62,7 +62,7 @@ export function answerOfFault(fault: Fault, usedStopwatch: boolean, witness?: Wi
 }
 
 /** With stopwatches, a path that replays turns a "may be" into a verdict. */
-export function needsPaths({ processes }: CheckedModel, run: Run): boolean {
+export function needsPaths({ processes }: CheckedModel, context: QueryContext): boolean {
   const hasRate = ({ invariant }: Location): boolean => invariant !== undefined && mentions(invariant, "rate");
-  return run.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
+  return context.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
 }

@@ -1,14 +1,14 @@
-import { deadlocked } from "../explore/predicate.ts";
-import type { Run, Task } from "../explore/run.ts";
-import { Search } from "../explore/search.ts";
-import { networkFor, ZoneGraph } from "../explore/zone-graph.ts";
+import type { QueryContext, Task } from "../context/context.ts";
 import type { CheckedModel, Expression, Property } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { textOf } from "../language/source.ts";
 import { operandsOf } from "../language/walk.ts";
-import type { Network } from "../network/network.ts";
+import type { Network } from "../network/semantics/network.ts";
+import { Search } from "../search/search.ts";
+import { EXACT } from "../zone-graph/abstraction.ts";
+import { deadlocked } from "../zone-graph/predicate.ts";
+import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
-import { EXACT } from "./abstractions.ts";
 import { STOPWATCH_DOUBT } from "./answer.ts";
 import { checkReachability } from "./reachability.ts";
 
@@ -20,34 +20,36 @@ export interface Coverage {
   timeLock?: readonly number[];
 }
 
-function stopsTime({ stance }: Network): boolean {
-  stance.evaluate();
-  const { words, length } = stance.invariant;
-  return !stance.delays || words.some((clock, at) => at < length && at % 3 === 1 && clock === 0);
+function stopsTime({ delayCondition }: Network): boolean {
+  delayCondition.evaluate();
+  const { words, length } = delayCondition.invariant;
+  return !delayCondition.delays || words.some((clock, at) => at < length && at % 3 === 1 && clock === 0);
 }
 
-export function* findCoverage(model: CheckedModel, run: Run): Task<Coverage> {
-  const { zones } = run;
-  const network = networkFor(model, [], run);
-  const graph = new ZoneGraph(network, EXACT, run);
+export function* findCoverage(model: CheckedModel, context: QueryContext): Task<Coverage> {
+  const { zones } = context;
+  const network = networkFor(model, [], context);
+  const graph = new ZoneGraph(network, EXACT, context);
   const reached = model.processes.map(({ locations }) => locations.map(() => false));
   const taken = model.processes.map(({ edges }) => edges.map(() => false));
   const coverage: Coverage = { reached, taken };
   const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
-  const finding = yield* new Search(graph, run).explore((zone) => {
+  const finding = yield* new Search(graph, context).explore((zone) => {
     network.locations.forEach((location, process) => {
       reached[process][location] = true;
     });
-    graph.source.fit();
+    graph.source.update();
     graph.forEachMove(zone, (move) => {
-      const edges = move.party.edges.slice(0, move.party.count).filter(({ process, index }) => !taken[process][index]);
+      const edges = move.vector.edges
+        .slice(0, move.vector.count)
+        .filter(({ process, index }) => !taken[process][index]);
       if (edges.length === 0 || isEmpty(graph.where(zone, network.enabledness(move)))) return;
       for (const { process, index, edge } of edges) {
         taken[process][index] = true;
         reached[process][edge.target] = true;
       }
     });
-    if (!coverage.timeLock && stopsTime(network) && !isEmpty(deadlocked(zone, graph, run)))
+    if (!coverage.timeLock && stopsTime(network) && !isEmpty(deadlocked(zone, graph, context)))
       coverage.timeLock = [...network.locations];
     return EMPTY;
   });
@@ -76,7 +78,11 @@ function premisesIn(formula: Expression): Expression[] {
 }
 
 /** The premises of a property that no reachable state satisfies. */
-export function* findVacuousPremises(model: CheckedModel, property: Property, run: Run): Task<Expression[]> {
+export function* findVacuousPremises(
+  model: CheckedModel,
+  property: Property,
+  context: QueryContext,
+): Task<Expression[]> {
   const premises =
     property.kind === "leadsTo" ? [property.premise] : property.kind === "A[]" ? premisesIn(property.predicate) : [];
   // An unrolled quantifier leaves many premises at one place in the text.
@@ -92,8 +98,8 @@ export function* findVacuousPremises(model: CheckedModel, property: Property, ru
   }
   const vacuous: Expression[] = [];
   for (const premise of byPlace.values()) {
-    run.restart();
-    if (!(yield* checkReachability(model, "E<>", premise, run)).holds) vacuous.push(premise);
+    context.restart();
+    if (!(yield* checkReachability(model, "E<>", premise, context)).holds) vacuous.push(premise);
   }
   return vacuous;
 }

@@ -1,12 +1,12 @@
-import { MoveNames } from "../explore/move-names.ts";
-import { PagedInts } from "../explore/paged-ints.ts";
-import { Predicate } from "../explore/predicate.ts";
-import type { Run, Task } from "../explore/run.ts";
-import { Waiting } from "../explore/waiting.ts";
-import { ZoneGraph } from "../explore/zone-graph.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import type { QueryContext, Task } from "../context/context.ts";
 import type { Fault } from "../language/faults.ts";
-import type { Network } from "../network/network.ts";
-import type { Party } from "../network/synchroniser.ts";
+import type { Network } from "../network/semantics/network.ts";
+import type { SyncVector } from "../network/semantics/synchroniser.ts";
+import { OrderedQueue } from "../search/queue.ts";
+import { MoveNames } from "../zone-graph/move-names.ts";
+import { Predicate } from "../zone-graph/predicate.ts";
+import { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import type { Federation, Stored } from "../zones/zones.ts";
 import { type Answer, answerOfFault, type Condition, needsPaths, STOPWATCH_DOUBT } from "./answer.ts";
 
@@ -28,9 +28,9 @@ class Records {
   private readonly width: number;
   private count = 0;
 
-  constructor(width: number, run: Run) {
+  constructor(width: number, context: QueryContext) {
     this.width = width;
-    this.words = new PagedInts(run);
+    this.words = new PagedInts(context);
   }
 
   add(state: Int32Array, zone: Stored, path: number): number {
@@ -58,28 +58,33 @@ class Records {
 }
 
 /** Looks for a condition, remembering each visited state by one of `2 ** hashBits` bits. Only a find is definite. */
-export function* findByBitState(network: Network, condition: Condition, hashBits: number, run: Run): Task<Answer> {
-  const { zones } = run;
-  const graph = new ZoneGraph(network, { extrapolation: "max+", splitsDiagonals: true }, run);
-  const target = new Predicate(condition.predicate, condition.holds, graph, run);
+export function* findByBitState(
+  network: Network,
+  condition: Condition,
+  hashBits: number,
+  context: QueryContext,
+): Task<Answer> {
+  const { zones } = context;
+  const graph = new ZoneGraph(network, { extrapolation: "max+", splitsDiagonals: true }, context);
+  const target = new Predicate(condition.predicate, condition.holds, graph, context);
   const state = network.initialState.slice();
-  run.reserve(2 ** hashBits / 8);
+  context.reserve(2 ** hashBits / 8);
   const visited = new Uint8Array(Math.ceil(2 ** hashBits / 8));
-  const records = new Records(state.length, run);
-  const waiting = new Waiting(run.settings.order, run);
+  const records = new Records(state.length, context);
+  const waiting = new OrderedQueue(context.settings.order, context);
   /** Pairs (path so far, move), kept only for a trace. Path 0 is the empty one, and path n ends in the nth pair. */
-  const paths = new PagedInts(run);
-  const names = needsPaths(network.model, run) ? new MoveNames(run) : undefined;
+  const paths = new PagedInts(context);
+  const names = needsPaths(network.model, context) ? new MoveNames(context) : undefined;
   const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
-  const visit = (reached: Federation, path: number, party?: Party): void => {
+  const visit = (reached: Federation, path: number, vector?: SyncVector): void => {
     if (isEmpty(reached)) return;
     let hash = mix(1, network.words, state.length);
     for (const matrix of zones.answer(zones.matrices(reached))) hash = mix(hash, matrix, matrix.length);
     const bit = Math.imul(hash, 0x85ebca6b) >>> (32 - hashBits);
     if (visited[bit >>> 3] & (1 << (bit & 7))) return;
     visited[bit >>> 3] |= 1 << (bit & 7);
-    run.stored++;
-    if (names && party) for (const word of [path, names.numberOf(party)]) paths.push(word);
+    context.stored++;
+    if (names && vector) for (const word of [path, names.numberOf(vector)]) paths.push(word);
     waiting.push(records.add(network.words, zones.answer(zones.keep(reached)), paths.length / 2));
   };
 
@@ -93,10 +98,10 @@ export function* findByBitState(network: Network, condition: Condition, hashBits
     });
     if (fault) return answerOfFault(fault, graph.usedStopwatch);
     const isFound = !isEmpty(found);
-    graph.source.fit();
+    graph.source.update();
     if (!isFound) {
       graph.forEachMove(zone, (move) => {
-        if (!move.fault) for (const piece of move.guard) visit(graph.successor(zone, piece), path, move.party);
+        if (!move.fault) for (const piece of move.guard) visit(graph.successor(zone, piece), path, move.vector);
         else if (!isEmpty(graph.where(zone, move.guard))) fault ??= move.fault;
       });
     }
@@ -110,8 +115,8 @@ export function* findByBitState(network: Network, condition: Condition, hashBits
     }
     zones.discard();
     if (zones.wantsCollection) zones.collect(records.zones());
-    run.waiting = waiting.size;
-    if (++run.explored % zones.batchSize === 0) yield;
+    context.waiting = waiting.size;
+    if (++context.explored % zones.batchSize === 0) yield;
   }
   return { holds: false, doubt: DOUBT };
 }

@@ -1,10 +1,10 @@
-import { PagedInts } from "../explore/paged-ints.ts";
-import { Predicate } from "../explore/predicate.ts";
-import type { Run, Task } from "../explore/run.ts";
-import { type StateId, StateStore } from "../explore/state-store.ts";
-import { Waiting } from "../explore/waiting.ts";
-import { ZoneGraph } from "../explore/zone-graph.ts";
-import type { Network } from "../network/network.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import { type StateId, StateStore } from "../base/state-store.ts";
+import type { QueryContext, Task } from "../context/context.ts";
+import type { Network } from "../network/semantics/network.ts";
+import { OrderedQueue } from "../search/queue.ts";
+import { Predicate } from "../zone-graph/predicate.ts";
+import { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { Answer, Condition } from "./answer.ts";
 
@@ -14,15 +14,15 @@ const DOUBT = "the convex hull also holds valuations that are not reachable";
  * Looks for a condition with one zone for each discrete state, the hull of all reached there. Only a miss is definite:
  * a fault that it throws may be one that no run gets to.
  */
-export function* findInHulls(network: Network, condition: Condition, run: Run): Task<Answer> {
-  const { zones } = run;
-  const extrapolation = run.settings.lowerUpperBounds ? "lu+" : "max+";
-  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false }, run);
-  const target = new Predicate(condition.predicate, condition.holds, graph, run);
-  const states = new StateStore(network.layout.stateWords, run);
-  const hulls = new PagedInts(run);
-  const isWaiting = new PagedInts(run);
-  const waiting = new Waiting(run.settings.order, run);
+export function* findInHulls(network: Network, condition: Condition, context: QueryContext): Task<Answer> {
+  const { zones } = context;
+  const extrapolation = context.settings.lowerUpperBounds ? "lu+" : "max+";
+  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false }, context);
+  const target = new Predicate(condition.predicate, condition.holds, graph, context);
+  const states = new StateStore(network.layout.stateWords, context);
+  const hulls = new PagedInts(context);
+  const isWaiting = new PagedInts(context);
+  const waiting = new OrderedQueue(context.settings.order, context);
   const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
   const widen = (reached: Federation): void => {
     if (isEmpty(reached)) return;
@@ -41,16 +41,16 @@ export function* findInHulls(network: Network, condition: Condition, run: Run): 
     isWaiting.set(state, 0);
     states.load(state, network);
     if (!isEmpty(target.within(hull))) return { holds: true, doubt: DOUBT };
-    graph.source.fit();
+    graph.source.update();
     graph.forEachMove(hull, (move) => {
       if (!move.fault) for (const piece of move.guard) widen(graph.successor(hull, piece));
       else if (!isEmpty(graph.where(hull, move.guard))) throw move.fault;
     });
     zones.discard();
     if (zones.wantsCollection) zones.collect(hulls.values() as Iterable<Stored>);
-    run.stored = states.size;
-    run.waiting = waiting.size;
-    if (++run.explored % zones.batchSize === 0) yield;
+    context.stored = states.size;
+    context.waiting = waiting.size;
+    if (++context.explored % zones.batchSize === 0) yield;
   }
   return { holds: false };
 }

@@ -1,5 +1,5 @@
-import type { Run, Task } from "../explore/run.ts";
-import type { Finding, Search } from "../explore/search.ts";
+import type { QueryContext, Task } from "../context/context.ts";
+import type { Finding, Search } from "../search/search.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
 
 const FIRST_ROUND = 256;
@@ -17,20 +17,20 @@ function nothing(): Federation {
 export function* findEntry(
   search: Search,
   passes: (entry: number) => Task<boolean> | undefined,
-  run: Run,
+  context: QueryContext,
 ): Task<Finding | undefined> {
   const { reached } = search;
   let entry = 0;
   for (let round = FIRST_ROUND; !search.isExhausted; round *= GROWTH) {
-    const storedByTests = run.stored - reached.passed.liveCount;
-    const fault = yield* search.explore(nothing, run.explored + round);
-    run.stored = storedByTests + reached.passed.liveCount;
+    const storedByTests = context.stored - reached.passed.liveCount;
+    const fault = yield* search.explore(nothing, context.explored + round);
+    context.stored = storedByTests + reached.passed.liveCount;
     if (fault) return fault;
     for (; entry < reached.entryCount; entry++) {
       const test = reached.passed.isLive(entry) && passes(entry);
       if (test && (yield* test)) return { entry };
       if (entry % ENTRIES_BETWEEN_YIELDS !== 0) continue;
-      run.zones.discard();
+      context.zones.discard();
       yield;
     }
   }

@@ -1,16 +1,16 @@
-import type { Confinement } from "../explore/confinement.ts";
-import { MoveNames } from "../explore/move-names.ts";
-import { deadlocked } from "../explore/predicate.ts";
-import type { Run } from "../explore/run.ts";
-import { type StateId, StateStore } from "../explore/state-store.ts";
-import type { ZoneGraph } from "../explore/zone-graph.ts";
+import { type StateId, StateStore } from "../base/state-store.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { Fault } from "../language/faults.ts";
 import { ALWAYS, bounded, type ClockFormula, type Conjunction, NEVER, or } from "../network/clock-formula.ts";
-import type { Move } from "../network/network.ts";
+import type { Move } from "../network/semantics/network.ts";
+import type { EdgeSink, Expander } from "../search/cycle-search.ts";
+import type { Confinement } from "../zone-graph/confinement.ts";
+import { MoveNames } from "../zone-graph/move-names.ts";
+import { deadlocked } from "../zone-graph/predicate.ts";
+import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { atMost, type Bound, below, constantOf, isStrict } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
-import type { EdgeSink, Expander } from "./cycle-search.ts";
 
 /** When Zeno runs are ignored, a move makes progress only if this much time has passed since the last one that did. */
 export const TICK = 1;
@@ -19,7 +19,7 @@ export const TICK = 1;
  * The part of a zone graph in which a condition holds at every instant. Its maximal runs are the cycles with progress,
  * and the paths to a valuation that can delay for ever or is stuck. It needs the CPU back end.
  */
-export class ConfinedGraph {
+export class RestrictedGraph {
   readonly states: StateStore;
   /** Numbers the edges, if a witness is wanted. */
   readonly moves: MoveNames | undefined;
@@ -30,7 +30,7 @@ export class ConfinedGraph {
   private readonly confinement: Confinement;
   private readonly tick: Conjunction | undefined;
   private readonly scratch = new Constraints();
-  private readonly run: Run;
+  private readonly context: QueryContext;
 
   // The expansion in progress.
   private zone: Federation = EMPTY;
@@ -39,14 +39,14 @@ export class ConfinedGraph {
   private doubtful: Federation = EMPTY;
   private waitsFreely = false;
 
-  constructor(graph: ZoneGraph, confinement: Confinement, keepsPaths: boolean, run: Run) {
+  constructor(graph: ZoneGraph, confinement: Confinement, keepsPaths: boolean, context: QueryContext) {
     const { stateWords, spareClock } = graph.network.layout;
     this.graph = graph;
     this.confinement = confinement;
-    this.moves = keepsPaths ? new MoveNames(run) : undefined;
-    this.run = run;
-    this.states = new StateStore(stateWords, run);
-    this.tick = run.settings.ignoreZeno ? [0, spareClock, atMost(-TICK)] : undefined;
+    this.moves = keepsPaths ? new MoveNames(context) : undefined;
+    this.context = context;
+    this.states = new StateStore(stateWords, context);
+    this.tick = context.settings.ignoreZeno ? [0, spareClock, atMost(-TICK)] : undefined;
   }
 
   /** The network's current state. */
@@ -61,19 +61,19 @@ export class ConfinedGraph {
 
   /** The zones of the runs that start in `set`. The source frame must be fitted to the network's current state. */
   delay(set: Federation): Federation {
-    this.graph.network.stance.evaluate();
+    this.graph.network.delayCondition.evaluate();
     return this.confinement.successor(set, ALWAYS[0], this.confinement.after(set, ALWAYS));
   }
 
   readonly expand: Expander = (state, zone, sink) => {
     const { network, source } = this.graph;
-    const { stance } = network;
+    const { delayCondition } = network;
     this.states.load(state, network);
-    source.fit();
-    stance.evaluate();
+    source.update();
+    delayCondition.evaluate();
     // Extrapolation by lower and upper bounds may have left the invariant.
-    const { words, length } = stance.invariant;
-    const valid = this.run.zones.restrict(zone, source.translate(words, length, this.scratch));
+    const { words, length } = delayCondition.invariant;
+    const valid = this.context.zones.restrict(zone, source.translate(words, length, this.scratch));
     if (this.delaysForEver(valid)) {
       this.ending = "endlessDelay";
       return "end";
@@ -81,7 +81,8 @@ export class ConfinedGraph {
     this.zone = zone;
     this.sink = sink;
     this.doubtful = this.tick ? EMPTY : valid;
-    this.waitsFreely = stance.delays && stance.stopped.length === 0 && network.staying() === ALWAYS;
+    this.waitsFreely =
+      delayCondition.delays && delayCondition.stopped.length === 0 && network.allowedDelays() === ALWAYS;
     this.graph.forEachMove(zone, this.follow);
     if (this.fault) this.ending = "fault";
     else if (this.doubtful !== EMPTY && this.getsStuck(this.doubtful)) this.ending = "stuck";
@@ -91,7 +92,7 @@ export class ConfinedGraph {
   private readonly follow = (move: Move): void => {
     const { graph, zone, tick, confinement } = this;
     const { network } = graph;
-    const { zones } = this.run;
+    const { zones } = this.context;
     if (graph.where(zone, move.guard) === EMPTY) return;
     if (move.fault) {
       this.fault ??= move.fault;
@@ -109,35 +110,37 @@ export class ConfinedGraph {
     for (const piece of move.guard) this.emit(move, confinement.successor(zone, [...piece, ...tick], within), true);
   };
 
-  private emit({ party }: Move, reached: Federation, progresses: boolean): void {
-    if (reached !== EMPTY) this.sink(this.current(), reached, this.moves?.numberOf(party) ?? 0, progresses);
+  private emit({ vector }: Move, reached: Federation, progresses: boolean): void {
+    if (reached !== EMPTY) this.sink(this.current(), reached, this.moves?.numberOf(vector) ?? 0, progresses);
   }
 
   /** Nothing changes for a valuation whose running clocks have passed all their constants. */
   private delaysForEver(set: Federation): boolean {
     const { graph, scratch } = this;
     const { network, source } = graph;
-    if (!network.stance.delays) return false;
+    if (!network.delayCondition.delays) return false;
     scratch.clear();
     for (let slot = 1; slot < source.dimension; slot++) {
       const largest = Math.max(source.lower[slot], source.upper[slot]);
-      if (largest >= 0 && !network.stance.stopped.includes(source.clocks[slot])) scratch.add(0, slot, below(-largest));
+      if (largest >= 0 && !network.delayCondition.stopped.includes(source.clocks[slot]))
+        scratch.add(0, slot, below(-largest));
     }
-    const late = this.run.zones.restrict(set, scratch);
-    return late !== EMPTY && graph.where(late, network.staying()) !== EMPTY;
+    const late = this.context.zones.restrict(set, scratch);
+    return late !== EMPTY && graph.where(late, network.allowedDelays()) !== EMPTY;
   }
 
   /** A deadlocked run must still wait for as long as it can, and keep the condition meanwhile. */
   private getsStuck(set: Federation): boolean {
     const { graph } = this;
     const { network, source } = graph;
-    const { zones } = this.run;
-    const dead = deadlocked(set, graph, this.run);
+    const { zones } = this.context;
+    const dead = deadlocked(set, graph, this.context);
     if (dead === EMPTY) return false;
-    network.stance.evaluate();
-    if (!network.stance.delays) return true;
-    if (network.stance.stopped.some((clock) => source.isRead(clock))) return graph.where(dead, this.brink()) !== EMPTY;
-    const { words, length } = network.stance.invariant;
+    network.delayCondition.evaluate();
+    if (!network.delayCondition.delays) return true;
+    if (network.delayCondition.stopped.some((clock) => source.isRead(clock)))
+      return graph.where(dead, this.brink()) !== EMPTY;
+    const { words, length } = network.delayCondition.invariant;
     const ahead = zones.restrict(zones.future(dead), source.translate(words, length, this.scratch));
     const outside = zones.subtract(
       ahead,
@@ -146,13 +149,13 @@ export class ConfinedGraph {
         this.confinement.over(() => ahead),
       ),
     );
-    const barred = zones.subtract(ahead, graph.where(ahead, network.staying()));
+    const barred = zones.subtract(ahead, graph.where(ahead, network.allowedDelays()));
     return zones.subtract(dead, zones.predT(outside, barred)) !== EMPTY;
   }
 
   /** Where the invariant has run out, or does so within one time unit if it is strict. */
   private brink(): ClockFormula {
-    const { invariant, stopped } = this.graph.network.stance;
+    const { invariant, stopped } = this.graph.network.delayCondition;
     const runs = (clock: number): boolean => clock > 0 && !stopped.includes(clock);
     let brink = NEVER;
     for (let at = 0; at < invariant.length; at += 3) {

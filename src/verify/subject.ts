@@ -1,7 +1,7 @@
 import type { Expression } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { textOf } from "../language/source.ts";
-import type { Network } from "../network/network.ts";
+import type { Network } from "../network/semantics/network.ts";
 import type { Extremum } from "./answer.ts";
 
 export type Measure = "sup" | "inf" | "bounds";

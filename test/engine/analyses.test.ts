@@ -10,7 +10,7 @@ import {
   overlap,
   runsOf,
   union,
-} from "../../src/network/bits.ts";
+} from "../../src/network/analysis/bits.ts";
 
 const verify = (xta: string, query: string, options = {}) => loadModel(xta).verify(query, { threads: 1, ...options });
 const verdict = async (xta: string, query: string, options = {}) => (await verify(xta, query, options)).verdict;

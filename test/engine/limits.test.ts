@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { Run, Stopped } from "../../src/explore/run.ts";
+import { QueryContext, Stopped } from "../../src/context/context.ts";
 import { loadModel } from "../../src/index.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { Constraints } from "../../src/zones/constraints.ts";
@@ -43,7 +43,7 @@ it.each([
   [{ deadline: 0, bytes: Infinity }, /time limit/],
   [{ deadline: Infinity, bytes: 16 * MEGABYTE }, /memory limit/],
 ])("the limits %j hold inside one subtraction", (limits, message) => {
-  const run = new Run({}, { deadline: Infinity, bytes: Infinity }, () => new CpuZones());
+  const run = new QueryContext({}, { deadline: Infinity, bytes: Infinity }, () => new CpuZones());
   const { zones } = run;
   const universe = zones.universe(61);
   const corner = (at) => new Constraints().add(2 * at + 1, 0, atMost(1)).add(2 * at + 2, 0, atMost(1));
@@ -55,7 +55,7 @@ it.each([
 });
 
 it("a fork has only the memory that its parent leaves", () => {
-  const run = new Run({}, { deadline: Infinity, bytes: 10 * MEGABYTE }, () => new CpuZones());
+  const run = new QueryContext({}, { deadline: Infinity, bytes: 10 * MEGABYTE }, () => new CpuZones());
   const fork = run.fork({}).fork({});
   run.reserve(6 * MEGABYTE);
   fork.reserve(3 * MEGABYTE);

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { openZones, type ZonePool } from "../../src/zones/index.ts";
+import { openZones, type ZonePool } from "../../src/api/zones.ts";
 import { describeGpu } from "./adapter.ts";
 
 function libraryTests(backend) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { TabledStrategy } from "../../src/api/strategy.ts";
+import { TabledStrategy } from "../../src/engine/strategy.ts";
 import { loadModel, loadStrategy, validateStrategy } from "../../src/index.ts";
-import { Network } from "../../src/network/network.ts";
+import { Network } from "../../src/network/semantics/network.ts";
 import { discreteVariables } from "../../src/strategies/table.ts";
 import { decide } from "../oracle/decide.ts";
 import { games } from "../oracle/random-queries.ts";

@@ -1,7 +1,7 @@
 // The stations of several threads, driven in turns by one, so that a seed fixes how their steps interleave.
 import { expect, test } from "vitest";
-import { Control, FOUND, RING_WORDS } from "../../src/threads/control.ts";
-import { Station } from "../../src/threads/station.ts";
+import { Control, FOUND, RING_WORDS } from "../../src/parallel/control.ts";
+import { Endpoint } from "../../src/parallel/endpoint.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
 import { EMPTY } from "../../src/zones/zones.ts";
@@ -24,11 +24,11 @@ test.each([1, 2, 3])("every letter arrives whole, and only then is the work over
   const below = (count) => Math.floor(random() * count);
   const control = new Control(THREADS);
   const pools = Array.from({ length: THREADS }, () => new CpuZones());
-  const stations = pools.map((zones, self) => new Station(control, self, zones, 2));
+  const stations = pools.map((zones, self) => new Endpoint(control, self, zones, 2));
   const unread = new Set();
-  let letters = 0;
+  let messages = 0;
   const send = (from, hops) => {
-    const [number, to] = [++letters, (from + 1 + below(THREADS - 1)) % THREADS];
+    const [number, to] = [++messages, (from + 1 + below(THREADS - 1)) % THREADS];
     unread.add(number);
     stations[from].send(to, Int32Array.of(from, to), 0, setFor(pools[from], number), 16 * number + hops);
   };
@@ -36,29 +36,29 @@ test.each([1, 2, 3])("every letter arrives whole, and only then is the work over
   for (let isOver = false; !isOver; ) {
     const self = below(THREADS);
     const zones = pools[self];
-    const hadMail = stations[self].exchange((words, offset, set, note, sender) => {
-      const expected = setFor(zones, note >> 4);
-      expect([words[offset], words[offset + 1], unread.delete(note >> 4)]).toEqual([sender, self, true]);
+    const hadMail = stations[self].exchange((words, offset, set, tag, sender) => {
+      const expected = setFor(zones, tag >> 4);
+      expect([words[offset], words[offset + 1], unread.delete(tag >> 4)]).toEqual([sender, self, true]);
       expect(zones.answer(zones.keep(set))).toBe(zones.answer(zones.keep(expected)));
-      if (note % 16 > 0) for (const _ of [1, 2]) send(self, (note % 16) - 1);
+      if (tag % 16 > 0) for (const _ of [1, 2]) send(self, (tag % 16) - 1);
     });
     zones.discard();
     if (below(10) === 0) zones.collect([]);
     isOver = !hadMail && stations[self].rest();
   }
-  expect([letters, unread.size]).toEqual([2 ** 12 - 1, 0]);
+  expect([messages, unread.size]).toEqual([2 ** 12 - 1, 0]);
 });
 
 test("the work is not over while part of a letter is unposted, however quickly the rest is fetched", () => {
   const control = new Control(2);
   const pools = [new CpuZones(), new CpuZones()];
-  const [first, helper] = pools.map((zones, self) => new Station(control, self, zones, 1));
+  const [first, worker] = pools.map((zones, self) => new Endpoint(control, self, zones, 1));
   let delivered = 0;
   first.send(1, Int32Array.of(0), 0, pools[0].universe(HUGE), 0);
   control.wake = (thread) => {
     if (thread === 0) return;
-    while (helper.exchange(() => delivered++));
-    helper.rest();
+    while (worker.exchange(() => delivered++));
+    worker.rest();
   };
   expect([first.rest(), delivered]).toEqual([false, 0]);
   expect([first.rest(), delivered]).toEqual([true, 1]);
@@ -66,8 +66,8 @@ test("the work is not over while part of a letter is unposted, however quickly t
 
 test("a late find for an old order does not hide one for a newer", () => {
   const control = new Control(3);
-  const signals = [1, 5, 3, 6].map((order) => {
-    control.reportFind(order);
+  const signals = [1, 5, 3, 6].map((command) => {
+    control.reportFind(command);
     return control.signals[FOUND];
   });
   expect(signals).toEqual([1, 5, 5, 6]);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { sourceOf } from "../../src/api/queries.ts";
-import { Run } from "../../src/explore/run.ts";
+import { Run } from "../../src/context/context.ts";
 import { loadModel } from "../../src/index.ts";
 import { checkLiveness } from "../../src/verify/liveness.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";

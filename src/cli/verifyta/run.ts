@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import type { LoadedModel } from "../../api/model.ts";
-import { diagnosticOf } from "../../api/problems.ts";
 import { originOf, sourceOf } from "../../api/queries.ts";
 import type { Option } from "../../documents/document.ts";
+import { diagnosticOf } from "../../engine/problems.ts";
 import { ModelError, type Problem, type Query, type Result } from "../../index.ts";
 import type { Diagnostic } from "../../language/source.ts";
 import { printable } from "../../output/text.ts";
@@ -14,7 +14,7 @@ import { type Interrupt, withInterrupt } from "../interrupt.ts";
 import { mayHaveTrace } from "../query-list.ts";
 import { reserveStrategyFiles, type StrategyFileFlags, strategyFileOptionsOf } from "../strategy-files.ts";
 import { print as printAndWait, printNote } from "../terminal.ts";
-import { queryFileBeside, readQueryFile, readVerifytaModel } from "./inputs.ts";
+import { queryFileBeside, readQueryFile, readVerifytaModel } from "../verifyta-inputs.ts";
 import { libraryOptionsOf, type Settings, settingsOf } from "./settings.ts";
 import { StrategyWriter, strategyWanted } from "./strategies.ts";
 import { TraceWriter, zonesFor } from "./traces.ts";

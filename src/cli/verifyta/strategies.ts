@@ -1,9 +1,9 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import type { TabledStrategy } from "../../api/strategy.ts";
+import type { TabledStrategy } from "../../engine/strategy.ts";
 import type { Strategy, VerifyOptions } from "../../index.ts";
-import { writeTiga } from "../../output/strategy-tiga.ts";
 import type { Dialect } from "../../output/verifyta/dialect.ts";
+import { writeTiga } from "../../strategies/export/tiga.ts";
 import { UsageError } from "../exit.ts";
 import { describeSystemError } from "../files.ts";
 import { Output } from "../outputs.ts";

@@ -2,11 +2,11 @@ import type { Expression, ModelFunction, Variable } from "../../language/checked
 import { isOnlyContinuous } from "../../language/continuous.ts";
 import type { Span } from "../../language/source.ts";
 import { mentions } from "../../language/walk.ts";
+import type { Effects } from "../analysis/effects.ts";
+import { type Layout, maskOf } from "../analysis/layout.ts";
+import type { Localisation } from "../analysis/localisation.ts";
+import { declaredRange } from "../analysis/ranges.ts";
 import { ALWAYS, type ClockFormula, NEVER, or } from "../clock-formula.ts";
-import type { Effects } from "../effects.ts";
-import { type Layout, maskOf } from "../layout.ts";
-import type { Localisation } from "../localisation.ts";
-import { declaredRange } from "../ranges.ts";
 import { FormulaEmitter } from "./emit-formula.ts";
 import { FunctionEmitter } from "./emit-function.ts";
 import type { Linker } from "./emitter.ts";

@@ -1,11 +1,11 @@
-import { BUILTINS } from "../../language/arithmetic.ts";
 import type { Arithmetic, Expression, Type, Variable } from "../../language/checked.ts";
+import { BUILTINS } from "../../language/evaluation/arithmetic.ts";
+import { fieldOffset, isAggregate, leafCount } from "../../language/leaves.ts";
 import type { Span } from "../../language/source.ts";
 import { INTEGER } from "../../language/types.ts";
 import { isPlain } from "../../language/walk.ts";
-import { isDiscrete, maskOf } from "../layout.ts";
-import { fieldOffset, isAggregate, leafCount } from "../leaves.ts";
-import { declaredRange } from "../ranges.ts";
+import { isDiscrete, maskOf } from "../analysis/layout.ts";
+import { declaredRange } from "../analysis/ranges.ts";
 import { Emitter, metered } from "./emitter.ts";
 
 /** Where a scalar lives: in a JavaScript variable, at a known address, or at a computed one. */

@@ -1,6 +1,7 @@
 import type { Expression } from "../../language/checked.ts";
+import { OPPOSITE } from "../clock-formula.ts";
 import { ExpressionEmitter } from "./emit-expression.ts";
-import { fixedFormula, OPPOSITE } from "./fixed-formula.ts";
+import { fixedFormula } from "./fixed-formula.ts";
 
 /** Writes the JavaScript that evaluates a guard, an invariant or a predicate to a `ClockFormula`. */
 export class FormulaEmitter extends ExpressionEmitter {

@@ -1,8 +1,8 @@
 import type { Expression, ModelFunction, Statement, Type, Variable } from "../../language/checked.ts";
 import { isOnlyContinuous } from "../../language/continuous.ts";
+import { isAggregate, leafCount } from "../../language/leaves.ts";
 import { mentions, partsOf } from "../../language/walk.ts";
-import { isAggregate, leafCount } from "../leaves.ts";
-import { declaredRange } from "../ranges.ts";
+import { declaredRange } from "../analysis/ranges.ts";
 import { ExpressionEmitter } from "./emit-expression.ts";
 import { CHARACTERS_IN_AN_ITERATION, type Linker, metered } from "./emitter.ts";
 

@@ -1,7 +1,7 @@
 import type { ModelFunction, Variable } from "../../language/checked.ts";
 import type { Span } from "../../language/source.ts";
-import type { Layout } from "../layout.ts";
-import type { Localisation } from "../localisation.ts";
+import type { Layout } from "../analysis/layout.ts";
+import type { Localisation } from "../analysis/localisation.ts";
 
 /** What an emitter needs from the compiler. Each of the last three returns a number or a name, never a model's text. */
 export interface Linker {

@@ -1,16 +1,7 @@
-import type { Comparison, Expression } from "../../language/checked.ts";
+import type { Expression } from "../../language/checked.ts";
 import { MAX_CONSTANT } from "../../zones/bound.ts";
-import { ALWAYS, and, type ClockFormula, comparison, NEVER, or } from "../clock-formula.ts";
-import type { Layout } from "../layout.ts";
-
-export const OPPOSITE: Readonly<Record<Comparison, Comparison>> = {
-  "<": ">=",
-  "<=": ">",
-  "==": "!=",
-  "!=": "==",
-  ">=": "<",
-  ">": "<=",
-};
+import type { Layout } from "../analysis/layout.ts";
+import { ALWAYS, and, type ClockFormula, comparison, NEVER, OPPOSITE, or } from "../clock-formula.ts";
 
 /** A larger product is left to the machine, which obeys the limits. */
 const MOST_FIXED_PARTS = 4096;

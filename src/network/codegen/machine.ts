@@ -1,13 +1,13 @@
-import { calculate } from "../../language/arithmetic.ts";
+import { type Pace, UNLIMITED } from "../../base/pace.ts";
 import type { Arithmetic, Comparison } from "../../language/checked.ts";
+import { calculate } from "../../language/evaluation/arithmetic.ts";
 import { Fault } from "../../language/faults.ts";
 import { type Span, textOf } from "../../language/source.ts";
 import { MAX_CONSTANT } from "../../zones/bound.ts";
+import { isDiscrete, type Layout, maskOf } from "../analysis/layout.ts";
+import { declaredRange } from "../analysis/ranges.ts";
+import { NondeterministicChoices } from "../choices.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, comparison, NEVER } from "../clock-formula.ts";
-import { Guesses } from "../guesses.ts";
-import { isDiscrete, type Layout, maskOf } from "../layout.ts";
-import { type Pace, UNLIMITED } from "../pace.ts";
-import { declaredRange } from "../ranges.ts";
 import { Resets } from "../resets.ts";
 
 const FIELDS = 6;
@@ -29,7 +29,7 @@ export class Machine {
   /** By address. NaN stands for a value that a symbolic state does not hold. */
   readonly reals: Float64Array;
   readonly resets: Resets;
-  readonly guesses = new Guesses();
+  readonly guesses = new NondeterministicChoices();
   /** The clocks whose rate the invariants evaluated so far have set to 0, and to anything else but 1. */
   readonly stopped: number[] = [];
   readonly drifting: number[] = [];

@@ -1,4 +1,4 @@
-import type { WordRun } from "../bits.ts";
+import type { WordRun } from "../analysis/bits.ts";
 
 type Compiled<Result> = (selection: number) => Result;
 

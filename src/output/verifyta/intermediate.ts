@@ -1,7 +1,7 @@
 /** The `.if` format: the names that a reader of `.xtr` files needs. It holds no byte code. */
 import type { CheckedModel, Location, Type } from "../../language/checked.ts";
+import { forEachLeaf } from "../../language/leaves.ts";
 import { textOf } from "../../language/source.ts";
-import { forEachLeaf } from "../../network/leaves.ts";
 import type { Dialect } from "./dialect.ts";
 import { labelsOf, spell } from "./labels.ts";
 import { lines } from "./report.ts";

@@ -1,8 +1,9 @@
 /** What verifyta prints around a query. Programs parse every one of these lines. */
-import type { Progress, Result, Stats, Value, Verdict } from "../../api/types.ts";
+
 import type { Property } from "../../language/checked.ts";
 import { placeOf } from "../../language/diagnostic-text.ts";
 import type { Diagnostic, Source } from "../../language/source.ts";
+import type { Progress, Result, Stats, Value, Verdict } from "../../public/types.ts";
 import { printable } from "../text.ts";
 import type { Dialect } from "./dialect.ts";
 

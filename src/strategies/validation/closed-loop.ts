@@ -1,4 +1,4 @@
-import type { Run, Task } from "../../explore/run.ts";
+import type { QueryContext, Task } from "../../context/context.ts";
 import type { Objective } from "../../language/checked.ts";
 import { Fault } from "../../language/faults.ts";
 import { type Condition, negation } from "../../reference/condition.ts";
@@ -52,16 +52,16 @@ export class ClosedLoop {
   private readonly hidden: ReadonlySet<number> | undefined;
   /** By plan: all that its rules speak of. */
   private readonly covers: Federation[] = [];
-  private readonly run: Run;
+  private readonly context: QueryContext;
 
-  constructor(table: Table, objective: Objective, openness: Openness, run: Run) {
+  constructor(table: Table, objective: Objective, openness: Openness, context: QueryContext) {
     this.hidden = openness === "hidden" ? hiddenBy(table) : undefined;
-    this.semantics = new Semantics(table.model, { poll: run.poll, hidden: this.hidden });
-    this.sets = new SetTable(run);
+    this.semantics = new Semantics(table.model, { poll: context.poll, hidden: this.hidden });
+    this.sets = new SetTable(context);
     this.table = table;
     this.objective = objective;
     this.forgets = openness !== "none";
-    this.run = run;
+    this.context = context;
   }
 
   get initial(): DiscreteState {
@@ -69,7 +69,7 @@ export class ClosedLoop {
   }
 
   *build(): Task<void> {
-    const { table, sets, run, nodes } = this;
+    const { table, sets, context, nodes } = this;
     const moves = table.moves.map((move) => this.keysOf(edgesOf(table.model, move)));
     const locals = new Map<string, Pick<Node, "local" | "localId">>();
     const ids = new Map<string, number>();
@@ -77,7 +77,7 @@ export class ClosedLoop {
     const idOf = (state: DiscreteState): number => {
       const key = state.join().replaceAll("NaN", "");
       if (!ids.has(key)) {
-        run.reserve(NODE_BYTES + key.length + 8 * state.length);
+        context.reserve(NODE_BYTES + key.length + 8 * state.length);
         waiting.set(ids.size, state);
         ids.set(key, ids.size);
       }
@@ -95,7 +95,7 @@ export class ClosedLoop {
         const local = new LocalSemantics(facts, table.plans[plan], { table, moves, kind: this.objective.kind, sets });
         known = { local, localId: locals.size };
         locals.set(key, known);
-        run.reserve(LOCAL_BYTES + 8 * key.length);
+        context.reserve(LOCAL_BYTES + 8 * key.length);
       }
       const outcomes = Object.values(known.local.outcomes);
       const targets = transitions.map((transition, at) => {
@@ -106,9 +106,9 @@ export class ClosedLoop {
         return target;
       });
       nodes.push({ id, ...known, targets });
-      run.reserve(24 * targets.length - 8 * state.length);
-      run.stored = ids.size;
-      run.explored++;
+      context.reserve(24 * targets.length - 8 * state.length);
+      context.stored = ids.size;
+      context.explored++;
       yield;
     }
   }

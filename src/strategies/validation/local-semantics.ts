@@ -3,7 +3,7 @@ import type { Objective } from "../../language/checked.ts";
 import { Fault } from "../../language/faults.ts";
 import { Federation } from "../../reference/federation.ts";
 import { type Formula, fromTriples, type Resets } from "../../reference/formula.ts";
-import { type Plan, type Rule, type Table, WAIT } from "../table.ts";
+import { type Rule, type StateRules, type Table, WAIT } from "../table.ts";
 import type { SetTable } from "./set-table.ts";
 
 const { EMPTY, UNIVERSE, union } = Federation;
@@ -97,7 +97,7 @@ export class LocalSemantics {
   private readonly isController: boolean;
   private readonly game: Game;
 
-  constructor(facts: Facts, plan: Plan | undefined, game: Game) {
+  constructor(facts: Facts, plan: StateRules | undefined, game: Game) {
     const { table, kind, sets } = game;
     this.facts = facts;
     this.game = game;

@@ -1,5 +1,5 @@
 /** Proves a strategy in closed loop. With the strategy fixed there is no game left, only questions about plays. */
-import type { Run, Task } from "../../explore/run.ts";
+import type { QueryContext, Task } from "../../context/context.ts";
 import type { Objective } from "../../language/checked.ts";
 import { Fault } from "../../language/faults.ts";
 import { Federation } from "../../reference/federation.ts";
@@ -11,14 +11,14 @@ import { ClosedLoop, hiddenBy, type Openness } from "./closed-loop.ts";
 import type { LocalSemantics } from "./local-semantics.ts";
 import { Play, type PlayStep } from "./play.ts";
 
-export interface Finding {
+export interface PlayWithReason {
   readonly reason: string;
   readonly play: readonly PlayStep[];
 }
 
 export interface Findings {
-  readonly flaw?: Finding;
-  readonly warning?: Finding;
+  readonly flaw?: PlayWithReason;
+  readonly warning?: PlayWithReason;
 }
 
 export interface Claim {
@@ -110,7 +110,7 @@ function* recurrence(loop: ClosedLoop): Task<Defeat> {
 }
 
 /** Looks for a play after which the strategy cannot let one time unit pass, whatever the environment does meanwhile. */
-function* findStalling(loop: ClosedLoop, reason: string): Task<Finding | undefined> {
+function* findStalling(loop: ClosedLoop, reason: string): Task<PlayWithReason | undefined> {
   const { spareClock } = loop.table.layout;
   const restart = new Map([[spareClock, { source: 0, offset: 0 }]]);
   const later = yield* mark(loop, [], (local) => local.over.or(local.where(atom(0, spareClock, boundOf(-1, false)))));
@@ -127,24 +127,24 @@ function* findStalling(loop: ClosedLoop, reason: string): Task<Finding | undefin
 }
 
 /** A strategy that wins whatever the variables that it does not name may hold wins in the model. A flaw must be real. */
-export function* validate(table: Table, claim: Claim, run: Run): Task<Findings> {
+export function* validate(table: Table, claim: Claim, context: QueryContext): Task<Findings> {
   const mayHide = !claim.isCooperative && hiddenBy(table).size > 0;
   for (const openness of mayHide ? (["hidden", "dead"] as const) : (["dead"] as const)) {
     try {
-      const findings = yield* polling(examine(table, claim, openness, run), run.poll);
+      const findings = yield* polling(examine(table, claim, openness, context), context.poll);
       if (!findings.flaw || openness === "dead") return findings;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }
-    run.restart();
+    context.restart();
   }
-  return yield* polling(examine(table, claim, "none", run), run.poll);
+  return yield* polling(examine(table, claim, "none", context), context.poll);
 }
 
-function* examine(table: Table, claim: Claim, openness: Openness, run: Run): Task<Findings> {
+function* examine(table: Table, claim: Claim, openness: Openness, context: QueryContext): Task<Findings> {
   const { kind } = claim.objective;
   const isController = table.player === "controller";
-  const loop = new ClosedLoop(table, claim.objective, openness, run);
+  const loop = new ClosedLoop(table, claim.objective, openness, context);
   yield* loop.build();
   const mustProgress = kind !== (isController ? "weakUntil" : "until");
   const endless = !mustProgress

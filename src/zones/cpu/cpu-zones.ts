@@ -14,7 +14,7 @@ import {
 import { Arguments } from "./arguments.ts";
 import { CpuTable } from "./cpu-table.ts";
 import { type Kernels, MAX_POOL_BYTES, Pool } from "./kernels.ts";
-import { Wire } from "./wire.ts";
+import { ZoneCodec } from "./zone-codec.ts";
 
 export interface CpuZonesOptions {
   /** The size of the pool before it first grows. Pages that are never touched cost nothing. */
@@ -42,7 +42,7 @@ export class CpuZones implements Zones {
   private readonly arguments: Arguments;
   private readonly maxBytes: number;
   private tables: CpuTable[] = [];
-  private readonly wires: Wire[] = [];
+  private readonly codecs: ZoneCodec[] = [];
   private readonly matrixAnswers: Int32Array[][] = [];
   /** The least growth of the stored sets that is worth a collection, and the size at which the next one is. */
   private readonly collectionStep: number;
@@ -182,10 +182,10 @@ export class CpuZones implements Zones {
     (table as CpuTable).freeBuckets();
   }
 
-  newWire(): Wire {
-    const wire = new Wire(this.pool, this.arguments);
-    this.wires.push(wire);
-    return wire;
+  newCodec(): ZoneCodec {
+    const codec = new ZoneCodec(this.pool, this.arguments);
+    this.codecs.push(codec);
+    return codec;
   }
 
   run(): undefined {
@@ -209,7 +209,7 @@ export class CpuZones implements Zones {
 
   collect(roots: Iterable<Stored>): void {
     for (const root of roots) if (root !== EMPTY) this.kernels.mark(root);
-    for (const holder of [...this.tables, ...this.wires]) holder.markZones();
+    for (const holder of [...this.tables, ...this.codecs]) holder.markZones();
     this.kernels.sweep();
     this.collections++;
     // A collection reads all that is live, so the next waits for growth in proportion, unless the pool is nearly full.

@@ -1,1 +1,0 @@
-export type { Trace } from "./trace-types.ts";

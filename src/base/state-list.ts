@@ -1,0 +1,38 @@
+import type { QueryContext } from "../context/context.ts";
+import type { Federation } from "../zones/zones.ts";
+
+/** What the list and its owner keep for each state, besides its words. */
+const STATE_BYTES = 64;
+
+/** Symbolic states whose discrete part has not been interned, as they may turn out to be of no use. */
+export class StateList {
+  length = 0;
+  /** The state at position n starts at `n * width`. */
+  words: Int32Array;
+  readonly zones: Federation[] = [];
+  /** Whatever the list's owner needs to know about each. */
+  readonly tags: number[] = [];
+  readonly width: number;
+
+  private readonly context: QueryContext;
+
+  constructor(width: number, context: QueryContext) {
+    this.context = context;
+    this.width = width;
+    this.words = new Int32Array(16 * width);
+  }
+
+  push(words: Int32Array, offset: number, zone: Federation, tag: number): void {
+    const { width } = this;
+    const at = this.length++;
+    if (this.words.length < this.length * width) {
+      this.context.reserve(this.words.byteLength + STATE_BYTES * at);
+      const grown = new Int32Array(2 * this.words.length);
+      grown.set(this.words);
+      this.words = grown;
+    }
+    for (let word = 0; word < width; word++) this.words[at * width + word] = words[offset + word];
+    this.zones[at] = zone;
+    this.tags[at] = tag;
+  }
+}

@@ -1,0 +1,134 @@
+import { type QueryContext, Stopped } from "../context/context.ts";
+import type { Network } from "../network/semantics/network.ts";
+
+/** Discrete states are numbered from 0 in the order of their discovery. */
+export type StateId = number & { readonly brand: "StateId" };
+
+const WORDS_PER_PAGE = 1 << 15;
+const SMALL_TABLE = 1 << 19;
+const MOST_SLOTS = 2 ** 31;
+
+export function hashWords(words: Int32Array, offset: number, count: number): number {
+  let hash = count;
+  for (let at = offset; at < offset + count; at++) {
+    hash = Math.imul(hash ^ words[at], 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  hash = Math.imul(hash, 0x85ebca6b);
+  return hash ^ (hash >>> 13);
+}
+
+/** Interns packed discrete states: pages of words, under a hash table with open addressing. */
+export class StateStore {
+  size = 0;
+  readonly width: number;
+  /** Keeps the compiler from dropping the reads of `prefetch`. */
+  prefetched = 0;
+  private readonly pageBits: number;
+  private readonly pages: Int32Array[] = [];
+  /**
+   * A slot holds a state's number plus one in the bits that index the table, and its hash in the bits above them, so
+   * that a probe seldom has to look at another state's words.
+   */
+  private slots = new Int32Array(2048);
+  private readonly context: QueryContext;
+
+  constructor(width: number, context: QueryContext) {
+    this.width = width;
+    this.pageBits = Math.max(0, 31 - Math.clz32(WORDS_PER_PAGE / width));
+    this.context = context;
+  }
+
+  /**
+   * Hashes consecutive states, and reads what interning them will need. These reads do not depend on each other, so the
+   * processor waits for the memory once instead of once for each state.
+   */
+  prefetch(words: Int32Array, count: number, hashes: number[]): void {
+    const { slots, width } = this;
+    const mask = (slots.length - 1) | 0;
+    let read = 0;
+    for (let at = 0; at < count; at++) {
+      hashes[at] = hashWords(words, at * width, width);
+      read |= slots[hashes[at] & mask];
+    }
+    for (let at = 0; at < count && this.size > 0; at++) {
+      const state = Math.max(0, (slots[hashes[at] & mask] & mask) - 1);
+      read |= this.pages[state >>> this.pageBits][this.offsetOf(state)];
+    }
+    this.prefetched = read;
+  }
+
+  intern(words: Int32Array, offset: number, hash = hashWords(words, offset, this.width)): StateId {
+    const slot = this.probe(words, offset, hash);
+    const mask = (this.slots.length - 1) | 0;
+    if (this.slots[slot] !== 0) return ((this.slots[slot] & mask) - 1) as StateId;
+    const state = this.append(words, offset);
+    this.slots[slot] = (hash & ~mask) | (state + 1);
+    if (this.size > 0.8 * this.slots.length) this.grow();
+    return state;
+  }
+
+  find(words: Int32Array, offset: number): StateId | undefined {
+    const held = this.slots[this.probe(words, offset, hashWords(words, offset, this.width))];
+    return held === 0 ? undefined : (((held & (this.slots.length - 1)) - 1) as StateId);
+  }
+
+  /** Puts the network in a state. */
+  load(state: StateId, network: Network): void {
+    network.load(this.pages[state >>> this.pageBits], this.offsetOf(state));
+  }
+
+  wordsOf(state: StateId): Int32Array {
+    const offset = this.offsetOf(state);
+    return this.pages[state >>> this.pageBits].subarray(offset, offset + this.width);
+  }
+
+  private offsetOf(state: number): number {
+    return (state & ((1 << this.pageBits) - 1)) * this.width;
+  }
+
+  /** The slot that holds the state, or the empty one where it belongs. */
+  private probe(words: Int32Array, offset: number, hash: number): number {
+    const { slots, width } = this;
+    const mask = (slots.length - 1) | 0;
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const held = slots[slot];
+      if (held === 0) return slot;
+      if (((held ^ hash) & ~mask) !== 0) continue;
+      const state = (held & mask) - 1;
+      const page = this.pages[state >>> this.pageBits];
+      const start = this.offsetOf(state);
+      let word = 0;
+      while (word < width && page[start + word] === words[offset + word]) word++;
+      if (word === width) return slot;
+    }
+  }
+
+  private append(words: Int32Array, offset: number): StateId {
+    const { width, pageBits, size } = this;
+    if (size >>> pageBits === this.pages.length) {
+      this.context.reserve((4 * width) << pageBits);
+      this.pages.push(new Int32Array(width << pageBits));
+    }
+    const page = this.pages[size >>> pageBits];
+    const start = this.offsetOf(size);
+    for (let word = 0; word < width; word++) page[start + word] = words[offset + word];
+    return this.size++ as StateId;
+  }
+
+  private grow(): void {
+    if (this.slots.length === MOST_SLOTS) throw new Stopped("the table of discrete states is full");
+    // While the table is small, time counts for more than memory.
+    const factor = this.slots.length < SMALL_TABLE ? 4 : 2;
+    this.context.reserve((factor - 1) * this.slots.byteLength);
+    const slots = new Int32Array(factor * this.slots.length);
+    const mask = (slots.length - 1) | 0;
+    for (let state = 0; state < this.size; state++) {
+      const hash = hashWords(this.pages[state >>> this.pageBits], this.offsetOf(state), this.width);
+      let slot = hash & mask;
+      while (slots[slot] !== 0) slot = (slot + 1) & mask;
+      slots[slot] = (hash & ~mask) | (state + 1);
+    }
+    this.slots = slots;
+  }
+}

@@ -1,0 +1,200 @@
+import { isOutOfMemory, type QueryContext, Stopped, type Task } from "../context/context.ts";
+import { type Depth, decide, optimise, solve, solveTogether } from "../games/solutions.ts";
+import type { Objective, Property } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
+import type { StrategyFiles } from "../public/strategy.ts";
+import { extract } from "../strategies/extract.ts";
+import { readJson } from "../strategies/read-json.ts";
+import { restrictionOf } from "../strategies/restriction.ts";
+import type { Table } from "../strategies/table.ts";
+import type { Outcome } from "./outcome.ts";
+import type { Plan, Report, Request } from "./plan.ts";
+import { withTrace } from "./plan-trace.ts";
+import { planVerification } from "./plan-verification.ts";
+import { TabledStrategy } from "./strategy.ts";
+
+type GameProperty = Extract<Property, { objective: Objective }>;
+
+interface Named {
+  readonly strategy: TabledStrategy;
+  /** Solves the game again, with every variable kept. */
+  readonly spellOut?: (context: QueryContext) => Task<Report>;
+}
+
+/** `announce` gets the verdict as soon as only the strategy is missing. */
+function* play(
+  { model, formula }: Request,
+  property: GameProperty,
+  depth: Depth,
+  context: QueryContext,
+  announce: (report: Report) => void,
+): Task<Report> {
+  const { objective } = property;
+  const optimum =
+    property.kind === "timeOptimal" ? yield* optimise(model, objective, property.limit, context) : undefined;
+  const values = optimum && [{ expression: "time to the goal", value: optimum.value, strict: optimum.strict }];
+  if (property.kind === "timeOptimal") {
+    if (!optimum || depth === "verdict") return { holds: optimum !== undefined, values };
+    announce({ holds: true, values });
+    context.restart();
+  }
+  const isCooperative = property.kind === "cooperative";
+  const deadline = optimum?.deadline;
+  const solution = yield* isCooperative
+    ? solveTogether(model, objective, depth, context)
+    : solve(model, objective, depth, context, deadline);
+  const holds = solution.isWon;
+  if (depth === "verdict" || (isCooperative && !holds)) return { holds };
+  announce({ holds, values });
+  const table = yield* extract(solution, { formula, permissive: depth === "permissive", deadline });
+  return { holds, values, strategy: new TabledStrategy(table) };
+}
+
+function planGame(request: Request, property: GameProperty): Plan {
+  const { model, query, options } = request;
+  const { kind, objective } = property;
+  const depth = query.defines === undefined ? (options.strategy ?? "verdict") : "permissive";
+  if (depth !== "verdict" || kind !== "control" || objective.kind === "buchi") {
+    const cpuOnly = depth === "verdict" ? "Büchi, cooperative and time-optimal games" : "strategies";
+    let known: Report | undefined;
+    const announce = (report: Report): void => {
+      known = report;
+    };
+    return {
+      start: (context) => play(request, property, depth, context, announce),
+      salvage: () => known,
+      product: "strategy",
+      cpuOnly,
+    };
+  }
+  return {
+    *start(context: QueryContext): Task<Report> {
+      return { holds: yield* decide(model, objective, context) };
+    },
+  };
+}
+
+function restrict(plan: Plan, table: Table): Plan {
+  return {
+    salvage: plan.salvage,
+    product: plan.product,
+    start: (context) => {
+      context.restriction = restrictionOf(table, context);
+      return plan.start(context);
+    },
+    cpuOnly: "queries under a strategy",
+  };
+}
+
+/** What goes wrong with a file is an error of the query. */
+function withFiles<Result>({ options }: Request, use: (files: StrategyFiles) => Result): Result {
+  if (!options.strategyFiles)
+    throw new Fault("unsupported", "there is no access to files: set the option strategyFiles");
+  try {
+    return use(options.strategyFiles);
+  } catch (error) {
+    if (error instanceof Stopped || isOutOfMemory(error)) throw error;
+    throw new Fault("error", error instanceof Error ? error.message : String(error));
+  }
+}
+
+function* underLimits(chunks: Iterable<string>, context: QueryContext): Iterable<string> {
+  for (const chunk of chunks) {
+    context.poll();
+    yield chunk;
+  }
+}
+
+/** The game queries of one model, and the strategies that they have named. */
+export class Synthesis {
+  private readonly named = new Map<string, Named>();
+  /** By the name of a strategy whose definition failed: what ends a query that uses it. */
+  private readonly failures = new Map<string, Error>();
+
+  /** Undefined for a query that has nothing to do with games or strategies. */
+  plan(request: Request): Plan | undefined {
+    const { property, defines, under } = request.query;
+    const supervising = under === undefined ? undefined : this.supervising(under, property);
+    if (property.kind === "saveStrategy") return this.planSaving(request, property.path, this.find(property.strategy));
+    if (property.kind === "loadStrategy") return this.naming(defines, this.planLoading(request, property.path));
+    const own = "objective" in property ? planGame(request, property) : undefined;
+    const plan = supervising ? restrict(own ?? withTrace(planVerification(request), request), supervising) : own;
+    return plan && this.naming(defines, plan, (context) => plan.start(context.fork({ deadVariables: false })));
+  }
+
+  /** A definition that gave no strategy leaves no earlier one under its name, and passes on why. */
+  withdraw(name: string, { verdict, reason }: Outcome, stoppedBy: string | undefined): void {
+    const missing = `there is no strategy ${name}`;
+    this.named.delete(name);
+    this.failures.set(
+      name,
+      verdict === "unknown" || stoppedBy !== undefined
+        ? new Stopped(`${missing}, as its definition did not finish: ${stoppedBy ?? reason}`)
+        : verdict === "unsupported"
+          ? new Fault("unsupported", `${missing}, as its definition is unsupported: ${reason}`)
+          : new Fault(
+              "error",
+              `${missing}, as ${verdict === "error" ? "its definition has an error" : "its game is not won"}`,
+            ),
+    );
+  }
+
+  private find(name: string): Named {
+    const named = this.named.get(name);
+    if (named) return named;
+    const advice = `run "strategy ${name} = control: ..." first`;
+    throw this.failures.get(name) ?? new Fault("error", `there is no strategy ${name}: ${advice}`);
+  }
+
+  private supervising(name: string, property: Property): Table {
+    const { table } = this.find(name).strategy;
+    if (table.player !== "controller")
+      throw new Fault("error", `the game of ${name} is lost, so the controller has no strategy`);
+    if ("objective" in property && !table.permissive)
+      throw new Fault("unsupported", "a game needs a permissive strategy to run under");
+    if (property.kind === "timeOptimal" && table.deadline !== undefined) {
+      throw new Fault("unsupported", "a time-optimal game cannot run under a time-optimal strategy");
+    }
+    return table;
+  }
+
+  private naming(name: string | undefined, plan: Plan, spellOut?: Named["spellOut"]): Plan {
+    const { named } = this;
+    if (name === undefined) return plan;
+    return {
+      ...plan,
+      *start(context: QueryContext): Task<Report> {
+        const report = yield* plan.start(context);
+        if (report.strategy) named.set(name, { strategy: report.strategy as TabledStrategy, spellOut });
+        return report;
+      },
+    };
+  }
+
+  private planLoading(request: Request, file: string): Plan {
+    return {
+      *start(): Task<Report> {
+        yield;
+        const { table } = withFiles(request, (files) =>
+          readJson(files.read(file), request.model, { file, acceptEdits: false }),
+        );
+        return { holds: true, strategy: new TabledStrategy(table) };
+      },
+      cpuOnly: "strategies",
+    };
+  }
+
+  /** Tiga's text cannot say that any value of a variable will do. */
+  private planSaving(request: Request, path: string, { strategy, spellOut }: Named): Plan {
+    const format = /\.json$/i.test(path) ? "json" : "tiga";
+    const forgets = strategy.table.states.masks.some((mask) => mask.some((bits) => bits !== -1));
+    return {
+      *start(context: QueryContext): Task<Report> {
+        const full = format === "tiga" && forgets && spellOut ? (yield* spellOut(context)).strategy : undefined;
+        withFiles(request, (files) => files.write(path, underLimits((full ?? strategy).write(format), context)));
+        return { holds: true };
+      },
+      cpuOnly: "strategies",
+    };
+  }
+}

@@ -1,0 +1,42 @@
+import { Fault } from "../language/faults.ts";
+import { approximateReachability } from "../verify/approximation.ts";
+import { findBounds } from "../verify/bounds.ts";
+import { checkLiveness } from "../verify/liveness.ts";
+import { checkReachability } from "../verify/reachability.ts";
+import type { Plan, Request } from "./plan.ts";
+
+const DEFAULT_HASH_BITS = 27;
+
+export function planVerification({ model, query: { property }, options, sharing }: Request): Plan {
+  switch (property.kind) {
+    case "E<>":
+    case "A[]": {
+      const { kind, predicate } = property;
+      if (options.approximation) {
+        const approximation = { kind: options.approximation, hashBits: options.hashBits ?? DEFAULT_HASH_BITS };
+        return {
+          start: (context) => approximateReachability(model, kind, predicate, approximation, context),
+          cpuOnly: "approximations",
+        };
+      }
+      return {
+        start: (context) => checkReachability(model, kind, predicate, context, sharing),
+        resumes: sharing?.earlier?.context,
+        keepsRun: sharing !== undefined && sharing.others.length > 0,
+      };
+    }
+    case "A<>":
+    case "E[]":
+    case "leadsTo":
+      return { start: (context) => checkLiveness(model, property, context), cpuOnly: "liveness" };
+    case "sup":
+    case "inf":
+    case "bounds":
+      return { start: (context) => findBounds(model, property, context), cpuOnly: property.kind };
+    default:
+      throw new Fault(
+        "unsupported",
+        property.kind === "unsupported" ? property.reason : "this is not a verification query",
+      );
+  }
+}

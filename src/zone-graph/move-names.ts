@@ -1,0 +1,38 @@
+import { ListStore } from "../base/list-store.ts";
+import type { QueryContext } from "../context/context.ts";
+import type { MoveName, SyncVector } from "../network/semantics/synchroniser.ts";
+
+/** A rough size on the JavaScript heap. */
+const NAME_BYTES = 64;
+
+/** Numbers the moves that a search has followed, so that a path takes one word for each. */
+export class MoveNames {
+  /** By number. */
+  readonly all: MoveName[] = [];
+  private readonly keys: ListStore;
+  private readonly context: QueryContext;
+
+  constructor(context: QueryContext) {
+    this.keys = new ListStore(context);
+    this.context = context;
+  }
+
+  numberOf({ edges, selections, count }: SyncVector): number {
+    const { keys, all } = this;
+    for (let at = 0; at < count; at++) {
+      keys.push(edges[at].process);
+      keys.push(edges[at].index);
+      keys.push(selections[at]);
+    }
+    const number = keys.finish();
+    if (number === all.length) {
+      all.push(edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]));
+      this.context.reserve(NAME_BYTES + 24 * count);
+    }
+    return number;
+  }
+
+  namesOf(numbers: readonly number[]): MoveName[] {
+    return numbers.map((number) => this.all[number]);
+  }
+}

@@ -1,0 +1,257 @@
+import type { QueryContext } from "../context/context.ts";
+import type { CheckedModel } from "../language/checked.ts";
+import { Fault } from "../language/faults.ts";
+import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
+import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-formula.ts";
+import { type MoveVisitor, Network, type NetworkOptions } from "../network/semantics/network.ts";
+import { type Bound, MAX_CONSTANT } from "../zones/bound.ts";
+import { Constraints } from "../zones/constraints.ts";
+import { DeviceFailure } from "../zones/gpu/failure.ts";
+import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
+import { ActiveClocks } from "./active-clocks.ts";
+import { delayWithin, type Timing } from "./delay.ts";
+import { StepKey } from "./step-key.ts";
+import { ZoneCopies } from "./zone-copies.ts";
+import { ZoneScope } from "./zone-scope.ts";
+
+export interface Abstraction {
+  /** "lu+" preserves reachability alone; "max+" adds only valuations that behave like a real one. */
+  readonly extrapolation: Extrapolation["kind"];
+  /** Without splitting, the zone graph of a network with clock differences is only an over-approximation. */
+  readonly splitsDiagonals: boolean;
+  /** Triples (clock, lower, upper) to keep in every state, beyond what the network and its observations need. */
+  readonly extraBounds?: readonly number[];
+  /** Whether to throw `NeedsExactSearch` at an invalid evaluation that lower and upper bounds may invent or hide. */
+  readonly isCoarse?: boolean;
+}
+
+const UNPRUNED_PIECES = 8;
+/** A device does not check its sums, so they must be sure to fit. */
+const LARGEST_ON_DEVICE = 2.5 * MAX_CONSTANT;
+
+export function networkFor(
+  model: CheckedModel,
+  visible: readonly VisibleExpression[],
+  context: QueryContext,
+  reductions: Pick<NetworkOptions, "usesSymmetry" | "localisation" | "refusesStopwatches"> = {},
+): Network {
+  const network = new Network(model, {
+    visible: [...visible, ...(context.restriction?.visible ?? [])],
+    forgetsDeadVariables: context.settings.deadVariables,
+    ...reductions,
+    poll: context.poll,
+    reserve: (bytes) => context.reserve(bytes),
+  });
+  network.supervisor = context.restriction?.bind(network);
+  return network;
+}
+
+/** The symbolic semantics: turns the network's states and moves into jobs for the back end. */
+export class ZoneGraph {
+  readonly network: Network;
+  /** The frame of the state last entered. */
+  readonly source: ActiveClocks;
+  /** The frame of the last step's target. */
+  readonly target: ActiveClocks;
+  /** Whether a clock that matters has stood still in some step, which makes the graph an over-approximation. */
+  usedStopwatch = false;
+  readonly copies: ZoneCopies;
+  private readonly scope: ZoneScope;
+  private readonly isCoarse: boolean;
+  private readonly step: Step;
+  private readonly diagonals: readonly number[];
+  private readonly scratch = new Constraints();
+  private readonly context: QueryContext;
+
+  constructor(
+    network: Network,
+    { extrapolation, splitsDiagonals, extraBounds = [], isCoarse = false }: Abstraction,
+    context: QueryContext,
+  ) {
+    const { layout, bounds } = network;
+    const always = [...extraBounds, ...bounds.ofQuery, ...(context.restriction?.bounds ?? [])];
+    // A strategy may offer less to a valuation that could otherwise do more.
+    const kind = context.restriction && extrapolation.startsWith("lu") ? "max+" : extrapolation;
+    if (!context.settings.inactiveClocks) {
+      for (let clock = 1; clock < layout.elapsedClock; clock++) always.push(clock, NO_CONSTANT, NO_CONSTANT);
+    }
+    this.network = network;
+    this.context = context;
+    this.source = new ActiveClocks(network, kind, always);
+    this.target = new ActiveClocks(network, kind, always);
+    this.copies = new ZoneCopies(context);
+    this.isCoarse = isCoarse;
+    this.scope = this.newScope();
+    this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(context.restriction?.diagonals ?? [])] : [];
+    const { length } = layout.clockNames;
+    this.step = {
+      guard: new Constraints(),
+      map: { dimension: 1, sources: new Int32Array(length), offsets: new Int32Array(length) },
+      invariant: new Constraints(),
+      delays: true,
+      stopped: [],
+      diagonals: new Constraints(),
+      extrapolation: this.target,
+    };
+  }
+
+  newScope(unprunedPieces = UNPRUNED_PIECES): ZoneScope {
+    const { network, source, copies, context, isCoarse } = this;
+    const activeClocks = new ActiveClocks(network, source.kind, source.everywhere);
+    return new ZoneScope(activeClocks, copies, context.settings.unprunedPieces ?? unprunedPieces, isCoarse);
+  }
+
+  /** Visits the moves of the network's current state, as far as they concern `set`, or with a timing its future. */
+  forEachMove(set: Federation, visit: MoveVisitor, timing?: Timing): void {
+    this.network.forEachMove(visit, this.scope.enter(set, timing));
+  }
+
+  /** Puts the network in its initial state, fits the source frame, and gives the one valuation that runs start from. */
+  start(): Federation {
+    const { map } = this.initialStep();
+    return this.context.zones.image(this.context.zones.origin(map.dimension), map);
+  }
+
+  /** Puts the network in its initial state and gives the zones reached there by delay. */
+  initial(within: ClockFormula = ALWAYS): Federation {
+    const step = this.initialStep();
+    return this.take(this.context.zones.origin(this.source.dimension), step, within);
+  }
+
+  /**
+   * During a visit: the zones reached through one conjunction of the move's guard, and then by delay. The arrival and
+   * the whole delay satisfy `within`, a formula of the target state; one that is not convex needs the CPU back end.
+   */
+  successor(zone: Federation, guard: Conjunction, within: ClockFormula = ALWAYS): Federation {
+    return this.take(zone, this.stepFor(guard), within);
+  }
+
+  /** Lets time pass inside `within`. The source frame must be fitted to the network's current state. */
+  delay(set: Federation, within: ClockFormula = ALWAYS): Federation {
+    this.network.delayCondition.evaluate();
+    return this.successor(set, ALWAYS[0], within);
+  }
+
+  /** Puts the network in its initial state and gives the step that leads there from the origin. */
+  initialStep(): Step {
+    const { initialClocks, machine } = this.network;
+    this.network.loadInitial();
+    this.source.update();
+    for (const [clock, value] of initialClocks.entries()) if (value > 0) machine.resets.set(clock, 0, value);
+    const step = this.stepFor(ALWAYS[0]);
+    machine.resets.clear();
+    return step;
+  }
+
+  /**
+   * During a visit, once `source` has been fitted to the move's source: the step through one conjunction of the move's
+   * guard. The object is reused.
+   */
+  stepFor(guard: Conjunction): Step {
+    const { step, source, target } = this;
+    const { delayCondition, machine } = this.network;
+    const { map } = step;
+    target.update();
+    source.translate(guard, guard.length, step.guard);
+    map.dimension = target.dimension;
+    const { clocks, dimension } = target;
+    const { sources, offsets } = machine.resets;
+    const { slots } = source;
+    for (let slot = 1; slot < dimension; slot++) {
+      map.sources[slot] = slots[sources[clocks[slot]]];
+      map.offsets[slot] = offsets[clocks[slot]];
+    }
+    const { words, length } = delayCondition.invariant;
+    target.translate(words, length, step.invariant);
+    step.delays = delayCondition.delays;
+    if (step.stopped.length > 0 || delayCondition.stopped.length > 0) this.setRates();
+    if (this.diagonals.length > 0) this.setDiagonals();
+    if (target.dimension > this.context.dimension) this.context.dimension = target.dimension;
+    if (!this.context.zones.isImmediate) this.checkRange();
+    return step;
+  }
+
+  /** Undefined where a step depends on more than a key tells: on which clocks are compared, or on a strategy. */
+  newStepKey(): StepKey | undefined {
+    if (this.diagonals.length > 0 || this.context.restriction) return undefined;
+    return new StepKey(this.network, this.source.everywhere, this.context);
+  }
+
+  /** The valuations of `set` that satisfy a formula. The set is in the source frame, unless another is given. */
+  where(set: Federation, formula: ClockFormula, activeClocks: ActiveClocks = this.source): Federation {
+    return activeClocks.where(this.context.zones, set, formula);
+  }
+
+  private take(zone: Federation, step: Step, within: ClockFormula): Federation {
+    const { zones } = this.context;
+    const allowedDelays = step.delays ? this.network.allowedDelays() : ALWAYS;
+    const hasManyDiagonals = this.context.restriction !== undefined && step.diagonals.length > 0;
+    if (allowedDelays !== ALWAYS || within.length !== 1 || hasManyDiagonals)
+      return this.takeInParts(zone, step, within, allowedDelays);
+    if (within !== ALWAYS) {
+      const { words, length } = this.target.translate(within[0], within[0].length, this.scratch);
+      for (let at = 0; at < length; at += 3) step.invariant.add(words[at], words[at + 1], words[at + 2] as Bound);
+    }
+    return zones.step(zone, step);
+  }
+
+  /** A step whose delay is confined to a set that may not be convex. */
+  private takeInParts(zone: Federation, step: Step, within: ClockFormula, allowedDelays: ClockFormula): Federation {
+    const { target } = this;
+    const { zones } = this.context;
+    const { map, invariant } = step;
+    let reached = this.where(
+      zones.restrict(zones.image(zones.restrict(zone, step.guard), map), invariant),
+      within,
+      target,
+    );
+    if (zones.answer(zones.isEmpty(reached))) return EMPTY;
+    if (step.delays) {
+      if (step.stopped.length > 0)
+        throw new Fault("unsupported", "a stopwatch meets a clock condition that is not convex");
+      const ahead = zones.restrict(zones.future(reached), invariant);
+      const allowed = this.where(this.where(ahead, within, target), allowedDelays, target);
+      reached = zones.merge(zones.union(reached, delayWithin(zones, reached, allowed)));
+    }
+    // A strategy has many clock differences, and a zone that extrapolation leaves alone needs no splitting.
+    if (step.diagonals.length > 0 && zones.answer(zones.includes(reached, zones.extrapolate(reached, target))))
+      return reached;
+    // All that remains of the step is to split and extrapolate.
+    step.guard.clear();
+    step.delays = false;
+    for (let slot = 1; slot < map.dimension; slot++) {
+      map.sources[slot] = slot;
+      map.offsets[slot] = 0;
+    }
+    return zones.step(reached, step);
+  }
+
+  /** A bound of a closed matrix is a sum with at most one constant for each clock. */
+  private checkRange(): void {
+    const { dimension, lower, upper } = this.target;
+    let sum = 0;
+    for (let slot = 1; slot < dimension; slot++)
+      sum += Math.max(lower[slot], upper[slot]) + this.step.map.offsets[slot];
+    if (sum > LARGEST_ON_DEVICE) throw new DeviceFailure("the clock bounds may outgrow the device's 32-bit arithmetic");
+  }
+
+  private setRates(): void {
+    const { step, target } = this;
+    const { delayCondition } = this.network;
+    step.stopped.length = 0;
+    if (!delayCondition.delays) return;
+    for (const clock of delayCondition.stopped) if (target.isRead(clock)) step.stopped.push(target.slots[clock]);
+    if (step.stopped.length > 0) this.usedStopwatch = true;
+  }
+
+  private setDiagonals(): void {
+    const { diagonals, step } = this;
+    const { slots } = this.target;
+    step.diagonals.clear();
+    for (let at = 0; at < diagonals.length; at += 3) {
+      const i = slots[diagonals[at]];
+      const j = slots[diagonals[at + 1]];
+      if (i !== FREE && j !== FREE) step.diagonals.add(i, j, diagonals[at + 2] as Bound);
+    }
+  }
+}
