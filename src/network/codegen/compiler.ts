@@ -1,17 +1,16 @@
-import type { Expression, ModelFunction, Variable } from "../../language/checked.ts";
-import { isOnlyContinuous } from "../../language/continuous.ts";
-import type { Span } from "../../language/source.ts";
+import type { Pace } from "../../base/pace.ts";
+import type { Expression, Variable } from "../../language/checked.ts";
 import { mentions } from "../../language/walk.ts";
 import type { Effects } from "../analysis/effects.ts";
-import { type Layout, maskOf } from "../analysis/layout.ts";
+import type { Layout } from "../analysis/layout.ts";
 import type { Localisation } from "../analysis/localisation.ts";
 import { declaredRange } from "../analysis/ranges.ts";
 import { ALWAYS, type ClockFormula, NEVER, or } from "../clock-formula.ts";
-import { FormulaEmitter } from "./emit-formula.ts";
-import { FunctionEmitter } from "./emit-function.ts";
-import type { Linker } from "./emitter.ts";
+import type { Routine } from "./form.ts";
+import { Lowering } from "./lowering.ts";
 import type { Machine } from "./machine.ts";
 import { memoised } from "./memo.ts";
+import { type JavaScript, printField, printJavaScript } from "./print-javascript.ts";
 
 /** Evaluates on the machine's current state. `selection` numbers the values of an edge's select variables. */
 export type Compiled<Result> = (selection: number) => Result;
@@ -22,7 +21,8 @@ type Factory = (...environment: unknown[]) => unknown;
 const MOST_COPIES = 16;
 /** Longer code is not searched for copies. */
 const LONGEST_SHARED = 1 << 16;
-const EXPRESSIONS_BETWEEN_POLLS = 1 << 16;
+/** Rare, because a localised network takes a few polls in one state for a loop that does not end. */
+const STEPS_BETWEEN_POLLS = 1 << 17;
 const MOST_UNROLLED_PROCESSES = 256;
 const INTEGER = /(?<![\w.]|\de[+-])\d+(?![\w.])/g;
 
@@ -38,29 +38,29 @@ export function selectedValues(select: readonly Variable[], selection: number): 
   });
 }
 
-/** Turns checked expressions into JavaScript functions over one machine. */
-export class Compiler implements Linker {
+/** Turns checked expressions into JavaScript functions over one machine: it lowers, prints and links them. */
+export class Compiler {
   readonly layout: Layout;
-  readonly localisation: Localisation | undefined;
   private readonly machine: Machine;
   private readonly effects: Effects;
-  private readonly constants: unknown[] = [];
-  private readonly callees = new Map<ModelFunction, string>();
+  private readonly pace: Pace;
+  private readonly lowering: Lowering;
+  private readonly callees = new Map<Routine, unknown>();
   private readonly shapes = new Map<string, { copies: number; factory?: Factory }>();
-  /** Functions wait for their caller to be written, which keeps the recursion shallow. */
-  private readonly called: { readonly callee: ModelFunction; readonly slot: number }[] = [];
-  private linked = 0;
-  private written = 0;
 
   constructor(layout: Layout, machine: Machine, effects: Effects, localisation?: Localisation) {
-    this.localisation = localisation;
     this.effects = effects;
     this.layout = layout;
     this.machine = machine;
+    let steps = 0;
+    this.pace = (): void => {
+      if (++steps % STEPS_BETWEEN_POLLS === 0) machine.poll();
+    };
+    this.lowering = new Lowering(layout, localisation, this.pace);
   }
 
   formula(expression: Expression, holds = true, select: readonly Variable[] = []): Compiled<ClockFormula> {
-    return this.label(select, (emitter) => emitter.formula(expression, holds));
+    return this.compile(this.lowering.formula(expression, holds, select));
   }
 
   guard(expression: Expression, select: readonly Variable[]): Compiled<ClockFormula> {
@@ -70,16 +70,15 @@ export class Compiler implements Linker {
   }
 
   value(expression: Expression): Compiled<number> {
-    return this.label([], (emitter) => emitter.value(expression));
+    return this.compile(this.lowering.value(expression));
   }
 
   address(expression: Expression, select: readonly Variable[]): Compiled<number> {
-    return this.label(select, (emitter) => emitter.address(expression));
+    return this.compile(this.lowering.address(expression, select));
   }
 
   effect(expressions: readonly Expression[], select: readonly Variable[] = []): Compiled<void> {
-    const kept = expressions.filter((expression) => !isOnlyContinuous({ kind: "expression", expression }));
-    return this.label(select, (emitter) => `(${[...kept.map((expression) => emitter.value(expression)), 0].join()})`);
+    return this.compile(this.lowering.effect(expressions, select));
   }
 
   /** Unpacks the location of each process. Every state is entered this way, so a loop is kept for huge networks only. */
@@ -91,58 +90,37 @@ export class Compiler implements Linker {
       };
     }
     const cells = this.layout.cells.slice(0, locations.length);
-    const reads = cells.map((cell, process) => `l[${process}]=w[${cell.word}]>>${cell.shift}&${maskOf(cell)}`);
-    return this.link(`()=>{const l=${this.constant(locations)};${reads.join(";")}}`) as () => void;
+    const reads = cells.map((cell, process) => `l[${process}]=${printField(cell)}`);
+    return this.link({
+      code: `()=>{const l=c[0];${reads.join(";")}}`,
+      constants: [locations],
+      callees: [],
+    }) as () => void;
   }
 
-  tick(): void {
-    if (++this.written % EXPRESSIONS_BETWEEN_POLLS === 0) this.machine.poll();
+  private compile<Result>(routine: Routine): Compiled<Result> {
+    return this.link(printJavaScript(routine, this.machine.sites, this.pace)) as Compiled<Result>;
   }
 
-  site(span: Span): number {
-    return this.machine.sites.push(span) - 1;
-  }
-
-  constant(value: unknown): string {
-    return `c[${this.constants.push(value) - 1}]`;
-  }
-
-  callee(callee: ModelFunction): string {
-    const known = this.callees.get(callee);
-    if (known) return known;
-    this.called.push({ callee, slot: this.constants.length });
-    const name = this.constant(undefined);
-    this.callees.set(callee, name);
-    return name;
-  }
-
-  private label<Result>(select: readonly Variable[], emit: (emitter: FormulaEmitter) => string): Compiled<Result> {
-    const emitter = new FormulaEmitter(this);
-    const bindings = select.map((variable, position) => {
-      const { min, max } = declaredRange(variable.type);
-      const stride = selectionCount(select.slice(position + 1));
-      return `${emitter.bind(variable, `(s/${stride}|0)%${max - min + 1}+(${min})`)};`;
-    });
-    const result = emit(emitter);
-    for (; this.linked < this.called.length; this.linked++) {
-      const { callee, slot } = this.called[this.linked];
-      this.constants[slot] = this.link(new FunctionEmitter(this, callee).emit());
-    }
-    return this.link(`s=>{${emitter.declarations()}${bindings.join("")}return ${result}}`) as Compiled<Result>;
-  }
-
-  private link(code: string): unknown {
+  private link({ code, constants, callees }: JavaScript): unknown {
+    for (const callee of callees) if (!this.callees.has(callee)) this.callees.set(callee, this.compile(callee));
     const numbers: number[] = [];
     const skeleton =
       code.length > LONGEST_SHARED ? code : code.replace(INTEGER, (digits) => `k${numbers.push(Number(digits)) - 1}`);
     const shape = this.shapes.get(skeleton) ?? { copies: 0 };
     this.shapes.set(skeleton, shape);
-    const create = (prelude: string, body: string): Factory =>
-      new Function("m", "w", "c", "ALWAYS", "NEVER", "or", "k", `"use strict";${prelude}return ${body}`) as Factory;
-    if (++shape.copies > MOST_COPIES) {
-      shape.factory ??= create(numbers.map((_, index) => `const k${index}=k[${index}];`).join(""), skeleton);
-    }
+    const create = (prelude: string, body: string): Factory => {
+      const source = `"use strict";${unpacked("f", callees)}${prelude}return ${body}`;
+      return new Function("m", "w", "c", "ALWAYS", "NEVER", "or", "f", "k", source) as Factory;
+    };
+    if (++shape.copies > MOST_COPIES) shape.factory ??= create(unpacked("k", numbers), skeleton);
     const factory = shape.factory ?? create("", code);
-    return factory(this.machine, this.machine.words, this.constants, ALWAYS, NEVER, or, numbers);
+    const linked = callees.map((callee) => this.callees.get(callee));
+    return factory(this.machine, this.machine.words, constants, ALWAYS, NEVER, or, linked, numbers);
   }
+}
+
+/** Names the elements of an array, since the optimiser folds a `const` but not an element. */
+function unpacked(name: string, elements: readonly unknown[]): string {
+  return elements.map((_, index) => `const ${name}${index}=${name}[${index}];`).join("");
 }

@@ -76,24 +76,22 @@ export class Machine {
     words[fields[at]] = (words[fields[at]] & ~mask) | (((value - fields[at + 3]) << fields[at + 1]) & mask);
   }
 
-  store(address: number, value: number, site: number): number {
+  store(address: number, value: number, site: number): void {
     this.put(address, this.checked(address, value, site));
-    return value;
   }
 
-  storeReal(address: number, value: number): number {
+  /** A double of the state is not tracked, so storing in it does nothing. */
+  storeReal(address: number, value: number): void {
     if (address >= this.layout.stateCells) this.reals[address] = value;
-    return value;
   }
 
-  copy(to: number, from: number, count: number, site: number): number {
+  copy(to: number, from: number, count: number, site: number): void {
     this.spend((count / LEAVES_IN_AN_ITERATION) | 0);
     for (let leaf = 0; leaf < count; leaf++) {
       if (this.kinds[to + leaf] !== REAL) this.put(to + leaf, this.converted(to + leaf, from + leaf, site));
       else if (this.layout.cells[to + leaf].clock > 0) this.reset(to + leaf, from + leaf, 0, site);
       else this.storeReal(to + leaf, this.reals[from + leaf]);
     }
-    return to;
   }
 
   /** The leaves that a copy would write, for when something else may change either place before the copy is used. */
@@ -104,12 +102,11 @@ export class Machine {
     );
   }
 
-  restore(to: number, snapshot: readonly number[]): number {
+  restore(to: number, snapshot: readonly number[]): void {
     snapshot.forEach((value, leaf) => {
       if (this.kinds[to + leaf] === REAL) this.storeReal(to + leaf, value);
       else this.put(to + leaf, value);
     });
-    return to;
   }
 
   /** A local whose range excludes zero starts at its least value. */
@@ -130,16 +127,23 @@ export class Machine {
     return true;
   }
 
-  /** Like `equal`, with the first value as it was before `second` gave the address of the other. */
-  equalLater(first: number, second: () => number, count: number, site: number): boolean {
-    const held = this.snapshot(first, first, count, site);
-    const address = second();
-    return held.every((value, leaf) => this.known(value, site) === this.leafAt(address + leaf, site));
+  equalsSnapshot(snapshot: readonly number[], address: number, count: number, site: number): boolean {
+    for (let leaf = 0; leaf < count; leaf++) {
+      if (this.known(snapshot[leaf], site) !== this.leafAt(address + leaf, site)) return false;
+    }
+    return true;
   }
 
-  calculate(operator: Arithmetic, a: number, b: number, real: boolean, site: number): number {
-    const result = calculate(operator, a, b, real);
-    return typeof result === "string" ? this.fail(result, site) : result;
+  power(base: number, exponent: number, site: number): number {
+    return this.calculate("**", base, exponent, false, site);
+  }
+
+  realPower(base: number, exponent: number, site: number): number {
+    return this.calculate("**", base, exponent, true, site);
+  }
+
+  guess(): number {
+    return this.guesses.next();
   }
 
   /** An unknown operand gives an unknown result, even where C would pass over a NaN. */
@@ -163,14 +167,13 @@ export class Machine {
   }
 
   /** `from` is the address of another clock, or -1. */
-  reset(address: number, from: number, value: number, site: number): number {
+  reset(address: number, from: number, value: number, site: number): void {
     const { clock, name } = this.layout.cells[address];
-    if (clock === 0) return 0;
+    if (clock === 0) return;
     const source = from < 0 ? 0 : this.clockAt(from, site);
     if (value < 0 && source === 0) this.fail(`clock ${name} cannot be set to ${value}`, site);
     if (value < 0) this.refuse(`adding ${value} to a clock makes verification undecidable`, site);
     this.resets.assign(clock, source, this.clockConstant(value, site));
-    return 0;
   }
 
   /** `minus` is the address of another clock, or -1. */
@@ -179,16 +182,9 @@ export class Machine {
     return comparison(this.clockAt(address, site), subtracted, operator, this.clockConstant(bound, site));
   }
 
-  setRate(address: number, rate: number): ClockFormula {
+  setRate(address: number, rate: number): void {
     const { clock } = this.layout.cells[address];
     if (clock > 0 && rate !== 1) (rate === 0 ? this.stopped : this.drifting).push(clock);
-    return ALWAYS;
-  }
-
-  /** A double on its way into the discrete state or a decision. */
-  known(value: number, site: number): number {
-    if (Number.isNaN(value)) this.refuse(`${this.textAt(site)} ${CONTINUOUS}`, site);
-    return value;
   }
 
   refuel(): void {
@@ -210,12 +206,34 @@ export class Machine {
     this.fail(`the index ${index} is outside the range [${min},${max}] in ${this.textAt(site)}`, site);
   }
 
+  badDivision(site: number): void {
+    this.calculate("/", 0, 0, false, site);
+  }
+
+  badShift(count: number, site: number): void {
+    this.calculate("<<", 0, count, false, site);
+  }
+
+  unknown(site: number): never {
+    this.refuse(`${this.textAt(site)} ${CONTINUOUS}`, site);
+  }
+
   fail(message: string, site: number): never {
     throw new Fault("error", message, this.sites[site]);
   }
 
   refuse(message: string, site: number): never {
     throw new Fault("unsupported", message, this.sites[site]);
+  }
+
+  private calculate(operator: Arithmetic, a: number, b: number, real: boolean, site: number): number {
+    const result = calculate(operator, a, b, real);
+    return typeof result === "string" ? this.fail(result, site) : result;
+  }
+
+  /** A double on its way into the discrete state or a decision. */
+  private known(value: number, site: number): number {
+    return Number.isNaN(value) ? this.unknown(site) : value;
   }
 
   private spend(iterations: number): void {
@@ -240,7 +258,7 @@ export class Machine {
   }
 
   private clockAt(address: number, site: number): number {
-    return this.layout.cells[address].clock || this.known(NaN, site);
+    return this.layout.cells[address].clock || this.unknown(site);
   }
 
   private clockConstant(value: number, site: number): number {
