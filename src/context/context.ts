@@ -46,6 +46,12 @@ export interface Settings {
   readonly mostThreads: number;
   /** The most that one thread's pool may hold, if not 4 GiB. */
   readonly poolBytes?: number;
+  /** The size at which a pool starts, if not the usual one. A smaller one also collects its garbage sooner. */
+  readonly firstPoolBytes?: number;
+  /** The effort before the first deep probe, and the share of the effort so far that each may take, if not the usual. */
+  readonly probing?: { readonly first: number; readonly share: number };
+  /** How many zones of a state make a search merge them, if not the usual number. */
+  readonly crowd?: number;
   /** The effort after which a search starts its other threads. */
   readonly soloEffort: number;
   /** Whether it then waits for them, so that even the smallest search is shared. */

@@ -180,7 +180,8 @@ export class Execution {
   }
 
   private newCpuRun(): QueryContext {
-    return this.newRun("cpu", () => new CpuZones({ maxBytes: this.tuning.poolBytes }));
+    const { firstPoolBytes, poolBytes } = this.tuning;
+    return this.newRun("cpu", () => new CpuZones({ initialBytes: firstPoolBytes, maxBytes: poolBytes }));
   }
 
   private resume(context: QueryContext): QueryContext {

@@ -56,11 +56,12 @@ export class ReachabilitySearch implements WorkerTask {
   private readonly search: Search;
   private readonly coordinator: Coordinator<SearchJob> | undefined;
   private finding: Finding | undefined;
-  private nextProbe = FIRST_PROBE;
+  private nextProbe: number;
 
   constructor(job: SearchJob, context: QueryContext, network = networkOf(job, context)) {
     const { settings } = context;
     const keepsPaths = needsPaths(job.model, context);
+    this.nextProbe = settings.probing?.first ?? FIRST_PROBE;
     this.context = context;
     this.job = job;
     this.network = network;
@@ -135,7 +136,7 @@ export class ReachabilitySearch implements WorkerTask {
     const fork = context.fork({ order: "random", seed, deepProbes: false, collects: false }, () => context.zones);
     const probe = new ReachabilitySearch(this.job, fork, this.network);
     this.nextProbe = 2 * context.effort;
-    const answer = yield* probe.find(condition, PROBE_SHARE * context.effort);
+    const answer = yield* probe.find(condition, (context.settings.probing?.share ?? PROBE_SHARE) * context.effort);
     context.zones.dropTable(probe.search.reached.passed);
     return answer;
   }

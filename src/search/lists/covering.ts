@@ -67,7 +67,7 @@ export class CoveringList {
     this.stateOfEntry = new PagedInts(context);
     this.origins = keepsPaths ? new PagedInts(context) : undefined;
     this.moves = keepsPaths ? new MoveNames(context) : undefined;
-    this.crowds = context.settings.zoneMerging && !keepsPaths ? new ZoneCounts() : undefined;
+    this.crowds = context.settings.zoneMerging && !keepsPaths ? new ZoneCounts(context.settings.crowd) : undefined;
   }
 
   get entryCount(): number {

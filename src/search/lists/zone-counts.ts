@@ -9,6 +9,11 @@ const MOST_IN_A_BYTE = 255;
 export class ZoneCounts {
   private readonly pages: Uint8Array[] = [];
   private readonly large = new Map<StateId, number>();
+  private readonly crowd: number;
+
+  constructor(crowd = CROWD) {
+    this.crowd = crowd;
+  }
 
   /** Counts one more, and says whether the state is crowded now. */
   add(state: StateId): boolean {
@@ -17,6 +22,6 @@ export class ZoneCounts {
     const at = state & ((1 << PAGE_BITS) - 1);
     const count = page[at] < MOST_IN_A_BYTE ? ++page[at] : (this.large.get(state) ?? MOST_IN_A_BYTE) + 1;
     if (count > MOST_IN_A_BYTE) this.large.set(state, count);
-    return count >= CROWD && (count & (count - 1)) === 0;
+    return count >= this.crowd && (count & (count - 1)) === 0;
   }
 }
