@@ -1,34 +1,35 @@
 // Answers the yes-or-no queries. The readings are atop semantics.ts, runs.ts and games.ts.
 import { predicatesOf, winningRegions } from "./games.ts";
-import { type Expression, type Network, not, type Query } from "./network.ts";
-import { buildRegionGraph, where } from "./regions.ts";
+import { type TimedSystem, where } from "./graph.ts";
+import type { Query } from "./network.ts";
 import { keepsOnDivergentRun, keepsOnMaximalRun } from "./runs.ts";
 
-export function decide(network: Network, query: Query, { ignoreZeno = false } = {}): boolean {
-  const runsKeeping = (predicate: Expression, trigger: Expression = true) => {
-    const graph = buildRegionGraph(network, [predicate, trigger], ignoreZeno ? { firstTick: 0 } : {});
-    return { graph, starts: (ignoreZeno ? keepsOnDivergentRun : keepsOnMaximalRun)(graph, where(graph, predicate)) };
+export function decide<E>(system: TimedSystem<E>, query: Query<E>, { ignoreZeno = false } = {}): boolean {
+  const runsKeeping = (predicate: E, holds: boolean, trigger: E | boolean = true) => {
+    const graph = system.explore([predicate, trigger], ignoreZeno ? { firstTick: 0 } : {});
+    const keeps = ignoreZeno ? keepsOnDivergentRun : keepsOnMaximalRun;
+    return { graph, starts: keeps(graph, where(graph, predicate, holds)) };
   };
   switch (query.kind) {
-    case "E<>": {
-      const graph = buildRegionGraph(network, [query.predicate]);
-      return graph.regions.some(where(graph, query.predicate));
+    case "E<>":
+    case "A[]": {
+      const graph = system.explore([query.predicate]);
+      const wanted = query.kind === "E<>";
+      return graph.regions.some(where(graph, query.predicate, wanted)) === wanted;
     }
-    case "A[]":
-      return !decide(network, { kind: "E<>", predicate: not(query.predicate) });
-    case "E[]": {
-      const { graph, starts } = runsKeeping(query.predicate);
-      return starts(graph.regions[0]);
+    case "E[]":
+    case "A<>": {
+      const wanted = query.kind === "E[]";
+      const { graph, starts } = runsKeeping(query.predicate, wanted);
+      return starts(graph.regions[0]) === wanted;
     }
-    case "A<>":
-      return !decide(network, { kind: "E[]", predicate: not(query.predicate) }, { ignoreZeno });
     case "-->": {
-      const { graph, starts } = runsKeeping(not(query.response), query.trigger);
+      const { graph, starts } = runsKeeping(query.response, false, query.trigger);
       return !graph.regions.filter(where(graph, query.trigger)).some(starts);
     }
     default: {
       const { safe, goal } = predicatesOf(query.objective);
-      const graph = buildRegionGraph(network, [safe, goal]);
+      const graph = system.explore([safe, goal]);
       const winning = winningRegions(graph, query.objective);
       return query.kind === "E<> control" ? graph.regions.some(winning) : winning(graph.regions[0]);
     }

@@ -1,5 +1,5 @@
 // Fixpoints of monotone rules, by sweeping over all regions until nothing changes.
-import type { Region, RegionGraph, RegionSet } from "./regions.ts";
+import type { Region, RegionGraph, RegionSet } from "./graph.ts";
 
 /** Says whether a region belongs to the set, given the set so far. */
 type Rule = (region: Region, set: RegionSet) => boolean;

@@ -24,14 +24,14 @@
 // discharges an obligation, or a goal that is also bad; and they have no strict invariants, urgent channels,
 // priorities or branch points.
 import { delaysInto, greatest, greatestNested, least, NOWHERE } from "./fixpoints.ts";
-import type { Expression, Objective } from "./network.ts";
-import { type Move, type Region, type RegionGraph, type RegionSet, where } from "./regions.ts";
+import { type Move, type Region, type RegionGraph, type RegionSet, where } from "./graph.ts";
+import type { Objective } from "./network.ts";
 
-export function predicatesOf(objective: Objective): { safe: Expression; goal: Expression } {
+export function predicatesOf<E>(objective: Objective<E>): { safe: E | boolean; goal: E | boolean } {
   return { safe: true, goal: false, ...objective };
 }
 
-export function winningRegions(graph: RegionGraph, objective: Objective): RegionSet {
+export function winningRegions<E>(graph: RegionGraph<E>, objective: Objective<E>): RegionSet {
   const predicates = predicatesOf(objective);
   const safe = where(graph, predicates.safe);
   const goal = where(graph, predicates.goal);

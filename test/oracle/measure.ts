@@ -1,10 +1,9 @@
 // Answers the questions whose answer is a number: sup, inf, bounds, fewest transitions and least time.
 import { delaysInto, least, leastBudget } from "./fixpoints.ts";
 import { attractor, predicatesOf } from "./games.ts";
-import { instantiate, resolveInQuery } from "./instantiate.ts";
-import type { Expression, Measure, Name, Network, Objective } from "./network.ts";
-import { buildRegionGraph, type Region, type RegionGraph, type RegionSet, valuesOf, where } from "./regions.ts";
-import { clockNamedBy, originOf } from "./semantics.ts";
+import { type Region, type RegionGraph, type RegionSet, type TimedSystem, TooManyRegions, where } from "./graph.ts";
+import type { Measure, Objective } from "./network.ts";
+import { originOf } from "./semantics.ts";
 
 /** `strict` says that the value is approached but never taken. */
 export interface Limit {
@@ -18,18 +17,20 @@ export interface Interval {
 }
 
 const UNBOUNDED: Limit = { value: Infinity, strict: true };
+/** Offsets can make a clock grow for ever without any time passing. */
+const FARTHEST_HORIZON = 32;
 
-export function fewestTransitions(network: Network, predicate: Expression): number | undefined {
-  const graph = buildRegionGraph(network, [predicate]);
-  const goal = where(graph, predicate);
+export function fewestTransitions<E>(system: TimedSystem<E>, predicate: E, holds = true): number | undefined {
+  const graph = system.explore([predicate]);
+  const goal = where(graph, predicate, holds);
   return leastBudget(graph, (cheaper) =>
     least(graph, (region, set) => goal(region) || delaysInto(region, set) || region.successors.some(cheaper)),
   );
 }
 
-export function leastTime(network: Network, predicate: Expression): Limit | undefined {
-  return leastDeadline(network, [predicate], (graph) => {
-    const goal = where(graph, predicate);
+export function leastTime<E>(system: TimedSystem<E>, predicate: E, holds = true): Limit | undefined {
+  return leastDeadline(system, [predicate], (graph) => {
+    const goal = where(graph, predicate, holds);
     return (afterTick) =>
       least(
         graph,
@@ -40,9 +41,9 @@ export function leastTime(network: Network, predicate: Expression): Limit | unde
 }
 
 /** The least time in which the controller can enforce an `A<>` or `U` objective. */
-export function optimalTime(network: Network, objective: Objective): Limit | undefined {
+export function optimalTime<E>(system: TimedSystem<E>, objective: Objective<E>): Limit | undefined {
   const { safe, goal } = predicatesOf(objective);
-  return leastDeadline(network, [safe, goal], (graph) => {
+  return leastDeadline(system, [safe, goal], (graph) => {
     const [inSafe, inGoal] = [where(graph, safe), where(graph, goal)];
     return (afterTick) => attractor(graph, inSafe, inGoal, afterTick);
   });
@@ -52,13 +53,13 @@ export function optimalTime(network: Network, objective: Objective): Limit | und
  * All deadlines strictly between two integers are equally hard to meet. So the optimum is the least n for which
  * n + 1/2 can be met, and it is attained if n can be met too.
  */
-function leastDeadline(
-  network: Network,
-  observed: Expression[],
-  winningOn: (graph: RegionGraph) => (afterTick: RegionSet) => RegionSet,
+function leastDeadline<E>(
+  system: TimedSystem<E>,
+  observed: (E | boolean)[],
+  winningOn: (graph: RegionGraph<E>) => (afterTick: RegionSet) => RegionSet,
 ): Limit | undefined {
   const fewestTicks = (firstTick: 0 | 0.5) => {
-    const graph = buildRegionGraph(network, observed, { firstTick });
+    const graph = system.explore(observed, { firstTick });
     return leastBudget(graph, winningOn(graph));
   };
   const value = fewestTicks(0.5);
@@ -66,25 +67,29 @@ function leastDeadline(
 }
 
 /** The answer to `sup` or `inf`; undefined when no state matches. */
-export function extremum(network: Network, measure: Measure): Limit | undefined {
-  const isUnbounded = measure.kind === "sup" && growsForEver(network, measure);
+export function extremum<E>(system: TimedSystem<E>, measure: Measure<E>): Limit | undefined {
+  const isUnbounded = measure.kind === "sup" && growsForEver(system, measure);
   if (isUnbounded) return UNBOUNDED;
-  for (let horizon = 4; ; horizon *= 2) {
-    const intervals = intervalsUpTo(network, measure, horizon);
+  for (let horizon = 4; horizon <= FARTHEST_HORIZON; horizon *= 2) {
+    const intervals = intervalsUpTo(system, measure, horizon);
     const limit = measure.kind === "sup" ? intervals.at(-1)?.upper : intervals.at(0)?.lower;
-    if (limit === undefined || limit.value < horizon) return limit;
+    if (limit === undefined || limit.value < horizon || system.clockOf(measure.subject) === undefined) return limit;
   }
+  throw new TooManyRegions();
 }
 
 /**
  * The values of the subject as disjoint intervals, in rising order. All values of a clock above `horizon` count
  * as taken if one of them is, since they may make up infinitely many intervals.
  */
-export function intervalsUpTo(network: Network, { predicate, subject }: Measure, horizon: number): Interval[] {
-  const isClock = clockOf(network, subject) !== undefined;
-  const atHorizon: Expression = isClock && { kind: "clock", clock: subject as Name, op: "<=", bound: horizon };
-  const graph = buildRegionGraph(network, [predicate, atHorizon]);
-  const values = graph.regions.filter(where(graph, predicate)).map(valuesOf(graph, subject));
+export function intervalsUpTo<E>(
+  system: TimedSystem<E>,
+  { predicate, subject }: Measure<E>,
+  horizon: number,
+): Interval[] {
+  const isClock = system.clockOf(subject) !== undefined;
+  const graph = system.explore([predicate], isClock ? { horizon: { clock: subject, value: horizon } } : {});
+  const values = graph.regions.filter(where(graph, predicate)).map(graph.valuesOf(subject));
 
   const intervals: Interval[] = [];
   for (const value of values.sort((a, b) => a - b)) {
@@ -102,20 +107,15 @@ export function intervalsUpTo(network: Network, { predicate, subject }: Measure,
   return intervals;
 }
 
-function clockOf(network: Network, subject: Expression): string | undefined {
-  const system = instantiate(network);
-  return clockNamedBy(system, resolveInQuery(system, subject));
-}
-
 /**
  * A clock is unbounded if its value can have lived through any number of ticks. A value may pass from clock to
  * clock, so this follows (region, clock) pairs, keeping those that lie behind one more tick in each round.
  */
-function growsForEver(network: Network, { predicate, subject }: Measure): boolean {
-  const clock = clockOf(network, subject);
+function growsForEver<E>(system: TimedSystem<E>, { predicate, subject }: Measure<E>): boolean {
+  const clock = system.clockOf(subject);
   if (clock === undefined) return false;
-  const graph = buildRegionGraph(network, [predicate], { firstTick: 0 });
-  const { clocks } = graph.system;
+  const graph = system.explore([predicate], { firstTick: 0 });
+  const { clocks } = graph;
   const pair = (region: Region, name: string) => region.index * clocks.length + clocks.indexOf(name);
   const unpair = (code: number) =>
     [graph.regions[Math.floor(code / clocks.length)], clocks[code % clocks.length]] as const;

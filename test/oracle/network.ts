@@ -108,27 +108,23 @@ export interface Network {
   templates: Template[];
 }
 
-export type Objective =
-  | { kind: "A<>"; goal: Expression }
-  | { kind: "A[]"; safe: Expression }
-  | { kind: "U" | "W" | "buchi"; safe: Expression; goal: Expression };
+export type Objective<E = Expression> =
+  { kind: "A<>"; goal: E } | { kind: "A[]"; safe: E } | { kind: "U" | "W" | "buchi"; safe: E; goal: E };
 
-export interface Game {
+export interface Game<E = Expression> {
   kind: "control" | "E<> control" | "control_t*";
-  objective: Objective;
+  objective: Objective<E>;
 }
 
 /** A query that is answered by yes or no. */
-export type Query =
-  | { kind: "E<>" | "A[]" | "A<>" | "E[]"; predicate: Expression }
-  | { kind: "-->"; trigger: Expression; response: Expression }
-  | Game;
+export type Query<E = Expression> =
+  { kind: "E<>" | "A[]" | "A<>" | "E[]"; predicate: E } | { kind: "-->"; trigger: E; response: E } | Game<E>;
 
 /** A query for the values that an integer expression or a clock takes where `predicate` holds. */
-export interface Measure {
+export interface Measure<E = Expression> {
   kind: "sup" | "inf" | "bounds";
-  predicate: Expression;
-  subject: Expression;
+  predicate: E;
+  subject: E;
 }
 
 export function named(name: string, index?: Expression): Name {

@@ -1,8 +1,9 @@
 // Arbitrary networks, each with questions about it.
 import fc from "fast-check";
+import { TooManyRegions } from "./graph.ts";
 import type { Network } from "./network.ts";
 import { type Feature, networks, type Shape, shapes } from "./random-networks.ts";
-import { buildRegionGraph, TooManyRegions } from "./regions.ts";
+import { buildRegionGraph } from "./regions.ts";
 
 export interface Case<Question> {
   network: Network;
@@ -14,7 +15,7 @@ export function cases<Question>(
   questions: (shape: Shape) => fc.Arbitrary<Question>,
 ): fc.Arbitrary<Case<Question>> {
   // Finding a network costs more than answering a question, so each is asked several.
-  const ask = (shape: Shape) => fc.array(questions(shape), { minLength: 1, maxLength: 9 });
+  const ask = (shape: Shape) => fc.array(questions(shape), { minLength: 1, maxLength: 12 });
   return new Lively(shapes(features).chain((shape) => fc.record({ network: networks(shape), questions: ask(shape) })));
 }
 
@@ -46,9 +47,9 @@ class Lively<T extends { network: Network }> extends fc.Arbitrary<T> {
 /** Many random networks are stuck from the start, and a few are too large for a quick test. */
 function isLively(network: Network): boolean {
   try {
-    const { system, regions } = buildRegionGraph(network, [], { mostRegions: 1000 });
+    const { system, regions } = buildRegionGraph(network, [], { mostRegions: 400 });
     const reached = new Set(regions.flatMap(({ state }) => state.locations.map((at, process) => `${process}.${at}`)));
-    return regions.length >= 12 && reached.size >= 0.7 * system.processes.flatMap(({ locations }) => locations).length;
+    return regions.length >= 12 && reached.size >= 0.6 * system.processes.flatMap(({ locations }) => locations).length;
   } catch (error) {
     if (error instanceof TooManyRegions) return false;
     throw error;

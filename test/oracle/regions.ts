@@ -1,67 +1,68 @@
 // The reachable region graph. A region is stored as one concrete state in it, so the concrete semantics does all
 // the work, and this file only says which states are alike and how far to delay to leave a region.
 import { type Ceilings, findCeilings } from "./ceilings.ts";
+import {
+  type GraphOptions,
+  isDeadlock,
+  MOMENT,
+  type Region,
+  type RegionGraph,
+  SPACING,
+  type TimedSystem,
+  TooManyRegions,
+} from "./graph.ts";
 import { instantiate, resolveInQuery, type System } from "./instantiate.ts";
-import type { Expression, Network } from "./network.ts";
+import type { Expression, Name, Network } from "./network.ts";
 import {
   blockedProcesses,
+  clockNamedBy,
   enabledTransitions,
   evaluate,
   initialState,
   invariantsHold,
-  type Outcome,
   type State,
 } from "./semantics.ts";
 
-export interface Move {
-  controllable: boolean;
-  processes: number[];
-  outcomes: { region: Region; origins: Outcome["origins"] }[];
-}
-
-export interface Region {
-  index: number;
+interface StateRegion extends Region {
   state: State;
-  moves: Move[];
-  /** The targets of all moves. */
-  successors: Region[];
-  /** The next region in time, if time can get there; the region itself once every clock is above its ceiling. */
-  later?: Region;
-  /** Whether the step to `later` begins a new period of the metronome. */
-  ticks: boolean;
-  /** The processes that let no more time pass. */
-  blocked: number[];
 }
 
-export interface RegionGraph {
+interface StateGraph extends RegionGraph<Expression> {
   system: System;
-  /** The first is the initial region. */
-  regions: Region[];
-}
-
-export type RegionSet = (region: Region) => boolean;
-
-export class TooManyRegions extends Error {}
-
-interface GraphOptions {
-  /** Adds a metronome, which ticks as time passes beyond `firstTick`, `firstTick + 1` and so on. */
-  firstTick?: 0 | 0.5;
-  mostRegions?: number;
+  regions: StateRegion[];
 }
 
 /** An extra clock that only shows its fraction, so that whole units of time can be counted. */
 const METRONOME = "#metronome";
-/** Stored fractions are multiples of this. Binary fractions are exact, and there is room for seven clocks. */
-const SPACING = 1 / 8;
-const MOMENT = SPACING / 2;
+
+/** The network under the semantics of this folder, which shares no code with `src/`. */
+export function independently(network: Network): TimedSystem<Expression> {
+  return {
+    explore: (observed, options) => buildRegionGraph(network, observed, options),
+    clockOf(subject) {
+      const system = instantiate(network);
+      return clockNamedBy(system, resolveInQuery(system, subject));
+    },
+  };
+}
 
 /** The graph is fine enough to decide the expressions in `observed`. */
-export function buildRegionGraph(network: Network, observed: Expression[], options: GraphOptions = {}): RegionGraph {
-  const { firstTick, mostRegions = 20_000 } = options;
+export function buildRegionGraph(
+  network: Network,
+  observed: Expression[],
+  options: GraphOptions<Expression> = {},
+): StateGraph {
+  const { firstTick, horizon, mostRegions = 20_000 } = options;
+  const atHorizon: Expression = !!horizon && {
+    kind: "clock",
+    clock: horizon.clock as Name,
+    op: "<=",
+    bound: horizon.value,
+  };
   const system = instantiate(network);
   const ceilings = findCeilings(
     system,
-    observed.map((expression) => resolveInQuery(system, expression)),
+    [...observed, atHorizon].map((expression) => resolveInQuery(system, expression)),
   );
   const start = initialState(system);
   const clocks = [...system.clocks];
@@ -72,8 +73,8 @@ export function buildRegionGraph(network: Network, observed: Expression[], optio
   }
   if (!invariantsHold(system, start)) throw new Error("the initial state breaks an invariant");
 
-  const known = new Map<string, Region>();
-  const regionOf = (state: State): Region => {
+  const known = new Map<string, StateRegion>();
+  const regionOf = (state: State): StateRegion => {
     const key = regionKey(system, ceilings, clocks, state);
     let region = known.get(key);
     if (!region) {
@@ -107,7 +108,13 @@ export function buildRegionGraph(network: Network, observed: Expression[], optio
       region.ticks = state.values[METRONOME] % 1 === 0;
     }
   }
-  return { system, regions: [...known.values()] };
+  const regions = [...known.values()];
+  const valuesOf = (expression: Expression) => {
+    const resolved = resolveInQuery(system, expression);
+    const values = regions.map((region) => evaluate(system, region.state, resolved, isDeadlock(region)));
+    return (region: Region) => values[region.index];
+  };
+  return { system, regions, clocks: system.clocks, valuesOf };
 }
 
 /** The same for two states exactly when they are in the same region. */
@@ -150,26 +157,4 @@ function delayed({ locations, values }: State, clocks: string[], delay: number):
 function delayToNextRegion({ values }: State, clocks: string[], ceilings: Ceilings): number {
   const fractions = clocks.filter((clock) => values[clock] <= ceilings.clocks[clock]).map((clock) => values[clock] % 1);
   return fractions.length === 0 || fractions.includes(0) ? MOMENT : 1 - Math.max(...fractions);
-}
-
-/** The value in a region of an expression that the graph was built to observe. */
-export function valuesOf(graph: RegionGraph, expression: Expression): (region: Region) => number {
-  const resolved = resolveInQuery(graph.system, expression);
-  const values = graph.regions.map((region) => evaluate(graph.system, region.state, resolved, isDeadlock(region)));
-  return (region) => values[region.index];
-}
-
-export function where(graph: RegionGraph, predicate: Expression): RegionSet {
-  const value = valuesOf(graph, predicate);
-  return (region) => value(region) !== 0;
-}
-
-/** No transition is enabled, now or after any delay that the state allows. */
-function isDeadlock(start: Region): boolean {
-  const seen = new Set<Region>();
-  for (let region: Region | undefined = start; region && !seen.has(region); region = region.later) {
-    if (region.moves.length > 0) return false;
-    seen.add(region);
-  }
-  return true;
 }

@@ -15,7 +15,7 @@
 //
 // With `ignoreZeno` only runs whose time diverges count, so neither Zeno runs nor stuck ones do.
 import { delaysInto, greatest, greatestNested, least, stepsInto } from "./fixpoints.ts";
-import type { RegionGraph, RegionSet } from "./regions.ts";
+import type { RegionGraph, RegionSet } from "./graph.ts";
 
 /** The regions from which some maximal run stays in `inside`. */
 export function keepsOnMaximalRun(graph: RegionGraph, inside: RegionSet): RegionSet {

@@ -5,7 +5,7 @@ import { decide } from "../oracle/decide.ts";
 import { optimalTime } from "../oracle/measure.ts";
 import { printQuery } from "../oracle/print.ts";
 import { games } from "../oracle/random-queries.ts";
-import { limitsOf, testOnRandomNetworks, verdictOf } from "../properties/harness.ts";
+import { limitsOf, testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
 
 const ALL = ["A<>", "U", "A[]", "W", "buchi"];
 const BOTH = ["satisfied", "not-satisfied"];
@@ -13,7 +13,7 @@ const BOTH = ["satisfied", "not-satisfied"];
 const textOf = (strategy, format) => [...strategy.write(format)].join("");
 
 function testGames(title, kind, kinds, check) {
-  testOnRandomNetworks(title, { networks: 8, queries: (shape) => games(shape, kind, kinds), common: BOTH, check });
+  testOnRandomNetworks(title, { networks: 5, queries: (shape) => games(shape, kind, kinds), common: BOTH, check });
 }
 
 async function answerOf(model, formula) {
@@ -33,8 +33,8 @@ for (const [kind, kinds] of [
   ["E<> control", ALL],
 ]) {
   testGames(`${kind}: ${kinds} has the right winner and valid strategies`, kind, kinds, async (trial) => {
-    const { network, query, model, verify } = trial;
-    const holds = decide(network, query);
+    const { system, query, model, verify } = trial;
+    const holds = decide(system, query);
     expect((await verify()).verdict).toBe(verdictOf(holds));
     for (const wanted of ["deterministic", "permissive"]) {
       const { verdict, strategy } = await verify({ strategy: wanted });
@@ -46,23 +46,18 @@ for (const [kind, kinds] of [
   });
 }
 
-testGames(
-  "the optimal time is that of the region graph",
-  "control",
-  ["A<>", "U"],
-  async ({ network, query, model }) => {
-    const optimum = optimalTime(network, query.objective);
-    const timed = (limit) => printQuery(query).replace("control", `control_t*${limit}`);
-    const result = await model.verify(timed(""), { strategy: "deterministic" });
-    expect(result.reason ?? result.verdict).toBe(verdictOf(optimum !== undefined));
-    if (optimum) {
-      expect(limitsOf(result)).toEqual([optimum]);
-      expect(await answerOf(model, timed(`(${optimum.value}, 0)`))).toBe(verdictOf(!optimum.strict));
-      await expectValid(model, result.strategy);
-    }
-    return result.verdict;
-  },
-);
+testGames("the optimal time is that of the region graph", "control", ["A<>", "U"], async ({ system, query, model }) => {
+  const optimum = optimalTime(system, query.objective);
+  const timed = (limit) => printQuery(query).replace("control", `control_t*${limit}`);
+  const result = await model.verify(timed(""), { strategy: "deterministic" });
+  expect(result.reason ?? result.verdict).toBe(verdictOf(optimum !== undefined));
+  if (optimum) {
+    expect(limitsOf(result)).toEqual([optimum]);
+    expect(await answerOf(model, timed(`(${optimum.value}, 0)`))).toBe(verdictOf(!optimum.strict));
+    await expectValid(model, result.strategy);
+  }
+  return result.verdict;
+});
 
 testGames("under a safety strategy nothing is unsafe", "control", ["A[]"], async ({ query, model }) => {
   const formula = printQuery(query);

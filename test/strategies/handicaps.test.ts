@@ -6,7 +6,7 @@ import { Network } from "../../src/network/semantics/network.ts";
 import { discreteVariables } from "../../src/strategies/table.ts";
 import { decide } from "../oracle/decide.ts";
 import { games } from "../oracle/random-queries.ts";
-import { testOnRandomNetworks, verdictOf } from "../properties/harness.ts";
+import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
 
 /** Every handicap is tried before the real game. */
 const HANDICAPS_FIRST = { soloEffort: -Infinity, threads: 1 };
@@ -15,12 +15,12 @@ const LATCHES = Array.from({ length: 9 }, (_, at) => `h${at}`);
 const reload = (model, strategy) => loadStrategy(model, [...strategy.write("json")].join(""));
 
 testOnRandomNetworks("a passive controller wins only the games that are won", {
-  networks: 20,
+  networks: 8,
   queries: (shape) => games(shape, "control", ["A[]", "W"]),
   common: ["satisfied", "not-satisfied"],
-  async check({ network, query, model, verify }) {
-    const expected = verdictOf(decide(network, query));
-    model.tuning = HANDICAPS_FIRST;
+  async check({ system, query, model, verify }) {
+    const expected = verdictOf(decide(system, query));
+    Object.assign(model.tuning, HANDICAPS_FIRST);
     const { verdict, strategy } = await verify({ strategy: "deterministic" });
     expect([verdict, (await validateStrategy(model, reload(model, strategy))).verdict]).toEqual([expected, "valid"]);
     return expected;

@@ -3,7 +3,7 @@ import { expect, it, vi } from "vitest";
 import { loadModel } from "../../src/index.ts";
 import { decide } from "../oracle/decide.ts";
 import { games, reachabilityQueries } from "../oracle/random-queries.ts";
-import { testOnRandomNetworks, verdictOf } from "../properties/harness.ts";
+import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
 
 const workers = vi.hoisted(() => []);
 
@@ -38,8 +38,8 @@ for (const [title, queries] of [
     networks: 4,
     queries,
     common: ["satisfied", "not-satisfied"],
-    async check({ network, query, model, verify }) {
-      const expected = verdictOf(decide(network, query));
+    async check({ system, query, model, verify }) {
+      const expected = verdictOf(decide(system, query));
       eager(model);
       expect((await verify({ threads: 2 })).verdict).toBe(expected);
       return expected;

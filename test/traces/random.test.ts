@@ -2,21 +2,22 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { loadModel } from "../../src/index.ts";
 import { Rational } from "../../src/reference/rational.ts";
+import { TooManyRegions } from "../oracle/graph.ts";
 import { fewestTransitions, leastTime } from "../oracle/measure.ts";
 import { not } from "../oracle/network.ts";
 import { printNetwork, printQuery } from "../oracle/print.ts";
 import { cases } from "../oracle/random-cases.ts";
 import { FEATURES } from "../oracle/random-networks.ts";
 import { livenessQueries, reachabilityQueries } from "../oracle/random-queries.ts";
-import { TooManyRegions } from "../oracle/regions.ts";
-
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 1);
-const SEED = Number(process.env.PROPERTY_SEED ?? 1);
+import { independently } from "../oracle/regions.ts";
+import { RUNS, SEED } from "../properties/scale.ts";
+import { SMALL_POOL } from "../properties/ways.ts";
 
 /** The engine replays each trace before it returns it, so a trace that is present has replayed. */
 async function forRandomTraces(features, queries, networks, check) {
   const property = fc.asyncProperty(cases(features, queries), async ({ network, questions }) => {
     const model = loadModel(printNetwork(network));
+    model.tuning = SMALL_POOL;
     for (const query of questions) {
       const traceOf = async (options) => {
         const { verdict, reason, trace } = await model.verify(printQuery(query), options);
@@ -25,12 +26,12 @@ async function forRandomTraces(features, queries, networks, check) {
         expect(trace !== undefined, context).toBe((verdict === "satisfied") === query.kind.startsWith("E"));
         return trace;
       };
-      await check(network, query, traceOf).catch((error) => {
+      await check(independently(network), query, traceOf).catch((error) => {
         if (!(error instanceof TooManyRegions)) throw error;
       });
     }
   });
-  await fc.assert(property, { numRuns: networks * RUNS, seed: SEED, endOnFailure: true });
+  await fc.assert(property, { numRuns: Math.ceil(networks * RUNS), seed: SEED, endOnFailure: true });
 }
 
 const durationOf = (steps) => steps.reduce((sum, { delay = "0" }) => sum.plus(Rational.parse(delay)), Rational.ZERO);
@@ -41,15 +42,15 @@ it.each([[[]], [FEATURES]])("shortest and fastest traces are minimal, with the f
     features,
     (shape) => reachabilityQueries(shape, { deadlock: true }),
     8,
-    async (network, query, traceOf) => {
+    async (system, query, traceOf) => {
       const shortest = await traceOf({ trace: "shortest", search: "dfs", symbolicTrace: true });
       if (!shortest) return;
       const goal = query.kind === "E<>" ? query.predicate : not(query.predicate);
       const moves = shortest.steps.filter((step) => step.edges).length;
       longest = Math.max(longest, moves);
-      expect(moves).toBe(fewestTransitions(network, goal));
+      expect(moves).toBe(fewestTransitions(system, goal));
       const time = durationOf((await traceOf({ trace: "fastest" })).steps);
-      expect({ value: time.floor(), strict: time.denominator > 1n }).toEqual(leastTime(network, goal));
+      expect({ value: time.floor(), strict: time.denominator > 1n }).toEqual(leastTime(system, goal));
     },
   );
   expect(longest).toBeGreaterThan(2);
@@ -57,7 +58,7 @@ it.each([[[]], [FEATURES]])("shortest and fastest traces are minimal, with the f
 
 it.each([[[]], [FEATURES]])("each liveness witness has a trace, with the features %j", async (features) => {
   const endings = new Set();
-  await forRandomTraces(features, livenessQueries, 12, async (_network, _query, traceOf) => {
+  await forRandomTraces(features, livenessQueries, 12, async (_system, _query, traceOf) => {
     endings.add((await traceOf({ trace: "some", symbolicTrace: true }))?.ending.kind);
     const divergent = await traceOf({ trace: "some", ignoreZeno: true });
     if (divergent?.ending.kind === "loop")

@@ -1,19 +1,21 @@
-// Compares the engine with the region-graph solver on random networks.
-// PROPERTY_RUNS multiplies the number of networks, and PROPERTY_SEED picks other ones.
+// Compares the engine with the independent region-graph solver, on random networks in a small part of the language.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { loadModel, type Model, type Result, type VerifyOptions } from "../../src/index.ts";
+import { LoadedModel } from "../../src/api/model.ts";
+import type { Model, Result, VerifyOptions } from "../../src/index.ts";
 import { decide } from "../oracle/decide.ts";
+import { expectationOf } from "../oracle/expectation.ts";
+import { type TimedSystem, TooManyRegions } from "../oracle/graph.ts";
 import type { Limit } from "../oracle/measure.ts";
-import type { Measure, Network, Query } from "../oracle/network.ts";
+import type { Expression, Measure, Network, Query } from "../oracle/network.ts";
 import { printNetwork, printQuery } from "../oracle/print.ts";
 import { type Case, cases } from "../oracle/random-cases.ts";
 import { FEATURES, type Shape } from "../oracle/random-networks.ts";
-import { TooManyRegions } from "../oracle/regions.ts";
+import { ReferenceSystem } from "../oracle/reference-regions.ts";
+import { independently } from "../oracle/regions.ts";
 import { chance, sometimes } from "../oracle/vocabulary.ts";
-
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 1);
-const SEED = Number(process.env.PROPERTY_SEED ?? 1);
+import { RUNS, SEED } from "./scale.ts";
+import { SMALL_POOL } from "./ways.ts";
 
 /** Symmetric networks are the slowest to find, and have the fewest other processes. */
 const featureSets = fc
@@ -47,8 +49,9 @@ const neutralOptions: fc.Arbitrary<VerifyOptions> = fc.record(
 
 export interface Trial<Q> {
   network: Network;
+  system: TimedSystem<Expression>;
   query: Q;
-  model: Model;
+  model: LoadedModel;
   /** Asks the engine, and fails unless it gives a definite verdict. */
   verify(options?: VerifyOptions): Promise<Result>;
 }
@@ -68,12 +71,13 @@ export function testOnRandomNetworks<Q extends Query | Measure>(title: string, p
   test(title, { timeout: 300_000 * Math.max(1, RUNS) }, async () => {
     const answers: string[] = [];
     const holds = fc.asyncProperty(drawn, async ({ network, questions }) => {
-      const model = loadModel(printNetwork(network), { file: "random.xml" });
-      model.tuning = { uncachedStates: 0 };
+      const model = new LoadedModel(printNetwork(network), { file: "random.xml" });
+      model.tuning = { ...SMALL_POOL, uncachedStates: 0 };
+      const system = independently(network);
       for (const { query, options } of questions) {
         const verify = (more?: VerifyOptions) => definite(model, printQuery(query), { ...options, ...more });
         try {
-          answers.push(await property.check({ network, query, model, verify }));
+          answers.push(await property.check({ network, system, query, model, verify }));
         } catch (error) {
           if (!(error instanceof TooManyRegions)) throw error;
         }
@@ -107,15 +111,22 @@ export function verdictOf(holds: boolean): string {
   return holds ? "satisfied" : "not-satisfied";
 }
 
-/** The property that the engine's verdict is the solver's. */
-export function sameVerdict(networks: number, queries: Property<Query>["queries"], options = {}): Property<Query> {
+/** The property that the verdicts of the engine and of the reference semantics are the solver's. */
+export function sameVerdict(
+  networks: number,
+  queries: Property<Query>["queries"],
+  ignoreZeno = false,
+): Property<Query> {
   return {
     networks,
     queries,
     common: ["satisfied", "not-satisfied"],
-    async check({ network, query, verify }) {
-      const expected = verdictOf(decide(network, query, options));
-      expect((await verify(options)).verdict).toBe(expected);
+    async check({ system, query, model, verify }) {
+      const expected = verdictOf(decide(system, query, { ignoreZeno }));
+      expect((await verify({ ignoreZeno })).verdict).toBe(expected);
+      const { property } = model.prepare(printQuery(query)).query ?? {};
+      const byReference = property && expectationOf(new ReferenceSystem(model.checked), property, ignoreZeno);
+      expect(byReference?.verdicts, "by the reference semantics").toEqual([expected]);
       return expected;
     },
   };
