@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import { Execution } from "../engine/execution.ts";
 import { type Outcome, outcomeOfError } from "../engine/outcome.ts";
 import { toProblem } from "../engine/problems.ts";
@@ -43,7 +44,7 @@ export async function auditModel(
   options: VerifyOptions,
 ): Promise<Audit> {
   const warnings: string[] = [];
-  function* start(context: QueryContext): Task<void> {
+  function* start(context: ImmediateContext): Task<void> {
     for (const text of describeCoverage(model.checked, yield* findCoverage(model.checked, context))) {
       warnings.push(`${model.document.file}: warning: ${text}`);
     }

@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import { Execution } from "../engine/execution.ts";
 import { outcomeOfError } from "../engine/outcome.ts";
 import type { Report } from "../engine/plan.ts";

@@ -1,4 +1,4 @@
-import type { QueryContext } from "../context/context.ts";
+import type { Budget } from "./budget.ts";
 
 export const NO_KEY = -1;
 const MOST_KEYS = 1 << 18;
@@ -12,10 +12,10 @@ export class KeyTable {
   private end = 0;
   /** Pairs: where a key starts, which is never 0, and its number. */
   private slots = new Int32Array(2 * 256);
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(context: QueryContext) {
-    this.context = context;
+  constructor(budget: Budget) {
+    this.budget = budget;
   }
 
   /** Of the first `length` values. Numbers count from 0; once there are too many, a new key gets NO_KEY. */
@@ -41,7 +41,7 @@ export class KeyTable {
     this.end = start + length;
     if (this.end > this.words.length) {
       const old = this.words;
-      this.context.reserve(8 * this.end - old.byteLength);
+      this.budget.reserve(8 * this.end - old.byteLength);
       this.words = new Int32Array(2 * this.end);
       this.words.set(old);
     }
@@ -53,7 +53,7 @@ export class KeyTable {
 
   private grow(): void {
     const { words, slots: old } = this;
-    this.context.reserve(old.byteLength);
+    this.budget.reserve(old.byteLength);
     const slots = new Int32Array(2 * old.length);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {

@@ -1,4 +1,4 @@
-import type { QueryContext } from "../context/context.ts";
+import type { Budget } from "./budget.ts";
 import { hashWords } from "./state-store.ts";
 
 /** Interns lists of integers, which are spelled out one element at a time and numbered from 0. */
@@ -9,10 +9,10 @@ export class ListStore {
   private starts: Int32Array = new Int32Array(256);
   private slots = new Int32Array(256);
   private end = 0;
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(context: QueryContext) {
-    this.context = context;
+  constructor(budget: Budget) {
+    this.budget = budget;
   }
 
   push(value: number): void {
@@ -54,7 +54,7 @@ export class ListStore {
   }
 
   private doubled(array: Int32Array): Int32Array<ArrayBuffer> {
-    this.context.reserve(array.byteLength);
+    this.budget.reserve(array.byteLength);
     const grown = new Int32Array(2 * array.length);
     grown.set(array);
     return grown;

@@ -1,4 +1,4 @@
-import type { QueryContext } from "../context/context.ts";
+import type { Budget } from "./budget.ts";
 
 const PAGE_BITS = 14;
 const PAGE_SIZE = 1 << PAGE_BITS;
@@ -8,10 +8,10 @@ export class PagedInts {
   /** The number of pushes, for use as a list. */
   length = 0;
   private readonly pages: Int32Array[] = [];
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(context: QueryContext) {
-    this.context = context;
+  constructor(budget: Budget) {
+    this.budget = budget;
   }
 
   get(index: number): number {
@@ -22,7 +22,7 @@ export class PagedInts {
   set(index: number, value: number): void {
     const page = index >>> PAGE_BITS;
     while (page >= this.pages.length) {
-      this.context.reserve(4 * PAGE_SIZE);
+      this.budget.reserve(4 * PAGE_SIZE);
       this.pages.push(new Int32Array(PAGE_SIZE));
     }
     this.pages[page][index & (PAGE_SIZE - 1)] = value;

@@ -1,5 +1,5 @@
-import { type QueryContext, Stopped } from "../context/context.ts";
-import type { Network } from "../network/semantics/network.ts";
+import type { Budget } from "./budget.ts";
+import { Stopped } from "./budget.ts";
 
 /** Discrete states are numbered from 0 in the order of their discovery. */
 export type StateId = number & { readonly brand: "StateId" };
@@ -31,12 +31,12 @@ export class StateStore {
    * that a probe seldom has to look at another state's words.
    */
   private slots = new Int32Array(2048);
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(width: number, context: QueryContext) {
+  constructor(width: number, budget: Budget) {
     this.width = width;
     this.pageBits = Math.max(0, 31 - Math.clz32(WORDS_PER_PAGE / width));
-    this.context = context;
+    this.budget = budget;
   }
 
   /**
@@ -73,9 +73,16 @@ export class StateStore {
     return held === 0 ? undefined : (((held & (this.slots.length - 1)) - 1) as StateId);
   }
 
-  /** Puts the network in a state. */
-  load(state: StateId, network: Network): void {
-    network.load(this.pages[state >>> this.pageBits], this.offsetOf(state));
+  /** Points `at` to the words of a state. */
+  locate<At extends { words: Int32Array; offset: number }>(state: StateId, at: At): At {
+    at.words = this.pages[state >>> this.pageBits];
+    at.offset = this.offsetOf(state);
+    return at;
+  }
+
+  /** Puts a network or a graph in a state. */
+  load(state: StateId, into: { load(words: Int32Array, offset: number): void }): void {
+    into.load(this.pages[state >>> this.pageBits], this.offsetOf(state));
   }
 
   wordsOf(state: StateId): Int32Array {
@@ -107,7 +114,7 @@ export class StateStore {
   private append(words: Int32Array, offset: number): StateId {
     const { width, pageBits, size } = this;
     if (size >>> pageBits === this.pages.length) {
-      this.context.reserve((4 * width) << pageBits);
+      this.budget.reserve((4 * width) << pageBits);
       this.pages.push(new Int32Array(width << pageBits));
     }
     const page = this.pages[size >>> pageBits];
@@ -120,7 +127,7 @@ export class StateStore {
     if (this.slots.length === MOST_SLOTS) throw new Stopped("the table of discrete states is full");
     // While the table is small, time counts for more than memory.
     const factor = this.slots.length < SMALL_TABLE ? 4 : 2;
-    this.context.reserve((factor - 1) * this.slots.byteLength);
+    this.budget.reserve((factor - 1) * this.slots.byteLength);
     const slots = new Int32Array(factor * this.slots.length);
     const mask = (slots.length - 1) | 0;
     for (let state = 0; state < this.size; state++) {

@@ -13,7 +13,7 @@ import type { Semantics, Timing, Transition } from "../reference/semantics.ts";
 import type { DiscreteState } from "../reference/state.ts";
 
 /** A discrete state in which NaN stands for every value, and some valuations in it. */
-export interface SymbolicState {
+export interface InvariantState {
   readonly discrete: DiscreteState;
   readonly valuations: Federation;
 }
@@ -21,7 +21,7 @@ export interface SymbolicState {
 /** A set of states, from a source that is not trusted to be right. It must only give the same answer each time. */
 export interface Invariant {
   readonly size: number;
-  at(index: number): SymbolicState;
+  at(index: number): InvariantState;
   /** A hint at the member that has this discrete state. */
   indexOf(discrete: DiscreteState): number | undefined;
 }
@@ -38,7 +38,7 @@ export class Refutation extends Error {}
 /** Roughly how many numbers the members that are remembered may hold together. */
 const MOST_REMEMBERED = 1 << 22;
 
-interface Member extends SymbolicState {
+interface Member extends InvariantState {
   timing?: Timing;
 }
 

@@ -1,5 +1,5 @@
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext } from "../context/context.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import { isDiscrete } from "../network/analysis/layout.ts";
 import { Federation } from "../reference/federation.ts";
 import { close } from "../reference/matrix.ts";
@@ -11,12 +11,12 @@ import type { Invariant } from "./invariant.ts";
 
 /** Offers the passed list of a finished search as an invariant, without a copy. Dead variables are left open. */
 export function invariantOf(
-  reached: CoveringList,
+  list: CoveringList,
   { network, source }: ZoneGraph,
   vector: StateVector,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Invariant {
-  const { states, passed } = reached;
+  const { states, passed } = list;
   const { layout, machine, words, locations, deadVariables } = network;
   const { zones } = context;
   const cells = layout.cells.slice(0, layout.stateCells);
@@ -32,7 +32,7 @@ export function invariantOf(
         return live && bits > 0 && !((live[word] >> shift) & 1) ? NaN : machine.load(address);
       });
       const { dimension } = source;
-      const matrices = zones.answer(zones.matrices(passed.union(index))).map((bounds) =>
+      const matrices = zones.matricesOf(passed.union(index)).map((bounds) =>
         close(dimension, (row, column) => {
           const bound = bounds[row * dimension + column];
           return bound === UNBOUNDED ? Infinity : bound;

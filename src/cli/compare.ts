@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Command, Option } from "commander";
+import { Stopped } from "../base/budget.ts";
 import { assignReferences, compareQueries } from "../compare/compare.ts";
 import { formatJsonLines, suiteOf } from "../compare/export.ts";
 import { type ModelReport, tally } from "../compare/judge.ts";
 import { type LogEntry, parseLog } from "../compare/log.ts";
 import { formatTable, formatTally } from "../compare/table.ts";
-import { Stopped } from "../context/context.ts";
 import { ModelError, type VerifyOptions } from "../index.ts";
 import { formatJunit } from "../output/junit.ts";
 import { ExitCode, UsageError } from "./exit.ts";

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import { Command } from "commander";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import { Execution } from "../engine/execution.ts";
 import { outcomeOfError } from "../engine/outcome.ts";
 import type { VerifyOptions } from "../index.ts";

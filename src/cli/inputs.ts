@@ -1,5 +1,5 @@
 import { LoadedModel } from "../api/model.ts";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import { decode } from "../documents/decode.ts";
 import { loadQueries, ModelError, type Problem, type Query } from "../index.ts";
 import { printable } from "../output/text.ts";

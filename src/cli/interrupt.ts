@@ -1,6 +1,6 @@
 /** Ctrl-C, and SIGTERM and SIGHUP, which act like it. */
 import { Script } from "node:vm";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import type { VerifyOptions } from "../index.ts";
 import { isRelayUp, RELAYED_SIGNALS, startRelay } from "./signal-relay.ts";
 

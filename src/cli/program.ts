@@ -1,5 +1,5 @@
 import { type Command, CommanderError } from "commander";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import { ModelError, StrategyError } from "../index.ts";
 import { Fault } from "../language/faults.ts";
 import { printable } from "../output/text.ts";

@@ -1,6 +1,6 @@
 import type { LoadedModel } from "../api/model.ts";
 import { sourceOf } from "../api/queries.ts";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import type { Query, Result, VerifyOptions } from "../index.ts";
 import type { CheckedQuery } from "../language/checked.ts";
 import { INTERRUPTED } from "./interrupt.ts";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import type { LoadedModel } from "../api/model.ts";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import type { Result } from "../index.ts";
 import { Output } from "./outputs.ts";
 import { startRelay } from "./signal-relay.ts";

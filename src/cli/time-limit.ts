@@ -1,4 +1,4 @@
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import { yieldToHost } from "../platform/host.ts";
 import { breakable, INTERRUPTED, lateness, timeOfInterrupt } from "./interrupt.ts";
 

@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import { loadStrategy, type Model, type Strategy, StrategyError, validateStrategy } from "../index.ts";
 import { formatValidation } from "../output/strategy-validation.ts";
 import { printable } from "../output/text.ts";

@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
 import type { LoadedModel } from "../api/model.ts";
 import { sourceOf } from "../api/queries.ts";
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import type { Query, Result, Verdict, VerifyOptions } from "../index.ts";
 import { inChunks, jsonLine, mapPieces } from "../output/chunks.ts";
 import { resultLine } from "../output/json.ts";

@@ -2,8 +2,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { resolve } from "node:path";
+import { Stopped } from "../base/budget.ts";
 import { type LogEntry, parseLog } from "../compare/log.ts";
-import { Stopped } from "../context/context.ts";
 import { UsageError } from "./exit.ts";
 import { describeSystemError } from "./files.ts";
 import { INTERRUPTED } from "./interrupt.ts";

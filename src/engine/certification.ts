@@ -1,7 +1,12 @@
 /** Has the reference semantics check an answer. */
+
+import { Stopped } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
 import { checkInvariant, type Goal, Refutation } from "../certify/invariant.ts";
 import { invariantOf } from "../certify/passed-list.ts";
-import { isOutOfMemory, type QueryContext, type Settings, Stopped, type Task } from "../context/context.ts";
+import type { ImmediateContext } from "../context/context.ts";
+import { isOutOfMemory } from "../context/limit-errors.ts";
+import type { Settings } from "../context/settings.ts";
 import { solve } from "../games/solutions.ts";
 import type { Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
@@ -34,7 +39,7 @@ const FOR_INVARIANT: Partial<Settings> = {
 
 const DISAGREEMENT = "a second search, with other reductions, gives the opposite answer";
 
-function* certifyUnreachable({ model }: Request, goal: Goal, context: QueryContext): Task<void> {
+function* certifyUnreachable({ model }: Request, goal: Goal, context: ImmediateContext): Task<void> {
   context.settings = { ...context.settings, ...FOR_INVARIANT };
   const { fault, doubt, exhausted } = yield* checkReachability(
     model,
@@ -45,13 +50,13 @@ function* certifyUnreachable({ model }: Request, goal: Goal, context: QueryConte
   if (doubt) throw new Obstacle(doubt);
   if (fault) throw fault.severity === "error" ? new Refutation(`a second search finds that ${fault.message}`) : fault;
   if (!exhausted) throw new Refutation(DISAGREEMENT);
-  const semantics = new Semantics(model, { poll: context.poll });
-  const invariant = invariantOf(exhausted.reached, exhausted.graph, semantics.vector, context);
-  yield* polling(checkInvariant(semantics, invariant, goal), context.poll);
+  const semantics = new Semantics(model, { poll: context.budget.poll });
+  const invariant = invariantOf(exhausted.list, exhausted.graph, semantics.vector, context);
+  yield* polling(checkInvariant(semantics, invariant, goal), context.budget.poll);
 }
 
 /** A trace has always been replayed. */
-function* certifyWitness(request: Request, holds: boolean, context: QueryContext): Task<void> {
+function* certifyWitness(request: Request, holds: boolean, context: ImmediateContext): Task<void> {
   const options = { ...request.options, trace: "some", symbolicTrace: false, approximation: undefined } as const;
   const traced = { ...request, options };
   context.settings = { ...context.settings, wantsWitness: true };
@@ -66,7 +71,7 @@ function* certifyGame(
   { model, formula }: Request,
   objective: Objective,
   outcome: Outcome,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<void> {
   let table: Table | undefined = (outcome.strategy as TabledStrategy | undefined)?.table;
   table ??= yield* extract(yield* solve(model, objective, "deterministic", context), { formula, permissive: false });
@@ -76,7 +81,7 @@ function* certifyGame(
   if (flaw) throw new Refutation(`the ${table.player}'s strategy can be beaten: ${flaw.reason}`);
 }
 
-function* check(request: Request, outcome: Outcome, context: QueryContext): Task<void> {
+function* check(request: Request, outcome: Outcome, context: ImmediateContext): Task<void> {
   const { property, under } = request.query;
   const holds = outcome.verdict === "satisfied";
   if (under !== undefined) throw new Obstacle("the query is under a strategy");

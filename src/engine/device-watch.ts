@@ -1,4 +1,4 @@
-import { Stopped } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 
 const CHECK_MILLISECONDS = 100;

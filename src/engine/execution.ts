@@ -1,12 +1,10 @@
-import {
-  isLimit,
-  isOutOfMemory,
-  type Limits,
-  QueryContext,
-  type Settings,
-  Stopped,
-  type Task,
-} from "../context/context.ts";
+import type { Limits } from "../base/budget.ts";
+import { Stopped } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
+import { QueryContext } from "../context/context.ts";
+import { isLimit, isOutOfMemory } from "../context/limit-errors.ts";
+import type { Settings } from "../context/settings.ts";
 import { availableCores, yieldToHost } from "../platform/host.ts";
 import { availableMemory } from "../platform/memory.ts";
 import type { Gpu } from "../platform/webgpu.ts";
@@ -14,9 +12,10 @@ import type { GpuStats, Stats, VerifyOptions } from "../public/types.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
 import type { GpuZones } from "../zones/gpu/gpu-zones.ts";
+import type { Zones } from "../zones/zones.ts";
 import { awaitDevice } from "./device-watch.ts";
 import { checkVerifyOptions, LEAST_USEFUL_BYTES, MOST_THREADS, unknownOptions } from "./options.ts";
-import type { Plan, Report } from "./plan.ts";
+import type { BatchedPlan, Plan, Report } from "./plan.ts";
 
 const SLICE_MILLISECONDS = 50;
 const PROGRESS_MILLISECONDS = 200;
@@ -48,19 +47,18 @@ function settingsOf(
     threads: backend === "cpu" ? (threads ?? Math.min(availableCores(), MOST_DEFAULT_THREADS)) : 1,
     mostThreads: backend === "cpu" ? (threads ?? MOST_THREADS) : 1,
     soloEffort: threads === undefined ? SOLO_EFFORT : SOLO_EFFORT / 4,
-    collects: true,
     uncachedStates: UNCACHED_STATES,
     inactiveClocks: reductions.inactiveClocks ?? true,
     deadVariables: reductions.deadVariables ?? true,
     lowerUpperBounds: reductions.lowerUpperBounds ?? true,
     symmetry: reductions.symmetry ?? true,
-    zoneMerging: backend === "cpu" && (reductions.zoneMerging ?? true),
-    stepCache: backend === "cpu" && (reductions.stepCache ?? true),
-    aluSubsumption: backend === "cpu" && (reductions.aluSubsumption ?? true),
-    committedPassing: backend === "cpu" && (reductions.committedPassing ?? true),
-    handicaps: backend === "cpu" && (reductions.handicaps ?? true),
-    deepProbes: backend === "cpu" && search === undefined && (reductions.deepProbes ?? true),
-    largeZonesFirst: backend === "cpu" && (reductions.largeZonesFirst ?? true),
+    zoneMerging: reductions.zoneMerging ?? true,
+    stepCache: reductions.stepCache ?? true,
+    aluSubsumption: reductions.aluSubsumption ?? true,
+    committedPassing: reductions.committedPassing ?? true,
+    handicaps: reductions.handicaps ?? true,
+    deepProbes: search === undefined && (reductions.deepProbes ?? true),
+    largeZonesFirst: reductions.largeZonesFirst ?? true,
   };
 }
 
@@ -83,7 +81,7 @@ export class Execution {
   private readonly limits: Limits;
   private lastProgress = this.started;
   private context: QueryContext | undefined;
-  private cpuRun: QueryContext | undefined;
+  private cpuContext: QueryContext | undefined;
   private backend: Stats["backend"] = "cpu";
   private readonly gpuZones: GpuZones[] = [];
 
@@ -101,7 +99,7 @@ export class Execution {
 
   get stats(): Stats {
     const [stored, explored] = [this.context?.total("stored") ?? 0, this.context?.total("explored") ?? 0];
-    const threads = this.context?.threadsUsed ?? 1;
+    const threads = this.context?.counts.threadsUsed ?? 1;
     const stats = { stored, explored, seconds: this.seconds, backend: this.backend, ...(threads > 1 && { threads }) };
     if (this.gpuZones.length === 0) return stats;
     const totals = GPU_COUNTS.map((count) => [
@@ -121,24 +119,24 @@ export class Execution {
       this.notices.add(`There is no ${plan.product ?? "trace"}: ${this.stoppedBy}.`);
       return report;
     } finally {
-      if (plan.keepsRun) this.cpuRun?.workers?.pause();
-      else this.cpuRun?.dismissWorkers();
+      if (plan.keepsContext) this.cpuContext?.workers?.pause();
+      else this.cpuContext?.dismissWorkers();
     }
   }
 
   private async answerOnSomeBackend(plan: Plan): Promise<Report> {
     const { backend = "auto" } = this.options;
-    if (backend === "gpu" && plan.cpuOnly)
-      this.notices.add(`The GPU path lacks ${plan.cpuOnly}, so the CPU did the work.`);
-    if (backend === "gpu" && !plan.cpuOnly) {
+    if (backend === "gpu" && plan.gpuLacks)
+      this.notices.add(`The GPU path lacks ${plan.gpuLacks}, so the CPU did the work.`);
+    if (backend === "gpu" && plan.gpuLacks === undefined) {
       const answer = await this.onGpu(plan, await this.awaitDevice(openGpu(true)));
       if (answer) return answer;
     }
     // A search that ended on a device went with its pool.
-    const context = plan.resumes?.zones instanceof CpuZones ? this.resume(plan.resumes) : this.newCpuRun();
-    this.cpuRun = context;
+    const context = plan.resumes?.isImmediate() ? this.resume(plan.resumes) : this.newCpuContext();
+    this.cpuContext = context;
     const task = plan.start(context);
-    if (backend === "auto" && !plan.cpuOnly) {
+    if (backend === "auto" && plan.gpuLacks === undefined) {
       const explored = context.total("explored");
       const takeTurn = (): Promise<Report | undefined> => {
         [this.backend, this.context] = ["cpu", context];
@@ -154,9 +152,9 @@ export class Execution {
   }
 
   /** Runs any other work on the CPU, under the same limits. */
-  async complete<Result>(start: (context: QueryContext) => Task<Result>): Promise<Result> {
+  async complete<Result>(start: (context: ImmediateContext) => Task<Result>): Promise<Result> {
     const { context: answering, backend } = this;
-    const context = this.newCpuRun();
+    const context = this.newCpuContext();
     // The counts stay those of the answer, if there was one.
     if (answering) [this.context, this.backend] = [answering, backend];
     return (await this.drive(start(context), context).finally(() => context.dismissWorkers())) as Result;
@@ -173,19 +171,19 @@ export class Execution {
     return Math.round(performance.now() - this.started) / 1000;
   }
 
-  private newRun(backend: Stats["backend"], newZones: ConstructorParameters<typeof QueryContext>[2]): QueryContext {
-    this.backend = backend;
-    this.context = new QueryContext({ ...settingsOf(this.options, backend), ...this.tuning }, this.limits, newZones);
-    return this.context;
+  private newContext<Backend extends Zones>(backend: Stats["backend"], newZones: () => Backend): QueryContext<Backend> {
+    const context = new QueryContext({ ...settingsOf(this.options, backend), ...this.tuning }, this.limits, newZones);
+    [this.backend, this.context] = [backend, context];
+    return context;
   }
 
-  private newCpuRun(): QueryContext {
+  private newCpuContext(): ImmediateContext {
     const { firstPoolBytes, poolBytes } = this.tuning;
-    return this.newRun("cpu", () => new CpuZones({ initialBytes: firstPoolBytes, maxBytes: poolBytes }));
+    return this.newContext("cpu", () => new CpuZones({ initialBytes: firstPoolBytes, maxBytes: poolBytes }));
   }
 
-  private resume(context: QueryContext): QueryContext {
-    context.limits = this.limits;
+  private resume(context: ImmediateContext): ImmediateContext {
+    context.budget.limits = this.limits;
     this.context = context;
     return context;
   }
@@ -208,7 +206,7 @@ export class Execution {
     let gpu: Gpu | undefined;
     try {
       gpu = await this.awaitDevice(openGpu(false));
-      const rival = { dimension: paused.dimension, threads: paused.settings.threads, pace };
+      const rival = { dimension: paused.counts.dimension, threads: paused.settings.threads, pace };
       if (!(await this.awaitDevice(gpu.beatsCpu(rival), gpu))) return undefined;
       await this.awaitDevice(gpu.selfTest(), gpu);
       return gpu;
@@ -226,9 +224,13 @@ export class Execution {
    * Undefined if the device gave out. It lacks reductions that may shrink a search beyond any gain in speed, so a
    * paused search on the CPU still gets its turns, and takes over if the device runs out of memory.
    */
-  private async onGpu(plan: Plan, gpu: Gpu, cpuTurn?: () => Promise<Report | undefined>): Promise<Report | undefined> {
+  private async onGpu(
+    plan: BatchedPlan,
+    gpu: Gpu,
+    cpuTurn?: () => Promise<Report | undefined>,
+  ): Promise<Report | undefined> {
     try {
-      const context = this.newRun("gpu", () => {
+      const context = this.newContext("gpu", () => {
         this.gpuZones.at(-1)?.dispose();
         this.gpuZones.push(gpu.newZones());
         return this.gpuZones[this.gpuZones.length - 1];
@@ -236,7 +238,7 @@ export class Execution {
       const task = plan.start(context);
       for (;;) {
         [this.backend, this.context] = ["gpu", context];
-        context.limits = { ...this.limits, bytes: this.limits.bytes - (this.cpuRun?.total("bytes") ?? 0) };
+        context.budget.limits = { ...this.limits, bytes: this.limits.bytes - (this.cpuContext?.budget.bytes ?? 0) };
         const turn = cpuTurn ? DEVICE_TURNS * this.turn : Infinity;
         const answer = (await this.drive(task, context, turn, gpu)) ?? (await cpuTurn?.());
         if (answer) return answer;
@@ -271,7 +273,7 @@ export class Execution {
     if (runSlice) await yieldToHost();
     while (performance.now() < pause) {
       if (signal?.aborted) throw new Stopped("interrupted");
-      context.checkLimits();
+      context.budget.check();
       if (!runSlice) slice();
       else if (!runSlice(slice)) throw new Stopped("interrupted");
       if (step.done) {
@@ -291,7 +293,7 @@ export class Execution {
       stored: context.total("stored"),
       explored: context.total("explored"),
       waiting: context.total("waiting"),
-      bytes: context.total("bytes"),
+      bytes: context.budget.bytes,
       seconds: this.seconds,
     });
   }

@@ -1,4 +1,4 @@
-import { isLimit, isOutOfMemory } from "../context/context.ts";
+import { isLimit, isOutOfMemory } from "../context/limit-errors.ts";
 import { Fault } from "../language/faults.ts";
 import type { Diagnostic } from "../language/source.ts";
 import type { Result } from "../public/types.ts";

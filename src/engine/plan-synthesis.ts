@@ -1,4 +1,7 @@
-import { isOutOfMemory, type QueryContext, Stopped, type Task } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext, QueryContext } from "../context/context.ts";
+import { isOutOfMemory } from "../context/limit-errors.ts";
 import { type Depth, decide, optimise, solve, solveTogether } from "../games/solutions.ts";
 import type { Objective, Property } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
@@ -9,6 +12,7 @@ import { restrictionOf } from "../strategies/restriction.ts";
 import type { Table } from "../strategies/table.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Plan, Report, Request } from "./plan.ts";
+import { followedBy } from "./plan.ts";
 import { withTrace } from "./plan-trace.ts";
 import { planVerification } from "./plan-verification.ts";
 import { TabledStrategy } from "./strategy.ts";
@@ -18,7 +22,7 @@ type GameProperty = Extract<Property, { objective: Objective }>;
 interface Named {
   readonly strategy: TabledStrategy;
   /** Solves the game again, with every variable kept. */
-  readonly spellOut?: (context: QueryContext) => Task<Report>;
+  readonly spellOut?: (context: ImmediateContext) => Task<Report>;
 }
 
 /** `announce` gets the verdict as soon as only the strategy is missing. */
@@ -26,7 +30,7 @@ function* play(
   { model, formula }: Request,
   property: GameProperty,
   depth: Depth,
-  context: QueryContext,
+  context: ImmediateContext,
   announce: (report: Report) => void,
 ): Task<Report> {
   const { objective } = property;
@@ -55,16 +59,16 @@ function planGame(request: Request, property: GameProperty): Plan {
   const { kind, objective } = property;
   const depth = query.defines === undefined ? (options.strategy ?? "verdict") : "permissive";
   if (depth !== "verdict" || kind !== "control" || objective.kind === "buchi") {
-    const cpuOnly = depth === "verdict" ? "Büchi, cooperative and time-optimal games" : "strategies";
+    const gpuLacks = depth === "verdict" ? "Büchi, cooperative and time-optimal games" : "strategies";
     let known: Report | undefined;
     const announce = (report: Report): void => {
       known = report;
     };
     return {
-      start: (context) => play(request, property, depth, context, announce),
+      start: (context: ImmediateContext) => play(request, property, depth, context, announce),
       salvage: () => known,
       product: "strategy",
-      cpuOnly,
+      gpuLacks,
     };
   }
   return {
@@ -78,11 +82,11 @@ function restrict(plan: Plan, table: Table): Plan {
   return {
     salvage: plan.salvage,
     product: plan.product,
-    start: (context) => {
+    start: (context: ImmediateContext) => {
       context.restriction = restrictionOf(table, context);
       return plan.start(context);
     },
-    cpuOnly: "queries under a strategy",
+    gpuLacks: "queries under a strategy",
   };
 }
 
@@ -98,9 +102,9 @@ function withFiles<Result>({ options }: Request, use: (files: StrategyFiles) => 
   }
 }
 
-function* underLimits(chunks: Iterable<string>, context: QueryContext): Iterable<string> {
+function* underLimits(chunks: Iterable<string>, context: ImmediateContext): Iterable<string> {
   for (const chunk of chunks) {
-    context.poll();
+    context.budget.poll();
     yield chunk;
   }
 }
@@ -161,14 +165,11 @@ export class Synthesis {
   private naming(name: string | undefined, plan: Plan, spellOut?: Named["spellOut"]): Plan {
     const { named } = this;
     if (name === undefined) return plan;
-    return {
-      ...plan,
-      *start(context: QueryContext): Task<Report> {
-        const report = yield* plan.start(context);
-        if (report.strategy) named.set(name, { strategy: report.strategy as TabledStrategy, spellOut });
-        return report;
-      },
-    };
+    // biome-ignore lint/correctness/useYield: there is nothing to wait for
+    return followedBy(plan, function* (report) {
+      if (report.strategy) named.set(name, { strategy: report.strategy as TabledStrategy, spellOut });
+      return report;
+    });
   }
 
   private planLoading(request: Request, file: string): Plan {
@@ -180,7 +181,7 @@ export class Synthesis {
         );
         return { holds: true, strategy: new TabledStrategy(table) };
       },
-      cpuOnly: "strategies",
+      gpuLacks: "strategies",
     };
   }
 
@@ -189,12 +190,12 @@ export class Synthesis {
     const format = /\.json$/i.test(path) ? "json" : "tiga";
     const forgets = strategy.table.states.masks.some((mask) => mask.some((bits) => bits !== -1));
     return {
-      *start(context: QueryContext): Task<Report> {
+      *start(context: ImmediateContext): Task<Report> {
         const full = format === "tiga" && forgets && spellOut ? (yield* spellOut(context)).strategy : undefined;
         withFiles(request, (files) => files.write(path, underLimits((full ?? strategy).write(format), context)));
         return { holds: true };
       },
-      cpuOnly: "strategies",
+      gpuLacks: "strategies",
     };
   }
 }

@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext, QueryContext } from "../context/context.ts";
 import { Fault } from "../language/faults.ts";
 import { OwnFault } from "../reference/evaluator.ts";
 import { Semantics } from "../reference/semantics.ts";
@@ -11,8 +12,8 @@ import { replayTrace } from "../traces/replay.ts";
 import type { ConcreteRun } from "../traces/run.ts";
 import { PathPlanner } from "../traces/symbolic-path.ts";
 import { STOPWATCH_DOUBT, type Witness } from "../verify/answer.ts";
-import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import type { Plan, Report, Request } from "./plan.ts";
+import { followedBy } from "./plan.ts";
 
 const EARLIEST: Chooser = () => 0;
 /** With stopwatches a choice of delay can lead into a dead end, so several policies are tried. */
@@ -39,26 +40,26 @@ function endingOf({ ending: { kind } }: Witness, { loopStart = 0 }: ConcreteRun)
 class Tracer {
   private readonly request: Request;
   private readonly semantics: Semantics;
-  private readonly context: QueryContext;
+  private readonly context: ImmediateContext;
   private readonly isDefinite: boolean;
 
   constructor(request: Request, { doubt }: Report, outer: QueryContext) {
     this.isDefinite = doubt === undefined;
     this.request = request;
-    this.context = outer.fork({}, () => new CpuZones());
-    this.semantics = new Semantics(request.model, { poll: this.context.poll });
+    this.context = outer.forkOnCpu();
+    this.semantics = new Semantics(request.model, { poll: this.context.budget.poll });
   }
 
   /** Undefined if no run was found that follows the witness. */
   *trace({ witness, deadline }: OptimalPath, policies: readonly Chooser[]): Task<[Trace, ConcreteRun] | undefined> {
     const { semantics, request, context } = this;
     const path = yield* new PathPlanner(witness, deadline, context).plan();
-    const regionOf = path.cycle.length > 0 ? regionNamer(request.model, witness, context.poll) : String;
+    const regionOf = path.cycle.length > 0 ? regionNamer(request.model, witness, context.budget.poll) : String;
     for (const choose of policies) {
-      const concrete = yield* followPath(semantics, path, choose, regionOf, context);
+      const concrete = yield* followPath(semantics, path, choose, regionOf, context.budget);
       if (!concrete) continue;
       const { symbolicTrace } = request.options;
-      const zones = symbolicTrace ? yield* zonesAlong(concrete, symbolicTrace === "timed", context) : undefined;
+      const zones = symbolicTrace ? yield* zonesAlong(concrete, symbolicTrace === "timed", context.budget) : undefined;
       const trace = recordTrace(concrete, request.formula, endingOf(witness, concrete), zones);
       const failure = replayTrace(semantics, request.query, trace);
       if (!failure || (failure.isDoubt && !this.isDefinite)) return [trace, concrete];
@@ -100,8 +101,7 @@ function* addTrace(report: Report, witness: Witness, request: Request, context: 
 /** Extends a plan so that its witness becomes a trace, which also settles a doubt about stopwatches. */
 export function withTrace(plan: Plan, request: Request): Plan {
   let known: Report | undefined;
-  function* start(context: QueryContext): Task<Report> {
-    const report = yield* plan.start(context);
+  const traced = followedBy(plan, function* (report, context) {
     known = report;
     const { witness, doubt } = report;
     if (!witness || (request.options.trace === undefined && doubt !== STOPWATCH_DOUBT)) return report;
@@ -112,6 +112,6 @@ export function withTrace(plan: Plan, request: Request): Plan {
       if (request.options.trace) context.notices.add(`There is no trace, as on the way ${error.message}.`);
       return report;
     }
-  }
-  return { ...plan, start, salvage: () => known };
+  });
+  return { ...traced, salvage: () => known };
 }

@@ -16,23 +16,23 @@ export function planVerification({ model, query: { property }, options, sharing 
         const approximation = { kind: options.approximation, hashBits: options.hashBits ?? DEFAULT_HASH_BITS };
         return {
           start: (context) => approximateReachability(model, kind, predicate, approximation, context),
-          cpuOnly: "approximations",
+          gpuLacks: "approximations",
         };
       }
       return {
         start: (context) => checkReachability(model, kind, predicate, context, sharing),
         resumes: sharing?.earlier?.context,
-        keepsRun: sharing !== undefined && sharing.others.length > 0,
+        keepsContext: sharing !== undefined && sharing.others.length > 0,
       };
     }
     case "A<>":
     case "E[]":
     case "leadsTo":
-      return { start: (context) => checkLiveness(model, property, context), cpuOnly: "liveness" };
+      return { start: (context) => checkLiveness(model, property, context), gpuLacks: "liveness" };
     case "sup":
     case "inf":
     case "bounds":
-      return { start: (context) => findBounds(model, property, context), cpuOnly: property.kind };
+      return { start: (context) => findBounds(model, property, context), gpuLacks: property.kind };
     default:
       throw new Fault(
         "unsupported",

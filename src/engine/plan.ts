@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext, QueryContext } from "../context/context.ts";
 import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import type { Result, VerifyOptions } from "../public/types.ts";
 import type { Answer } from "../verify/answer.ts";
@@ -7,20 +8,39 @@ import type { Sharing } from "../verify/reachability-search.ts";
 /** An answer, with the parts of the result that are ready for the user. */
 export type Report = Answer & Pick<Result, "trace" | "strategy">;
 
-/** How a query is answered. */
-export interface Plan {
-  /** May be called again, with a new run, if the back end changes. */
-  start(context: QueryContext): Task<Report>;
+interface CommonPlan {
   /** The verdict, if it was known before a limit ended the work on its trace. */
   salvage?(): Report | undefined;
   /** What a salvaged verdict lacks, if not a trace. */
   readonly product?: string;
-  /** Set if the algorithm reads each answer at once, as only the CPU allows. It names the work, for the notice. */
-  readonly cpuOnly?: string;
-  /** An earlier run on the CPU that the plan would rather carry on. */
+  /** An earlier context that the plan would rather carry on in. */
   readonly resumes?: QueryContext;
-  /** Set if a later plan may carry on this one's run. Whoever holds that then dismisses its workers. */
-  readonly keepsRun?: boolean;
+  /** Set if a later plan may carry on in this one's context. Whoever holds that then dismisses its workers. */
+  readonly keepsContext?: boolean;
+}
+
+/** Works on any back end. It may be started again, in a new context, if the back end changes. */
+export interface BatchedPlan extends CommonPlan {
+  readonly start: (context: QueryContext) => Task<Report>;
+  readonly gpuLacks?: undefined;
+}
+
+export interface ImmediatePlan extends CommonPlan {
+  readonly start: (context: ImmediateContext) => Task<Report>;
+  /** Names the work, for the notice that the CPU does it. */
+  readonly gpuLacks: string;
+}
+
+/** How a query is answered. */
+export type Plan = BatchedPlan | ImmediatePlan;
+
+/** The plan, and then more work that needs no particular back end. */
+export function followedBy(plan: Plan, more: (report: Report, context: QueryContext) => Task<Report>): Plan {
+  const extend = <Context extends QueryContext>(start: (context: Context) => Task<Report>) =>
+    function* (context: Context): Task<Report> {
+      return yield* more(yield* start(context), context);
+    };
+  return plan.gpuLacks === undefined ? { ...plan, start: extend(plan.start) } : { ...plan, start: extend(plan.start) };
 }
 
 export interface Request {

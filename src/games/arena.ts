@@ -1,15 +1,18 @@
 import { PagedInts } from "../base/paged-ints.ts";
 import { type StateId, StateStore } from "../base/state-store.ts";
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { synchronisesLate } from "../network/analysis/branch-points.ts";
 import { EVERYWHERE, type Scope } from "../network/scope.ts";
 import type { Move } from "../network/semantics/network.ts";
+import { overApproximation } from "../zone-graph/abstraction.ts";
 import { ahead, timingOf } from "../zone-graph/delay.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import type { ZoneScope } from "../zone-graph/zone-scope.ts";
+import type { Zones } from "../zones/zones.ts";
 import { type Federation, NO_CONSTANT } from "../zones/zones.ts";
 import type { Labels } from "./labels.ts";
 import { type GuardedFault, type LocalGame, LocalGames, type Variant } from "./local-games.ts";
@@ -21,8 +24,8 @@ export const INITIAL_STATE = 0 as StateId;
 const UNPRUNED_PIECES = 256;
 
 /** The discrete graph of a game, with its edges in both directions. The model's code runs once for most states. */
-export class Arena {
-  readonly graph: ZoneGraph;
+export class Arena<Backend extends Zones = Zones> {
+  readonly graph: ZoneGraph<Backend>;
   readonly states: StateStore;
   /** Empty once it is known that no play gets to one. */
   readonly guardedFaults = new Map<StateId, readonly GuardedFault[]>();
@@ -32,7 +35,7 @@ export class Arena {
   readonly needsScope: boolean;
   /** Set it before any state is opened, if a strategy is wanted. */
   labels: Labels | undefined;
-  readonly context: QueryContext;
+  readonly context: QueryContext<Backend>;
   private readonly localGames: LocalGames;
   private readonly scope: ZoneScope;
   private readonly objective: Objective;
@@ -48,7 +51,7 @@ export class Arena {
   private readonly previousIncoming: PagedInts;
   private opening = INITIAL_STATE;
 
-  constructor(graph: ZoneGraph, objective: Objective, variant: Variant, context: QueryContext) {
+  constructor(graph: ZoneGraph<Backend>, objective: Objective, variant: Variant, context: QueryContext<Backend>) {
     const { network } = graph;
     this.graph = graph;
     this.context = context;
@@ -56,14 +59,14 @@ export class Arena {
     this.variant = variant;
     this.needsScope = network.needsScope || mentions(objective.goal, "clockConstraint");
     this.scope = graph.newScope(UNPRUNED_PIECES);
-    this.states = new StateStore(network.layout.stateWords, context);
+    this.states = new StateStore(network.layout.stateWords, context.budget);
     this.localGames = new LocalGames(graph, objective, variant, context);
-    this.localGameIds = new PagedInts(context);
-    this.firstEdges = new PagedInts(context);
-    this.lastIncoming = new PagedInts(context);
-    this.targets = new PagedInts(context);
-    this.sources = new PagedInts(context);
-    this.previousIncoming = new PagedInts(context);
+    this.localGameIds = new PagedInts(context.budget);
+    this.firstEdges = new PagedInts(context.budget);
+    this.lastIncoming = new PagedInts(context.budget);
+    this.targets = new PagedInts(context.budget);
+    this.sources = new PagedInts(context.budget);
+    this.previousIncoming = new PagedInts(context.budget);
     this.states.intern(network.initialState, 0);
   }
 
@@ -87,8 +90,7 @@ export class Arena {
    */
   openFor(state: StateId, reached: Federation): Federation | undefined {
     const { network, source } = this.graph;
-    this.states.load(state, network);
-    source.update();
+    this.states.load(state, this.graph);
     const timing = timingOf(network.delayCondition, source);
     this.describe(state, this.scope.enter(reached, timing));
     if (!this.scope.hasPruned && !this.pruned.has(state)) return undefined;
@@ -142,12 +144,12 @@ export class Arena {
   };
 }
 
-export function arenaFor(
+export function arenaFor<Backend extends Zones>(
   model: CheckedModel,
   objective: Objective,
-  context: QueryContext,
+  context: QueryContext<Backend>,
   variant: Variant = {},
-): Arena {
+): Arena<Backend> {
   const predicates = [objective.safe, objective.goal];
   const deadlock = predicates.find((predicate) => mentions(predicate, "deadlock"));
   if (deadlock) throw new Fault("unsupported", "deadlock cannot be part of a game's objective", deadlock.span);
@@ -161,9 +163,8 @@ export function arenaFor(
   );
   // The backward sets are exact, and the forward zones only have to cover what is reachable. So, unlike in a solver
   // that works on the zone graph, any extrapolation is sound here, with clock differences too.
-  const extrapolation = context.settings.lowerUpperBounds ? "lu+" : "max+";
   // Without a constant, the elapsed time is free in every forward zone.
   const extraBounds = variant.deadline === undefined ? [] : [network.layout.elapsedClock, NO_CONSTANT, NO_CONSTANT];
-  const graph = new ZoneGraph(network, { extrapolation, splitsDiagonals: false, extraBounds }, context);
+  const graph = new ZoneGraph(network, overApproximation(context), context, extraBounds);
   return new Arena(graph, objective, variant, context);
 }

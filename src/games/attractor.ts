@@ -1,7 +1,8 @@
 import { ListStore } from "../base/list-store.ts";
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import { EMPTY, type Federation, type Stored, type Ticket } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
 import { BackwardWorklist } from "./backward-worklist.ts";
@@ -49,11 +50,11 @@ export class Attractor {
     this.arena = arena;
     this.domains = domains;
     this.context = context;
-    this.region = new StateSet(context);
-    this.waiting = new BackwardWorklist(context);
+    this.region = new StateSet(context.budget);
+    this.waiting = new BackwardWorklist(context.budget);
     this.pending = new PendingStates(arena, this.revisit);
-    this.equations = new ListStore(context);
-    this.solutions = new PagedInts(context);
+    this.equations = new ListStore(context.budget);
+    this.solutions = new PagedInts(context.budget);
   }
 
   get isStable(): boolean {
@@ -104,7 +105,6 @@ export class Attractor {
 
   private delegate(delegator: Delegator, equation: number, state: StateId, domain: Stored): boolean {
     const { delegated, region } = this;
-    const { zones } = this.context;
     if (delegated.get(equation)?.push(state)) return true;
     const states = [state];
     const isTaken = delegator.delegate(this.operator, state, domain, this.targets, (solution) => {
@@ -113,7 +113,7 @@ export class Attractor {
         this.solutions.set(equation, solution);
       }
       for (const each of states) {
-        if (!zones.answer(zones.includes(region.at(each), solution))) this.grow(each, solution);
+        if (!delegator.zones.contains(region.at(each), solution)) this.grow(each, solution);
         this.pending.finish(each);
       }
     });
@@ -147,7 +147,7 @@ export class Attractor {
     let solution: Federation = this.solutions.get(equation) as Stored;
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
-      this.context.effort += EFFORT_OF_ACTION * local.actions.length;
+      this.context.counts.effort += EFFORT_OF_ACTION * local.actions.length;
       // A worker works out the local game anew, without the zones that pruned it.
       if (this.delegator && !arena.pruned.has(state) && this.delegate(this.delegator, equation, state, domain)) {
         this.pending.hold(state);

@@ -1,6 +1,6 @@
+import type { Budget } from "../base/budget.ts";
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext } from "../context/context.ts";
 
 /**
  * The states that wait for a backward step, taken from the last found to the first, and then again. Most edges lead
@@ -13,10 +13,10 @@ export class BackwardWorklist {
   private readonly isWaiting: PagedInts;
   private last = Infinity;
 
-  constructor(context: QueryContext) {
-    this.heap = new PagedInts(context);
-    this.nextPass = new PagedInts(context);
-    this.isWaiting = new PagedInts(context);
+  constructor(budget: Budget) {
+    this.heap = new PagedInts(budget);
+    this.nextPass = new PagedInts(budget);
+    this.isWaiting = new PagedInts(budget);
   }
 
   get size(): number {

@@ -4,9 +4,10 @@
  */
 
 import type { StateId } from "../base/state-store.ts";
-import type { Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
 import type { WorkerTask } from "../parallel/worker.ts";
 import type { MessageHandler, Transport } from "../search/transport.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { Arena } from "./arena.ts";
 import type { FixpointOperator } from "./operators.ts";
@@ -22,13 +23,15 @@ type Callback = (solution: Stored) => void;
 
 /** The first thread's side. */
 export class Delegator {
+  readonly zones: ImmediateZones;
   /** By worker, from 1. */
   private readonly awaited: Callback[][];
   private readonly transport: Transport;
   private readonly arena: Arena;
   private readonly operators: readonly FixpointOperator[];
 
-  constructor(transport: Transport, arena: Arena, operators: readonly FixpointOperator[]) {
+  constructor(transport: Transport, arena: Arena, operators: readonly FixpointOperator[], zones: ImmediateZones) {
+    this.zones = zones;
     this.transport = transport;
     this.arena = arena;
     this.operators = operators;
@@ -61,8 +64,7 @@ export class Delegator {
   }
 
   private readonly receive: MessageHandler = (_words, _offset, set, _tag, sender) => {
-    const { zones } = this.arena.context;
-    this.awaited[sender - 1].shift()?.(zones.answer(zones.keep(set)));
+    this.awaited[sender - 1].shift()?.(this.zones.store(set));
   };
 }
 

@@ -1,6 +1,8 @@
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
-import { EFFORT_OF_STEP, type QueryContext, type Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
+import { EFFORT_OF_STEP } from "../context/counts.ts";
 import { WaitingList } from "../search/waiting-list.ts";
 import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
@@ -45,9 +47,9 @@ export class Frontier {
   constructor(arena: Arena, context: QueryContext) {
     this.arena = arena;
     this.context = context;
-    this.domains = new StateSet(context);
+    this.domains = new StateSet(context.budget);
     this.passed = context.zones.newTable();
-    this.stateOfEntry = new PagedInts(context);
+    this.stateOfEntry = new PagedInts(context.budget);
     this.waiting = new WaitingList(this.passed, context);
   }
 
@@ -95,8 +97,8 @@ export class Frontier {
       needsRun ||= isMoot !== undefined;
       passed.markPassed(entry);
       hooks.expanded(state);
-      context.explored++;
-      context.effort += EFFORT_OF_STEP * actions.length;
+      context.counts.explored++;
+      context.counts.effort += EFFORT_OF_STEP * actions.length;
     }
     if (needsRun) yield zones.run();
     const widened = yield* this.admit(
@@ -118,7 +120,7 @@ export class Frontier {
 
   private makeRoomFor(successors: number): void {
     if (successors <= this.mostSuccessors) return;
-    this.context.reserve(SUCCESSOR_BYTES * (successors - this.mostSuccessors));
+    this.context.budget.reserve(SUCCESSOR_BYTES * (successors - this.mostSuccessors));
     this.mostSuccessors = successors;
   }
 
@@ -162,7 +164,7 @@ export class Frontier {
     yield zones.run();
     const widened = new Map<StateId, Federation>();
     successors.forEach(({ state, zone, step: { invariant, delays } }, at) => {
-      if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) context.poll();
+      if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) context.budget.poll();
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
       for (let piece = 0; piece < added; piece++) {
@@ -185,8 +187,8 @@ export class Frontier {
     if (kept.length > 0) yield zones.run();
     for (const [state, ticket] of kept) domains.set(state, zones.answer(ticket));
     zones.discard();
-    context.stored = passed.liveCount;
-    context.waiting = this.waiting.size;
+    context.counts.stored = passed.liveCount;
+    context.counts.waiting = this.waiting.size;
     return widened.keys();
   }
 }

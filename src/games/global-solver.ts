@@ -1,6 +1,8 @@
 import { ListStore } from "../base/list-store.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
 import { Attractor } from "./attractor.ts";
@@ -17,16 +19,16 @@ interface Holder {
 const EXPLORE_ALL: ForwardHooks = { settled: () => EMPTY, expanded: () => {} };
 const STATES_BETWEEN_PAUSES = 256;
 
-/** An arena explored to the end, for the games that need whole fixpoints. It needs the CPU back end. */
+/** An arena explored to the end, for the games that need whole fixpoints. */
 export class GlobalSolver {
-  readonly arena: Arena;
+  readonly arena: Arena<ImmediateZones>;
   readonly domains: StateSet;
   /** What must survive a collection, besides the domains and the attractor in progress. */
   held: readonly (Holder | undefined)[] = [];
   private readonly frontier: Frontier;
-  private readonly context: QueryContext;
+  private readonly context: ImmediateContext;
 
-  constructor(arena: Arena, context: QueryContext) {
+  constructor(arena: Arena<ImmediateZones>, context: ImmediateContext) {
     this.arena = arena;
     this.context = context;
     this.frontier = new Frontier(arena, context);
@@ -61,8 +63,8 @@ export class GlobalSolver {
   ): Task<StateSet> {
     const { arena, context } = this;
     const { zones } = context;
-    const derived = new StateSet(context);
-    const keys = new ListStore(context);
+    const derived = new StateSet(context.budget);
+    const keys = new ListStore(context.budget);
     const known: Stored[] = [];
     for (const state of this.states()) {
       const local = arena.open(state);
@@ -72,7 +74,7 @@ export class GlobalSolver {
       const key = keys.finish();
       if (key === known.length) {
         const set = compute(new Predecessors(zones, local, this.domains.at(state)), region.at(state), targets);
-        known.push(set === EMPTY ? EMPTY : zones.answer(zones.keep(zones.merge(set))));
+        known.push(set === EMPTY ? EMPTY : zones.store(zones.merge(set)));
         zones.discard();
       }
       derived.set(state, known[key]);
@@ -88,7 +90,7 @@ export class GlobalSolver {
   holdsInitialValuation(region: StateSet): boolean {
     const { zones } = this.context;
     const set = region.at(INITIAL_STATE);
-    return set !== EMPTY && zones.answer(zones.includes(set, this.arena.graph.start()));
+    return set !== EMPTY && zones.contains(set, this.arena.graph.start());
   }
 
   /** The states that were reached. */

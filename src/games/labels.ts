@@ -1,10 +1,10 @@
+import type { Budget } from "../base/budget.ts";
 import { ListStore } from "../base/list-store.ts";
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext } from "../context/context.ts";
 import type { SyncVector } from "../network/semantics/synchroniser.ts";
+import { MoveNames } from "../search/move-names.ts";
 import type { ActiveClocks } from "../zone-graph/active-clocks.ts";
-import { MoveNames } from "../zone-graph/move-names.ts";
 
 /** What local games leave out and a strategy needs: the model's edges behind each action, and the clock in each slot. */
 export class Labels {
@@ -14,11 +14,11 @@ export class Labels {
   readonly clocksOfState: PagedInts;
   private readonly clockKeys: ListStore;
 
-  constructor(context: QueryContext) {
-    this.vectorOfEdge = new PagedInts(context);
-    this.clocksOfState = new PagedInts(context);
-    this.vectors = new MoveNames(context);
-    this.clockKeys = new ListStore(context);
+  constructor(budget: Budget) {
+    this.vectorOfEdge = new PagedInts(budget);
+    this.clocksOfState = new PagedInts(budget);
+    this.vectors = new MoveNames(budget);
+    this.clockKeys = new ListStore(budget);
   }
 
   addEdge(vector: SyncVector): void {

@@ -126,10 +126,10 @@ export class LocalGames {
   ) {
     this.graph = graph;
     this.context = context;
-    this.stepKeys = new ListStore(context);
-    this.localGameKeys = new ListStore(context);
-    this.goal = new Predicate(objective.goal, true, graph, context);
-    this.unsafe = new Predicate(objective.safe, false, graph, context);
+    this.stepKeys = new ListStore(context.budget);
+    this.localGameKeys = new ListStore(context.budget);
+    this.goal = new Predicate(objective.goal, true, graph);
+    this.unsafe = new Predicate(objective.safe, false, graph);
     this.endsAtGoal = objective.kind !== "buchi";
     this.inTime = deadline === undefined ? ALWAYS : bounded(graph.network.layout.elapsedClock, 0, deadline);
     this.goesOn = goesOn;
@@ -188,12 +188,12 @@ export class LocalGames {
           key.push(choice);
           actions.push({ step: this.steps[step], isControllable, choice });
           onAction(move);
-          if (actions.length % ACTIONS_AT_ONCE === 0) this.context.reserve(ACTIONS_AT_ONCE * ACTION_BYTES);
+          if (actions.length % ACTIONS_AT_ONCE === 0) this.context.budget.reserve(ACTIONS_AT_ONCE * ACTION_BYTES);
         }
       };
       network.forEachMove(visit, scope);
       if (actions.length >= ACTIONS_AT_ONCE)
-        this.context.reserve(-(actions.length - (actions.length % ACTIONS_AT_ONCE)) * ACTION_BYTES);
+        this.context.budget.reserve(-(actions.length - (actions.length % ACTIONS_AT_ONCE)) * ACTION_BYTES);
     }
     delayCondition.evaluate();
     const urgent = delayCondition.delays ? undefined : delayCondition.urgentProcesses();
@@ -215,7 +215,7 @@ export class LocalGames {
     key.push(2 * source.dimension + (delayCondition.delays ? 1 : 0));
     const id = key.finish();
     if (id < this.all.length) return this.all[id];
-    this.context.reserve(LOCAL_GAME_BYTES + ACTION_BYTES * actions.length);
+    this.context.budget.reserve(LOCAL_GAME_BYTES + ACTION_BYTES * actions.length);
     this.all.push({
       id,
       dimension: source.dimension,
@@ -239,7 +239,7 @@ export class LocalGames {
   private addFault(where: ClockFormula, fault: Fault): void {
     const key = where.join(";");
     if (where === NEVER || this.faultKeys.has(key)) return;
-    this.context.reserve(FAULT_BYTES);
+    this.context.budget.reserve(FAULT_BYTES);
     this.faultKeys.add(key);
     this.guardedFaults.push({ guards: this.translate(where), fault });
   }
@@ -268,7 +268,7 @@ export class LocalGames {
     }
     const id = key.finish();
     if (id === this.steps.length) {
-      this.context.reserve(STEP_BYTES);
+      this.context.budget.reserve(STEP_BYTES);
       this.steps.push(copyOfStep(step));
     }
     return id;

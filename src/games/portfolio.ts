@@ -1,7 +1,9 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { localisationsOf } from "../network/analysis/localisation.ts";
+import type { Zones } from "../zones/zones.ts";
 import type { GameAbstraction } from "./local-games.ts";
 
 /** With fewer, a localised game is unlikely to be much smaller. */
@@ -12,71 +14,76 @@ const HEAD_START = 8;
 const SHARE = 1 / 4;
 
 /** Solves a game, with or without a handicap. */
-type Solver<Result> = (context: QueryContext, abstraction?: GameAbstraction) => Task<Result>;
+type Solver<Result, Backend extends Zones> = (
+  context: QueryContext<Backend>,
+  abstraction?: GameAbstraction,
+) => Task<Result>;
 
 /**
  * Solves a game. If that takes long, it takes turns with smaller games in which one player has a handicap. A strategy
  * that wins in spite of it also wins the real game.
  */
-export function* withAbstractions<Result extends { readonly isWon: boolean }>(
+export function* withAbstractions<Result extends { readonly isWon: boolean }, Backend extends Zones>(
   model: CheckedModel,
   objective: Objective,
-  context: QueryContext,
-  solve: Solver<Result>,
+  context: QueryContext<Backend>,
+  solve: Solver<Result, Backend>,
 ): Task<Result> {
   const { handicaps, soloEffort } = context.settings;
   const whole = solve(context);
   const series =
-    handicaps && !context.restriction ? [passivity(objective), localisations(model, objective, context)] : [];
+    handicaps && context.isImmediate() && !context.restriction
+      ? [passivity(objective), localisations(model, objective, context)]
+      : [];
   let members = series.map((each) => new PortfolioMember(each, context, solve));
   while (true) {
-    const member = members.find(({ effort }) => effort <= SHARE * (context.effort - soloEffort / HEAD_START));
+    const member = members.find(({ effort }) => effort <= SHARE * (context.counts.effort - soloEffort / HEAD_START));
     const step = member ? member.attempts.next() : whole.next();
     if (!step.done) yield step.value;
     else {
       members = members.filter((other) => other !== member);
       if (!step.value) continue;
-      for (const { side } of members) if (side) context.sides.delete(side);
+      for (const { side } of members) if (side) context.budget.concurrent.delete(side.budget);
       return step.value;
     }
   }
 }
 
 /** Tries handicaps one after another. */
-class PortfolioMember<Result extends { readonly isWon: boolean }> {
+class PortfolioMember<Result extends { readonly isWon: boolean }, Backend extends Zones> {
   readonly attempts: Task<Result | undefined>;
   side: QueryContext | undefined;
 
-  constructor(handicaps: Iterable<GameAbstraction>, context: QueryContext, solve: Solver<Result>) {
+  constructor(handicaps: Iterable<GameAbstraction>, context: QueryContext<Backend>, solve: Solver<Result, Backend>) {
     this.attempts = this.tryEach(handicaps, context, solve);
   }
 
   get effort(): number {
-    return this.side?.effort ?? 0;
+    return this.side?.counts.effort ?? 0;
   }
 
   private *tryEach(
     handicaps: Iterable<GameAbstraction>,
-    context: QueryContext,
-    solve: Solver<Result>,
+    context: QueryContext<Backend>,
+    solve: Solver<Result, Backend>,
   ): Task<Result | undefined> {
     for (const abstraction of handicaps) {
-      const side = context.fork({});
-      side.effort = this.effort;
+      const side = context.fork();
+      side.counts.effort = this.effort;
       this.side = side;
-      context.sides.add(side);
+      context.budget.concurrent.add(side.budget);
       try {
         const result = yield* solve(side, abstraction);
         if (result.isWon === (abstraction.player === "controller")) {
-          context.stored += side.stored;
-          context.explored += side.explored;
+          context.counts.stored += side.counts.stored;
+          context.counts.explored += side.counts.explored;
           return result;
         }
       } catch (error) {
         // Guesses may lead to an invalid evaluation that no real play has.
         if (!(error instanceof Fault)) throw error;
       }
-      context.sides.delete(side);
+      context.budget.concurrent.delete(side.budget);
     }
     return undefined;
   }

@@ -1,6 +1,6 @@
+import type { Budget } from "../base/budget.ts";
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext } from "../context/context.ts";
 import { EMPTY, type Stored } from "../zones/zones.ts";
 import type { Attractor } from "./attractor.ts";
 
@@ -12,11 +12,11 @@ export class Ranking {
   private readonly previous: PagedInts;
   private readonly last: PagedInts;
 
-  constructor(context: QueryContext) {
-    this.sets = new PagedInts(context);
-    this.times = new PagedInts(context);
-    this.previous = new PagedInts(context);
-    this.last = new PagedInts(context);
+  constructor(budget: Budget) {
+    this.sets = new PagedInts(budget);
+    this.times = new PagedInts(budget);
+    this.previous = new PagedInts(budget);
+    this.last = new PagedInts(budget);
   }
 
   follow(attractor: Attractor): void {

@@ -1,9 +1,13 @@
-/** Each kind of game, from a model to its solution. All but `decide` need the CPU back end. */
-import { type QueryContext, Stopped, type Task } from "../context/context.ts";
+/** Each kind of game, from a model to its solution. */
+
+import { Stopped } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext, QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression, Objective } from "../language/checked.ts";
 import { Network } from "../network/semantics/network.ts";
 import { atMost, type Bound, below, constantOf, isStrict, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY } from "../zones/zones.ts";
 import { type Arena, arenaFor, INITIAL_STATE } from "./arena.ts";
 import { GlobalSolver } from "./global-solver.ts";
@@ -20,7 +24,7 @@ export type Depth = "verdict" | "deterministic" | "permissive";
 
 /** Its sets are exact on the valuations that a play can reach. */
 export interface Solution {
-  readonly arena: Arena;
+  readonly arena: Arena<ImmediateZones>;
   readonly domains: StateSet;
   readonly kind: Objective["kind"];
   readonly isWon: boolean;
@@ -41,10 +45,10 @@ function prepare(
   objective: Objective,
   depth: Depth,
   variant: Variant,
-  context: QueryContext,
-): Arena {
+  context: ImmediateContext,
+): Arena<ImmediateZones> {
   const arena = arenaFor(model, objective, context, variant);
-  if (depth !== "verdict") arena.labels = new Labels(context);
+  if (depth !== "verdict") arena.labels = new Labels(context.budget);
   return arena;
 }
 
@@ -52,18 +56,18 @@ export function* solve(
   model: CheckedModel,
   objective: Objective,
   depth: Depth,
-  context: QueryContext,
+  context: ImmediateContext,
   deadline?: Bound,
 ): Task<Solution> {
   const { kind } = objective;
-  const prepared = (on: QueryContext, abstraction?: GameAbstraction): Arena =>
+  const prepared = (on: ImmediateContext, abstraction?: GameAbstraction): Arena<ImmediateZones> =>
     prepare(model, objective, depth, { deadline, abstraction }, on);
   if (kind === "buchi" || (kind === "until" && depth === "permissive")) {
     return yield* solveGlobally(new GlobalSolver(prepared(context), context), objective, false, context);
   }
-  function* solveOnTheFly(context: QueryContext, abstraction?: GameAbstraction): Task<Solution> {
+  function* solveOnTheFly(context: ImmediateContext, abstraction?: GameAbstraction): Task<Solution> {
     const arena = prepared(context, abstraction);
-    const ranking = new Ranking(context);
+    const ranking = new Ranking(context.budget);
     const game = new Game(arena, objective, ranking);
     const isWon = yield* game.solve();
     const { region } = kind === "until" ? game.won : game.lost;
@@ -75,7 +79,7 @@ export function* solve(
     : withAbstractions(model, objective, context, solveOnTheFly);
 }
 
-/** Whether the controller wins a reachability or safety game. This alone works on any back end. */
+/** Whether the controller wins a reachability or safety game. */
 export function* decide(model: CheckedModel, objective: Objective, context: QueryContext): Task<boolean> {
   function* solveOnTheFly(context: QueryContext, abstraction?: GameAbstraction): Task<{ isWon: boolean }> {
     return { isWon: yield* new Game(arenaFor(model, objective, context, { abstraction }), objective).solve() };
@@ -88,13 +92,13 @@ export function* solveTogether(
   model: CheckedModel,
   objective: Objective,
   depth: Depth,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Solution> {
   const solver = new GlobalSolver(prepare(model, objective, depth, { goesOn: true }, context), context);
   const solution = yield* solveGlobally(solver, objective, true, context);
   const { kind, region, ranking, visits } = solution;
   const given = kind === "weakUntil" ? yield* solver.complement(region) : region;
-  const approach = new Ranking(context);
+  const approach = new Ranking(context.budget);
   solver.held = [region, ranking, visits];
   const hopeful = yield* solver.attract(
     { given, isSeed: () => false, apply: (predecessors, sets, won) => predecessors.bothReach(won, sets) },
@@ -107,33 +111,33 @@ function* solveGlobally(
   solver: GlobalSolver,
   objective: Objective,
   isWantedEverywhere: boolean,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Solution> {
   const { arena, domains } = solver;
   const { kind } = objective;
   yield* solver.explore();
   if (kind === "buchi") return yield* solveBuchi(solver, isWantedEverywhere, context);
-  const ranking = new Ranking(context);
+  const ranking = new Ranking(context.budget);
   const region = yield* solver.attract(operatorsFor(objective)[kind === "until" ? "won" : "lost"], ranking);
   return { arena, domains, kind, isWon: solver.holdsInitialValuation(region) === (kind === "until"), region, ranking };
 }
 
 /** Each round gives up the valuations from which the controller cannot force a visit that it survives. */
-function* solveBuchi(solver: GlobalSolver, isWantedEverywhere: boolean, context: QueryContext): Task<Solution> {
+function* solveBuchi(solver: GlobalSolver, isWantedEverywhere: boolean, context: ImmediateContext): Task<Solution> {
   const { arena, domains } = solver;
   const { zones } = context;
-  const losses = new Ranking(context);
-  const lost = new StateSet(context);
+  const losses = new Ranking(context.budget);
+  const lost = new StateSet(context.budget);
   solver.held = [losses];
   for (let round = 0; ; round++) {
-    const reserved = context.bytes - zones.bytes;
+    const reserved = context.budget.reserved;
     const visits = yield* solver.derive(lost, (predecessors, here, targets) => {
       const goal = predecessors.goal();
       if (goal === EMPTY) return EMPTY;
       const { byDelay, cornered } = predecessors.doomed(here, targets);
       return predecessors.subtract(goal, predecessors.union(byDelay, cornered));
     });
-    const ranking = new Ranking(context);
+    const ranking = new Ranking(context.budget);
     const region = yield* solver.attract(
       {
         given: visits,
@@ -143,11 +147,11 @@ function* solveBuchi(solver: GlobalSolver, isWantedEverywhere: boolean, context:
       ranking,
     );
     const rest = yield* solver.complement(region);
-    const scratchBytes = context.bytes - zones.bytes - reserved;
+    const scratchBytes = context.budget.reserved - reserved;
     let hasGrown = false;
     for (const state of solver.states()) {
       const [old, set] = [lost.at(state), rest.at(state)];
-      if (set === old || set === EMPTY || (old !== EMPTY && zones.answer(zones.includes(old, set)))) continue;
+      if (set === old || set === EMPTY || (old !== EMPTY && zones.contains(old, set))) continue;
       lost.set(state, set);
       losses.record(state, set, round);
       hasGrown = true;
@@ -155,7 +159,7 @@ function* solveBuchi(solver: GlobalSolver, isWantedEverywhere: boolean, context:
     const isWon = solver.holdsInitialValuation(region);
     if (!isWon && !isWantedEverywhere) return { arena, domains, kind: "buchi", isWon, region, ranking: losses };
     if (!hasGrown) return { arena, domains, kind: "buchi", isWon, region, ranking, visits };
-    context.reserve(-scratchBytes);
+    context.budget.reserve(-scratchBytes);
   }
 }
 
@@ -174,7 +178,7 @@ export function* optimise(
   model: CheckedModel,
   objective: Objective,
   limit: Expression | undefined,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Optimum | undefined> {
   const wanted = limit ? initialValue(model, limit, context) : Infinity;
   if (wanted < 0) return undefined;
@@ -197,13 +201,13 @@ export function* optimise(
     const value = network.initialClocks[clocks[slot]];
     othersAtStart.add(slot, 0, atMost(value)).add(0, slot, atMost(-value));
   }
-  const starts = zones.answer(zones.matrices(zones.restrict(won.at(INITIAL_STATE), othersAtStart)));
+  const starts = zones.matricesOf(zones.restrict(won.at(INITIAL_STATE), othersAtStart));
   const latest = Math.max(...starts.map((matrix) => matrix[dimension])) as Bound;
   const [value, strict] = [horizon - constantOf(latest), isStrict(latest)];
   return { value, strict, deadline: strict ? below(value + 1) : atMost(value) };
 }
 
-function initialValue(model: CheckedModel, expression: Expression, { poll }: QueryContext): number {
+function initialValue(model: CheckedModel, expression: Expression, { budget: { poll } }: ImmediateContext): number {
   if (expression.kind === "literal") return expression.value;
   const network = new Network(model, { visible: [{ predicate: expression, polarity: "both" }], poll });
   return network.compiler.value(expression)(0);

@@ -1,5 +1,6 @@
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Coordinator } from "../parallel/coordinator.ts";
 import type { Slice } from "../parallel/worker.ts";
@@ -46,7 +47,8 @@ export class Game implements ForwardHooks {
     this.won = new Attractor(won, arena, this.frontier.domains, context);
     this.lost = new Attractor(lost, arena, this.frontier.domains, context);
     const share = (transport: Transport): void => {
-      this.won.delegator = this.lost.delegator = new Delegator(transport, arena, [won, lost]);
+      if (!context.isImmediate()) return;
+      this.won.delegator = this.lost.delegator = new Delegator(transport, arena, [won, lost], context.zones);
     };
     // Threads would make a strategy differ from run to run.
     const job = ranking || context.restriction ? undefined : { model: arena.graph.network.model, objective };
@@ -60,10 +62,10 @@ export class Game implements ForwardHooks {
     const [decisive, auxiliary] = isReachability ? [won, lost] : [lost, won];
     this.ranking?.follow(decisive);
     yield* frontier.start();
-    for (const start = context.explored; ; ) {
-      const quota = context.explored + 1 + GROWTH * (context.explored - start);
-      while (!frontier.isExhausted && context.explored < quota) {
-        yield* frontier.advance(quota - context.explored, this);
+    for (const start = context.counts.explored; ; ) {
+      const quota = context.counts.explored + 1 + GROWTH * (context.counts.explored - start);
+      while (!frontier.isExhausted && context.counts.explored < quota) {
+        yield* frontier.advance(quota - context.counts.explored, this);
         this.collectGarbage();
       }
       if (yield* this.reachesInitialState(decisive)) return isReachability;

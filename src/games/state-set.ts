@@ -1,14 +1,14 @@
+import type { Budget } from "../base/budget.ts";
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext } from "../context/context.ts";
 import type { Stored } from "../zones/zones.ts";
 
 /** A set of states: one stored federation for each discrete state, empty at first. */
 export class StateSet {
   private readonly sets: PagedInts;
 
-  constructor(context: QueryContext) {
-    this.sets = new PagedInts(context);
+  constructor(budget: Budget) {
+    this.sets = new PagedInts(budget);
   }
 
   at(state: StateId): Stored {

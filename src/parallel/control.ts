@@ -1,5 +1,6 @@
+import type { Tally } from "../context/counts.ts";
+
 /** The memory that the threads of one search share. Everything else they keep to themselves. */
-import type { Tally } from "../context/context.ts";
 
 // The signals. Each has a cache line of its own.
 const LINE = 16;

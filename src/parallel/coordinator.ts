@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import { Fault } from "../language/faults.ts";
 import { PoolExhausted } from "../zones/zones.ts";
 import type { Slice, WorkerTask } from "./worker.ts";
@@ -36,7 +37,7 @@ export class Coordinator<Job> {
     if (!workerPool || !this.isShared) {
       const outcome = yield* slice;
       const { threads, soloEffort, awaitsWorkers } = context.settings;
-      if (outcome !== undefined || threads === 1 || context.effort < soloEffort) return outcome;
+      if (outcome !== undefined || threads === 1 || context.counts.effort < soloEffort) return outcome;
       while (!this.startWorkers() && awaitsWorkers) yield;
       return undefined;
     }
@@ -59,7 +60,7 @@ export class Coordinator<Job> {
       this.context.notices.add(`The search had one thread, as no other could start: ${refusal}`);
     if (!isReady) return false;
     this.isShared = true;
-    this.context.threadsUsed = this.context.settings.threads;
+    this.context.counts.threadsUsed = this.context.settings.threads;
     this.workerPool.give(this.command);
     this.task.share(this.workerPool.endpoint);
     return true;
@@ -81,7 +82,9 @@ export function* withFittingThreads<Result>(
     } catch (error) {
       const { threads, mostThreads } = context.settings;
       const hasRoom =
-        isShareable && threads < mostThreads && GROWTH_WORTH_A_RERUN * context.total("bytes") < context.limits.bytes;
+        isShareable &&
+        threads < mostThreads &&
+        GROWTH_WORTH_A_RERUN * context.budget.bytes < context.budget.limits.bytes;
       if (error instanceof NeedsOneThread) context.settings = { ...context.settings, threads: 1, mostThreads: 1 };
       else if (error instanceof PoolExhausted && hasRoom)
         context.settings = { ...context.settings, threads: Math.min(2 * threads, mostThreads) };

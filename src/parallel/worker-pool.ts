@@ -1,4 +1,6 @@
-import { type QueryContext, Stopped, type Tally, type Workers } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
+import type { QueryContext, Workers } from "../context/context.ts";
+import type { Tally } from "../context/counts.ts";
 import { Fault } from "../language/faults.ts";
 import { type SpawnedWorkers, spawnWorkers } from "../platform/threads.ts";
 import type { CpuZones } from "../zones/cpu/cpu-zones.ts";
@@ -33,7 +35,8 @@ export class WorkerPool<Job> implements Workers {
 
   /** The workers take a while to start. The job must survive a structured clone. */
   constructor(job: Job, width: number, context: QueryContext) {
-    const { settings, limits } = context;
+    const { settings } = context;
+    const { limits } = context.budget;
     this.control = new Control(settings.threads);
     const { memory, threads } = this.control;
     this.endpoint = new Endpoint(this.control, 0, context.zones as CpuZones, width);

@@ -1,7 +1,11 @@
-import { isOutOfMemory, QueryContext, type Settings, Stopped, type Task } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
+import { QueryContext } from "../context/context.ts";
+import { isOutOfMemory } from "../context/limit-errors.ts";
+import type { Settings } from "../context/settings.ts";
 import { Fault } from "../language/faults.ts";
 import type { Transport } from "../search/transport.ts";
-import { NeedsExactSearch } from "../zone-graph/zone-scope.ts";
+import { NeedsExactSearch } from "../zone-graph/abstraction.ts";
 import { CpuZones } from "../zones/cpu/cpu-zones.ts";
 import { BoundOverflow, PoolExhausted } from "../zones/zones.ts";
 import {
@@ -54,7 +58,7 @@ export function* runWorker<Job>(
       () => new CpuZones({ maxBytes: settings.poolBytes }),
     );
     const task = prepare(job, context);
-    const endpoint = new Endpoint(control, self, context.zones as CpuZones, task.width);
+    const endpoint = new Endpoint(control, self, context.zones, task.width);
     task.share(endpoint);
     Atomics.add(control.signals, READY, 1);
     while (true) {
@@ -63,7 +67,9 @@ export function* runWorker<Job>(
       const command = Atomics.load(control.signals, COMMAND);
       if (
         command === PAUSE ||
-        !(yield* follow(task.handleCommand(command), endpoint, () => control.publish(self, context)))
+        !(yield* follow(task.handleCommand(command), endpoint, () =>
+          control.publish(self, { ...context.counts, bytes: context.budget.bytes }),
+        ))
       )
         continue;
       // The thread still counts as at work, so the search cannot seem to end without a find.

@@ -1,5 +1,6 @@
 import { randomSource } from "../base/random.ts";
-import type { QueryContext, SearchOrder } from "../context/context.ts";
+import type { QueryContext } from "../context/context.ts";
+import type { SearchOrder } from "../context/settings.ts";
 
 /** Integers in a ring buffer, to be taken in a search order. */
 export class OrderedQueue {
@@ -46,7 +47,7 @@ export class OrderedQueue {
 
   private grow(): void {
     const { items, head } = this;
-    this.context.reserve(items.byteLength);
+    this.context.budget.reserve(items.byteLength);
     this.items = new Int32Array(2 * items.length);
     this.items.set(items.subarray(head));
     this.items.set(items.subarray(0, head), items.length - head);

@@ -33,7 +33,7 @@ export class WaitingList {
     this.unconstrained = new OrderedQueue("bfs", context);
     this.overtaking = new OrderedQueue("bfs", context);
     this.ordinary = new OrderedQueue(order, context);
-    this.favoursLarge = order === "bfs" && largeZonesFirst;
+    this.favoursLarge = order === "bfs" && largeZonesFirst && context.isImmediate();
   }
 
   get size(): number {
@@ -45,7 +45,7 @@ export class WaitingList {
     let list = this.ordinary;
     if (this.favoursLarge) {
       const overtakes = passed.hasOvertaken(entry);
-      if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.context.explored) this.isErratic = true;
+      if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.context.counts.explored) this.isErratic = true;
       if (this.isErratic && passed.isUnconstrained(entry)) list = this.unconstrained;
       else if (overtakes) list = this.overtaking;
     }
@@ -77,9 +77,9 @@ export class WaitingList {
 
   /** How many entries can be expanded together without blurring the order much. */
   batchSize(): number {
-    const { settings, zones, explored } = this.context;
+    const { settings, zones, counts } = this.context;
     if (zones.batchSize > SMALL_BATCH) return zones.batchSize;
-    if (settings.order !== "bfs") return Math.min(zones.batchSize, 1 + (explored >> 14));
+    if (settings.order !== "bfs") return Math.min(zones.batchSize, 1 + (counts.explored >> 14));
     if (!this.favoursLarge) return zones.batchSize;
     return Math.min(zones.batchSize, this.unconstrained.size || this.overtaking.size || 1 + (this.ordinary.size >> 4));
   }

@@ -1,6 +1,7 @@
 import { ListStore } from "../base/list-store.ts";
 import type { StateId } from "../base/state-store.ts";
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import { INITIAL_STATE } from "../games/arena.ts";
 import type { Labels } from "../games/labels.ts";
 import type { LocalGame } from "../games/local-games.ts";
@@ -45,15 +46,15 @@ const BYTES_PER_CHARACTER = 4;
 class Catalogue<Value> {
   readonly values: Value[] = [];
   private readonly ids = new Map<string, number>();
-  private readonly context: QueryContext;
+  private readonly context: ImmediateContext;
 
-  constructor(context: QueryContext) {
+  constructor(context: ImmediateContext) {
     this.context = context;
   }
 
   intern(value: Value, key: string): number {
     if (!this.ids.has(key)) {
-      this.context.reserve(ENTRY_BYTES + BYTES_PER_CHARACTER * key.length);
+      this.context.budget.reserve(ENTRY_BYTES + BYTES_PER_CHARACTER * key.length);
       this.ids.set(key, this.values.push(value) - 1);
     }
     return this.ids.get(key) as number;
@@ -73,9 +74,9 @@ class Extractor {
   private readonly labels: Labels;
   private readonly solution: Solution;
   private readonly permissive: boolean;
-  private readonly context: QueryContext;
+  private readonly context: ImmediateContext;
 
-  constructor(solution: Solution, permissive: boolean, context: QueryContext) {
+  constructor(solution: Solution, permissive: boolean, context: ImmediateContext) {
     this.solution = solution;
     this.permissive = permissive;
     this.context = context;
@@ -84,8 +85,8 @@ class Extractor {
     this.regions = new Catalogue(context);
     this.labels = solution.arena.labels as Labels;
     this.sets = new Sets(context.zones);
-    this.patternKeys = new ListStore(context);
-    this.planKeys = new ListStore(context);
+    this.patternKeys = new ListStore(context.budget);
+    this.planKeys = new ListStore(context.budget);
   }
 
   /** The key spells all that a draft reads, so states with the same key share the zone work. */
@@ -118,7 +119,7 @@ class Extractor {
     const lists: Record<RuleKind, Rule[]> = { rules: [], offers: [], branches: [], hopes: [] };
     let encoding = `${local.delays}`;
     for (const [at, { kind, action, set }] of pattern.rules.entries()) {
-      if (at % RULES_BETWEEN_POLLS === 0) this.context.poll();
+      if (at % RULES_BETWEEN_POLLS === 0) this.context.budget.poll();
       const move = action === WAIT ? WAIT : this.moveOf(firstEdge + action, kind);
       const region = this.regionOf(set, activeClocks);
       lists[kind].push({ move, region: this.regions.values[region] });
@@ -133,7 +134,7 @@ class Extractor {
     const times = ranking.timesOf(state);
     key.push(times.length);
     for (const time of times) {
-      if (actions.length > RULES_BETWEEN_POLLS) this.context.poll();
+      if (actions.length > RULES_BETWEEN_POLLS) this.context.budget.poll();
       key.push(ranking.before(state, time + 1));
       for (let action = 0; action < actions.length; action++) {
         const target = this.solution.arena.target(state, action);
@@ -162,7 +163,7 @@ class Extractor {
       return isOpponents && exposed !== EMPTY && !sets.includes(EMPTY, sets.zones.restrict(exposed, step.guard));
     });
     sets.zones.discard();
-    this.context.reserve(ENTRY_BYTES + RULE_BYTES * rules.length + 8 * followed.length);
+    this.context.budget.reserve(ENTRY_BYTES + RULE_BYTES * rules.length + 8 * followed.length);
     return { id, rules, followed };
   }
 
@@ -206,7 +207,7 @@ export function* extract(solution: Solution, { formula, deadline, ...options }: 
   for (const cell of [...hidden].map((address) => layout.cells[address]))
     visibleBits[cell.word] &= ~(maskOf(cell) << cell.shift);
   const mask = visibleBits.slice();
-  context.reserve((5 + 4 * states.stride) * arena.states.size);
+  context.budget.reserve((5 + 4 * states.stride) * arena.states.size);
   const queue = new Int32Array(arena.states.size).fill(INITIAL_STATE, 0, 1);
   const isQueued = new Uint8Array(arena.states.size).fill(1, 0, 1);
   for (let next = 0, end = 1; next < end; next++) {

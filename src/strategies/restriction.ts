@@ -1,6 +1,6 @@
 /** A strategy as a restriction of the network, for `under S`. */
 
-import type { QueryContext } from "../context/context.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { Expression } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { holdsClock } from "../language/leaves.ts";
@@ -33,7 +33,7 @@ function rulesOf({ permissive }: Table, plan: StateRules, sets: Sets): Rule[] {
   const clocks = clocksIn(regions);
   const cover = sets.fromFormula(regions.flat(), clocks, zones.universe(clocks.length));
   if (cover === EMPTY || plan.hopes.length > 0) return rules;
-  const [hull] = zones.answer(zones.matrices(zones.hull(cover)));
+  const [hull] = zones.matricesOf(zones.hull(cover));
   zones.discard();
   const matters = (_: number, at: number, zone: Conjunction): boolean => {
     const [i, j, bound] = zone.slice(at - (at % 3));
@@ -154,7 +154,7 @@ function permitOf(table: Table, plan: StateRules, rules: readonly Rule[], sets: 
   return { offers, stays: sets.toFormula(stays === EMPTY ? EMPTY : sets.zones.merge(stays), clocks) };
 }
 
-export function restrictionOf(table: Table, context: QueryContext): Restriction {
+export function restrictionOf(table: Table, context: ImmediateContext): Restriction {
   const rules = new Map(table.plans.map((plan) => [plan, rulesOf(table, plan, new Sets(context.zones))]));
   const permits = new Map<StateRules, Permit>();
   const permitAt = ({ words }: Network): Permit | undefined => {
@@ -164,7 +164,7 @@ export function restrictionOf(table: Table, context: QueryContext): Restriction 
     return plan && permits.get(plan);
   };
   const constraints = constraintsIn([...rules.values()].flat());
-  const needs = needsOf(table, [], context.poll);
+  const needs = needsOf(table, [], context.budget.poll);
   const isPlain = setsClocksOnlyToZero(table);
   const ceilings = ceilingsOf(isPlain ? constraints : []);
   const bind = (network: Network): Supervisor => {

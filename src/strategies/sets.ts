@@ -2,15 +2,16 @@ import type { ClockFormula } from "../network/clock-formula.ts";
 import { ALWAYS, NEVER } from "../network/clock-formula.ts";
 import { AT_MOST_ZERO, type Bound, UNBOUNDED } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
-import { EMPTY, type Federation, type Stored, type Zones } from "../zones/zones.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
+import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 
-/** Set algebra on the CPU back end, in which an empty result is always `EMPTY`. */
+/** Set algebra that skips the jobs on empty sets. */
 export class Sets {
-  readonly zones: Zones;
+  readonly zones: ImmediateZones;
   private readonly remainders = new Map<string, Stored>();
   private readonly scratch = new Constraints();
 
-  constructor(zones: Zones) {
+  constructor(zones: ImmediateZones) {
     this.zones = zones;
   }
 
@@ -19,11 +20,11 @@ export class Sets {
   }
 
   and(first: Federation, second: Federation): Federation {
-    return first === EMPTY || second === EMPTY ? EMPTY : this.settle(this.zones.intersect(first, second));
+    return first === EMPTY || second === EMPTY ? EMPTY : this.zones.intersect(first, second);
   }
 
   minus(first: Federation, second: Federation): Federation {
-    return first === EMPTY || second === EMPTY ? first : this.settle(this.zones.subtract(first, second));
+    return first === EMPTY || second === EMPTY ? first : this.zones.subtract(first, second);
   }
 
   /** `minus`, merged and remembered. The pool must not be collected between two calls. */
@@ -38,18 +39,18 @@ export class Sets {
   }
 
   includes(outer: Federation, inner: Federation): boolean {
-    if (inner === outer || this.settle(inner) === EMPTY) return true;
-    return outer !== EMPTY && this.zones.answer(this.zones.includes(outer, inner));
+    if (inner === outer || inner === EMPTY) return true;
+    return outer !== EMPTY && this.zones.contains(outer, inner);
   }
 
   keep(set: Federation): Stored {
-    return set === EMPTY ? EMPTY : this.zones.answer(this.zones.keep(this.zones.merge(set)));
+    return set === EMPTY ? EMPTY : this.zones.store(this.zones.merge(set));
   }
 
   /** Where a delay leads into `good` without touching `bad`. */
   until(good: Federation, bad: Federation): Federation {
     if (good === EMPTY) return EMPTY;
-    return this.settle(bad === EMPTY ? this.zones.past(good) : this.zones.predT(good, bad));
+    return bad === EMPTY ? this.zones.past(good) : this.zones.predT(good, bad);
   }
 
   /** Where every short enough delay leads into the set. */
@@ -89,7 +90,7 @@ export class Sets {
         if (i < 0 || j < 0) throw new Error("a constraint reads a clock that was taken for inactive");
         this.scratch.add(i, j, conjunction[at + 2] as Bound);
       }
-      return this.settle(this.zones.restrict(within, this.scratch));
+      return this.zones.restrict(within, this.scratch);
     });
     return parts.reduce((all, part) => this.or(all, part), EMPTY);
   }
@@ -97,7 +98,7 @@ export class Sets {
   /** With the fewest constraints for each zone, given that no clock is negative. */
   toFormula(set: Federation, clocks: readonly number[]): ClockFormula {
     if (set === EMPTY) return NEVER;
-    const conjunctions = this.zones.answer(this.zones.reduced(set)).map((matrix) => {
+    const conjunctions = this.zones.reducedOf(set).map((matrix) => {
       const conjunction: number[] = [];
       matrix.forEach((bound, at) => {
         const [i, j] = [Math.floor(at / clocks.length), at % clocks.length];
@@ -108,20 +109,16 @@ export class Sets {
     return conjunctions.some(({ length }) => length === 0) ? ALWAYS : conjunctions;
   }
 
-  private settle(set: Federation): Federation {
-    return set === EMPTY || this.zones.answer(this.zones.isEmpty(set)) ? EMPTY : set;
-  }
-
   private withBounds(set: Federation, lower: (bound: number) => number, upper: (bound: number) => number): Federation {
     if (set === EMPTY) return EMPTY;
     let result: Federation = EMPTY;
-    for (const matrix of this.zones.answer(this.zones.matrices(set))) {
+    for (const matrix of this.zones.matricesOf(set)) {
       const dimension = Math.sqrt(matrix.length);
       for (let slot = 1; slot < dimension; slot++) {
         matrix[slot] = lower(matrix[slot]);
         if (matrix[slot * dimension] !== UNBOUNDED) matrix[slot * dimension] = upper(matrix[slot * dimension]);
       }
-      result = this.or(result, this.settle(this.zones.close(dimension, matrix)));
+      result = this.or(result, this.zones.close(dimension, matrix));
     }
     return result;
   }

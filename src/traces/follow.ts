@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Budget } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
 import { ConcreteState } from "../reference/concrete.ts";
 import { OwnFault } from "../reference/evaluator.ts";
 import { fromTriples } from "../reference/formula.ts";
@@ -39,13 +40,13 @@ export function* followPath(
   { stem, cycle }: SymbolicPath,
   choose: Chooser,
   regionOf: (state: ConcreteState) => string,
-  context: QueryContext,
+  budget: Budget,
 ): Task<ConcreteRun | undefined> {
   const spareClock = semantics.vector.clockNames.length + 1;
   const run: ConcreteRun = { initial: ConcreteState.initial(semantics, EXTRA_CLOCKS), steps: [] };
   let state = run.initial;
   const add = (action: ConcreteStep["action"]): void => {
-    context.reserve(bytesOfStep(semantics));
+    budget.reserve(bytesOfStep(semantics));
     run.steps.push({ action, state });
   };
   function* follow(segments: readonly Segment[]): Task<boolean> {

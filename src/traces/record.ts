@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Budget } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
 import { fingerprintOf } from "../language/fingerprint.ts";
 import type { ConcreteState } from "../reference/concrete.ts";
 import { Federation } from "../reference/federation.ts";
@@ -34,7 +35,7 @@ function pieceAround(state: ConcreteState, formula: Formula): Formula {
 }
 
 /** For the initial state and each step, the exact zone over all clocks that the run's moves and any delays reach. */
-export function* zonesAlong(run: ConcreteRun, isTimed: boolean, context: QueryContext): Task<TraceConstraint[][]> {
+export function* zonesAlong(run: ConcreteRun, isTimed: boolean, budget: Budget): Task<TraceConstraint[][]> {
   const { semantics } = run.initial;
   const names = [...semantics.vector.clockNames, ...(isTimed ? ["#time"] : [])];
   const clocks = [...names.keys()];
@@ -45,7 +46,7 @@ export function* zonesAlong(run: ConcreteRun, isTimed: boolean, context: QueryCo
     zone = zone.where(guard).after(resets, clocks).where(timing.invariant);
     if (timing.delays) zone = zone.future(timing.stopped).where(timing.invariant);
     const atoms = atomsOf(zone.toFormula()).sort((first, second) => first.i - second.i || first.j - second.j);
-    context.reserve(CONSTRAINT_BYTES * atoms.length);
+    budget.reserve(CONSTRAINT_BYTES * atoms.length);
     described.push(constraintsOf(atoms, names));
   };
   arrive(true, semantics.initialResets(clocks), run.initial);

@@ -1,14 +1,19 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import { ALWAYS, and, bounded, type ClockFormula, NEVER } from "../network/clock-formula.ts";
 import { selectedValues } from "../network/codegen/compiler.ts";
 import type { Move } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
 import type { Condition, Witness } from "../verify/answer.ts";
+import { BY_MAXIMAL_BOUNDS } from "../zone-graph/abstraction.ts";
 import type { ActiveClocks } from "../zone-graph/active-clocks.ts";
 import { ahead, projection, timingOf } from "../zone-graph/delay.ts";
-import { deadlocked, IGNORE_FAULTS, Predicate } from "../zone-graph/predicate.ts";
+import { deadlocked, Predicate } from "../zone-graph/predicate.ts";
+import { IGNORE_FAULTS } from "../zone-graph/system.ts";
+import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { atMost, type Bound, UNBOUNDED } from "../zones/bound.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 import type { TraceEdge } from "./format.ts";
 
@@ -17,8 +22,8 @@ export interface Segment {
   readonly words: Int32Array;
   readonly edges?: readonly TraceEdge[];
   /** What must hold throughout the stay, and at its end. */
-  readonly keeps?: Predicate;
-  readonly endsIn?: Predicate;
+  readonly keeps?: Predicate<ImmediateZones>;
+  readonly endsIn?: Predicate<ImmediateZones>;
   /** Whether the move needs, and then resets, one time unit on the spare clock. */
   readonly ticks?: boolean;
   /** Found by the backward pass: what the delay may pass through, and where it must end for the rest to be possible. */
@@ -47,13 +52,13 @@ const CONJUNCTION_BYTES = 100;
 /** Works out backwards, on exact zones, from which valuations each segment of a witness can be completed. */
 export class PathPlanner {
   private readonly witness: Witness;
-  private readonly graph: ZoneGraph;
+  private readonly graph: ImmediateGraph;
   private readonly deadline: Bound | undefined;
   private readonly edges = new Map<MoveName, TraceEdge[]>();
-  private readonly context: QueryContext;
+  private readonly context: ImmediateContext;
 
   /** With a deadline, the run must end while the elapsed time is within that bound. */
-  constructor(witness: Witness, deadline: Bound | undefined, context: QueryContext) {
+  constructor(witness: Witness, deadline: Bound | undefined, context: ImmediateContext) {
     const { elapsedClock, spareClock } = witness.network.layout;
     const extraClocks = [
       ...(deadline === undefined ? [] : [elapsedClock]),
@@ -62,11 +67,7 @@ export class PathPlanner {
     const extraBounds = extraClocks.flatMap((clock) => [clock, NO_CONSTANT, NO_CONSTANT]);
     this.witness = witness;
     // The forward zones only have to cover the run. Exact ones would outgrow 32 bits on a long one.
-    this.graph = new ZoneGraph(
-      witness.network,
-      { extrapolation: "max+", splitsDiagonals: false, extraBounds },
-      context,
-    );
+    this.graph = new ZoneGraph(witness.network, BY_MAXIMAL_BOUNDS, context, extraBounds);
     this.deadline = deadline;
     this.context = context;
   }
@@ -86,7 +87,7 @@ export class PathPlanner {
     for (let isStable = cycle.length === 0; !isStable; ) {
       const fewer = yield* this.backThrough(cycle, arrives);
       const universe = zones.universe(graph.source.dimension);
-      isStable = zones.answer(zones.includes(graph.where(universe, fewer), graph.where(universe, arrives)));
+      isStable = zones.contains(graph.where(universe, fewer), graph.where(universe, arrives));
       arrives = fewer;
     }
     yield* this.backThrough(stem, arrives);
@@ -97,15 +98,19 @@ export class PathPlanner {
   private *lay(): Task<{ stem: PlannedSegment[]; cycle: PlannedSegment[] } | undefined> {
     const { graph, context } = this;
     const { network, moves, ending, keeps } = this.witness;
-    const predicateOf = (condition: Condition | undefined): Predicate | undefined =>
-      condition && new Predicate(condition.predicate, condition.holds, graph, context);
+    const predicateOf = (condition: Condition | undefined): Predicate<ImmediateZones> | undefined =>
+      condition && new Predicate(condition.predicate, condition.holds, graph);
     const kept = predicateOf(keeps?.condition);
     const segments: PlannedSegment[] = [];
     let words = network.initialState;
     let reached = this.keep(graph.initial());
     let loopStart = Infinity;
-    const add = (move: MoveName | undefined, keeps: Predicate | undefined, endsIn: Predicate | undefined): void => {
-      context.reserve(SEGMENT_BYTES + words.byteLength);
+    const add = (
+      move: MoveName | undefined,
+      keeps: Predicate<ImmediateZones> | undefined,
+      endsIn: Predicate<ImmediateZones> | undefined,
+    ): void => {
+      context.budget.reserve(SEGMENT_BYTES + words.byteLength);
       segments.push({
         words,
         reached,
@@ -142,14 +147,13 @@ export class PathPlanner {
       for (const [at, segment] of cycle.entries()) {
         const last = cycle.at(at - 1) as PlannedSegment;
         const [, reached] = this.forwardOver(last, last.reached);
-        if (at === 0 && zones.answer(zones.includes(segment.reached, reached))) return;
+        if (at === 0 && zones.contains(segment.reached, reached)) return;
         segment.reached = this.keep(zones.union(segment.reached, reached));
         yield;
       }
     }
     for (const segment of cycle) {
-      network.load(segment.words);
-      source.update();
+      this.graph.load(segment.words);
       segment.reached = this.keep(zones.universe(source.dimension));
     }
   }
@@ -169,7 +173,7 @@ export class PathPlanner {
   /** Ends the life of all temporaries. */
   private keep(set: Federation): Stored {
     const { zones } = this.context;
-    const stored = zones.answer(zones.keep(zones.merge(set)));
+    const stored = zones.store(zones.merge(set));
     zones.discard();
     return stored;
   }
@@ -189,9 +193,8 @@ export class PathPlanner {
   /** Visits the segment's move, unless no valuation of `set` can take it. */
   private visit({ words, move: name = [] }: PlannedSegment, set: Federation, visit: (move: Move) => void): void {
     const { graph } = this;
-    const { network, source } = graph;
-    network.load(words);
-    source.update();
+    const { network } = graph;
+    this.graph.load(words);
     graph.forEachMove(set, (move) => {
       if (move.fault || !move.vector.hasName(name)) return;
       visit(move);
@@ -206,7 +209,7 @@ export class PathPlanner {
       const oldBytes = bytesOf(segment);
       arrives = this.backOver(segment, arrives, segment === segments.at(-1) && this.witness.ending.kind !== "loop");
       this.context.zones.discard();
-      this.context.reserve(bytesOf(segment) - oldBytes);
+      this.context.budget.reserve(bytesOf(segment) - oldBytes);
       yield;
     }
     return arrives;
@@ -216,8 +219,7 @@ export class PathPlanner {
     const { graph } = this;
     const { network, source } = graph;
     const { zones } = this.context;
-    network.load(segment.words);
-    source.update();
+    this.graph.load(segment.words);
     const timing = timingOf(network.delayCondition, source);
     const { delays, stopped } = timing;
     // Over all valuations, a set such as the deadlocked one can have a vast number of zones.
@@ -273,7 +275,7 @@ export class PathPlanner {
         return faulty;
       }
       case "stuck":
-        return zones.subtract(deadlocked(set, graph, this.context), strays);
+        return zones.subtract(deadlocked(set, graph), strays);
       case "endlessDelay":
         return zones.subtract(set, strays);
       default:
@@ -291,7 +293,7 @@ export class PathPlanner {
 
   private formulaOf(set: Federation, activeClocks: ActiveClocks): ClockFormula {
     const { zones } = this.context;
-    return zones.answer(zones.reduced(zones.merge(set))).map((matrix) => triplesOf(matrix, activeClocks));
+    return zones.reducedOf(zones.merge(set)).map((matrix) => triplesOf(matrix, activeClocks));
   }
 }
 

@@ -4,7 +4,9 @@ import type { Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { type Network, UnsupportedRate } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
+import type { PassedWaitingList } from "../search/list.ts";
 import type { CoveringList } from "../search/lists/covering.ts";
+import type { Finding } from "../search/search.ts";
 import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
 
 /** A state formula, or its negation. */
@@ -46,7 +48,7 @@ export interface Answer {
   /** Only if the run's settings ask for one, or a doubt may be lifted by it. */
   readonly witness?: Witness;
   /** A search for a state that ended without one, on one thread. */
-  readonly exhausted?: { readonly reached: CoveringList; readonly graph: ZoneGraph };
+  readonly exhausted?: { readonly list: CoveringList; readonly graph: ZoneGraph };
 }
 
 export const STOPWATCH_DOUBT = "stopwatches are over-approximated";
@@ -58,6 +60,22 @@ export function answerOfFault(fault: Fault, usedStopwatch: boolean, witness?: Wi
     fault,
     doubt: usedStopwatch ? STOPWATCH_DOUBT : undefined,
     witness: fault instanceof UnsupportedRate ? undefined : witness,
+  };
+}
+
+/** The answer for what a search for a condition has found. `holds` says that it found something. */
+export function answerOfFinding(
+  { entry, fault, isInQuery }: Finding,
+  list: PassedWaitingList,
+  { network, usedStopwatch }: ZoneGraph,
+  condition: Condition,
+): Answer {
+  const moves = isInQuery ? undefined : list.pathTo(entry);
+  if (fault) return answerOfFault(fault, usedStopwatch, moves && { network, moves, ending: { kind: "fault" } });
+  return {
+    holds: true,
+    doubt: usedStopwatch ? STOPWATCH_DOUBT : undefined,
+    witness: moves && { network, moves, ending: { kind: "state", condition } },
   };
 }
 

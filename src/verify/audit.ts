@@ -1,14 +1,17 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel, Expression, Property } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { textOf } from "../language/source.ts";
 import { operandsOf } from "../language/walk.ts";
 import type { Network } from "../network/semantics/network.ts";
+import { CoveringList } from "../search/lists/covering.ts";
 import { Search } from "../search/search.ts";
 import { EXACT } from "../zone-graph/abstraction.ts";
 import { deadlocked } from "../zone-graph/predicate.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
-import { EMPTY, type Federation } from "../zones/zones.ts";
+import { ZoneSystem } from "../zone-graph/zone-system.ts";
+import { EMPTY } from "../zones/zones.ts";
 import { STOPWATCH_DOUBT } from "./answer.ts";
 import { checkReachability } from "./reachability.ts";
 
@@ -26,33 +29,34 @@ function stopsTime({ delayCondition }: Network): boolean {
   return !delayCondition.delays || words.some((clock, at) => at < length && at % 3 === 1 && clock === 0);
 }
 
-export function* findCoverage(model: CheckedModel, context: QueryContext): Task<Coverage> {
-  const { zones } = context;
+export function* findCoverage(model: CheckedModel, context: ImmediateContext): Task<Coverage> {
   const network = networkFor(model, [], context);
   const graph = new ZoneGraph(network, EXACT, context);
+  const system = new ZoneSystem(graph);
   const reached = model.processes.map(({ locations }) => locations.map(() => false));
   const taken = model.processes.map(({ edges }) => edges.map(() => false));
   const coverage: Coverage = { reached, taken };
-  const isEmpty = (set: Federation): boolean => zones.answer(zones.isEmpty(set));
-  const finding = yield* new Search(graph, context).explore((zone) => {
-    network.locations.forEach((location, process) => {
-      reached[process][location] = true;
-    });
-    graph.source.update();
-    graph.forEachMove(zone, (move) => {
-      const edges = move.vector.edges
-        .slice(0, move.vector.count)
-        .filter(({ process, index }) => !taken[process][index]);
-      if (edges.length === 0 || isEmpty(graph.where(zone, network.enabledness(move)))) return;
-      for (const { process, index, edge } of edges) {
-        taken[process][index] = true;
-        reached[process][edge.target] = true;
-      }
-    });
-    if (!coverage.timeLock && stopsTime(network) && !isEmpty(deadlocked(zone, graph, context)))
-      coverage.timeLock = [...network.locations];
-    return EMPTY;
-  });
+  const finding = yield* new Search(system, new CoveringList(system.width, context), context).explore(
+    ({ words, offset, zone }) => {
+      graph.load(words, offset);
+      network.locations.forEach((location, process) => {
+        reached[process][location] = true;
+      });
+      graph.forEachMove(zone, (move) => {
+        const edges = move.vector.edges
+          .slice(0, move.vector.count)
+          .filter(({ process, index }) => !taken[process][index]);
+        if (edges.length === 0 || graph.where(zone, network.enabledness(move)) === EMPTY) return;
+        for (const { process, index, edge } of edges) {
+          taken[process][index] = true;
+          reached[process][edge.target] = true;
+        }
+      });
+      if (!coverage.timeLock && stopsTime(network) && deadlocked(zone, graph) !== EMPTY)
+        coverage.timeLock = [...network.locations];
+      return EMPTY;
+    },
+  );
   if (graph.usedStopwatch)
     throw new Fault("unsupported", `the model cannot be explored exactly, as ${STOPWATCH_DOUBT}`);
   if (finding?.fault) throw finding.fault;
@@ -81,7 +85,7 @@ function premisesIn(formula: Expression): Expression[] {
 export function* findVacuousPremises(
   model: CheckedModel,
   property: Property,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Expression[]> {
   const premises =
     property.kind === "leadsTo" ? [property.premise] : property.kind === "A[]" ? premisesIn(property.predicate) : [];

@@ -1,12 +1,19 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { asFault, type Fault } from "../language/faults.ts";
 import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
 import { ALWAYS, comparison } from "../network/clock-formula.ts";
+import { CoveringList } from "../search/lists/covering.ts";
 import { Search } from "../search/search.ts";
-import { type FaultSink, IGNORE_FAULTS, Predicate } from "../zone-graph/predicate.ts";
-import { type Abstraction, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
-import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
+import type { Abstraction } from "../zone-graph/abstraction.ts";
+import { Predicate } from "../zone-graph/predicate.ts";
+import type { FaultSink, SymbolicState } from "../zone-graph/system.ts";
+import { IGNORE_FAULTS } from "../zone-graph/system.ts";
+import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
+import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
+import { ZoneSystem } from "../zone-graph/zone-system.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
 import type { Witness } from "./answer.ts";
 import { clockReader, type Measure, ValueSet } from "./subject.ts";
 
@@ -31,12 +38,12 @@ export class BoundsSearch {
   overflowed: Expression | undefined;
   fault: Fault | undefined;
   witness: Witness | undefined;
-  readonly graph: ZoneGraph;
+  readonly graph: ImmediateGraph;
   private readonly confirmsFaults: boolean;
   private readonly question: Question;
   private readonly horizon: number;
   private readonly target: Predicate;
-  private readonly context: QueryContext;
+  private readonly context: ImmediateContext;
 
   /** With `confirmsFaults`, a faulty move gets a witness even if no trace is wanted. */
   constructor(
@@ -45,7 +52,7 @@ export class BoundsSearch {
     horizon: number,
     abstraction: Abstraction,
     confirmsFaults: boolean,
-    context: QueryContext,
+    context: ImmediateContext,
   ) {
     this.confirmsFaults = confirmsFaults;
     const { kind, predicate, expressions } = question;
@@ -61,7 +68,7 @@ export class BoundsSearch {
     });
     const network = networkFor(model, [{ predicate, polarity: "holds" }, ...visible], context);
     this.graph = new ZoneGraph(network, abstraction, context);
-    this.target = new Predicate(predicate, true, this.graph, context);
+    this.target = new Predicate(predicate, true, this.graph);
     this.question = question;
     this.horizon = horizon;
     this.context = context;
@@ -80,8 +87,8 @@ export class BoundsSearch {
         values.add(value, value);
       };
     });
-    const inspect = (zone: Stored, sink: FaultSink): Federation => {
-      const matching = this.overflowed ? EMPTY : this.target.within(zone, sink);
+    const record = (state: SymbolicState, sink: FaultSink): Federation => {
+      const matching = this.overflowed ? EMPTY : this.target.test(state, sink);
       if (matching === EMPTY) return EMPTY;
       try {
         for (const read of readers) read(matching);
@@ -90,10 +97,13 @@ export class BoundsSearch {
       }
       return this.overflowed ? matching : EMPTY;
     };
-    const search = new Search(graph, context, { keepsPaths: context.settings.wantsWitness || this.confirmsFaults });
-    const finding = yield* search.explore(inspect);
+    const system = new ZoneSystem(graph);
+    const list = new CoveringList(system.width, context, {
+      keepsPaths: context.settings.wantsWitness || this.confirmsFaults,
+    });
+    const finding = yield* new Search(system, list, context).explore(record);
     if (!finding?.fault) return;
-    const moves = finding.isInQuery ? undefined : search.reached.pathTo(finding.entry);
+    const moves = finding.isInQuery ? undefined : list.pathTo(finding.entry);
     this.fault = finding.fault;
     this.witness = moves && { network: graph.network, moves, ending: { kind: "fault" } };
   }
@@ -107,7 +117,7 @@ export class BoundsSearch {
       const clock = currentClock();
       const slot = source.slots[clock];
       let overflows = false;
-      for (const matrix of zones.answer(zones.matrices(matching))) {
+      for (const matrix of zones.matricesOf(matching)) {
         // A bound `< n` is 2n and `<= n` is 2n + 1, which is one more than the last position that it allows.
         const [first, last] = [1 - matrix[slot], matrix[slot * source.dimension] - 1];
         values.add(Math.min(first, beyond), last < beyond ? last : Infinity);

@@ -1,9 +1,12 @@
-import { type QueryContext, Stopped, type Task } from "../context/context.ts";
+import { Stopped } from "../base/budget.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel, Expression, Property } from "../language/checked.ts";
-import { expressionsOfModel, mentions, walk } from "../language/walk.ts";
+import { expressionsOfModel, walk } from "../language/walk.ts";
 import type { Network } from "../network/semantics/network.ts";
-import { COARSE, coarseFirst } from "../zone-graph/abstraction.ts";
-import { type Abstraction, networkFor } from "../zone-graph/zone-graph.ts";
+import type { Abstraction } from "../zone-graph/abstraction.ts";
+import { coarseIfSound } from "../zone-graph/abstraction.ts";
+import { networkFor } from "../zone-graph/zone-graph.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { type Answer, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
 import { BoundsSearch, type Question } from "./bounds-search.ts";
@@ -19,14 +22,13 @@ const SHORTEST_TURN = 4096;
  * Answers `sup`, `inf` and `bounds`. The horizon up to which clocks are exact rises until every value asked for lies
  * within it. That would never end for an unbounded clock, so between two searches a test for unboundedness has a turn.
  */
-export function* findBounds(model: CheckedModel, property: Property, context: QueryContext): Task<Answer> {
+export function* findBounds(model: CheckedModel, property: Property, context: ImmediateContext): Task<Answer> {
   if (!("expressions" in property)) throw new Error(`${property.kind} asks for no values`);
   const { predicate, expressions } = property;
   const visible = [predicate, ...expressions].map((predicate) => ({ predicate, polarity: "holds" }) as const);
   const newNetwork = (): Network => networkFor(model, visible, context);
   const network = newNetwork();
-  const mayBeCoarse = !network.bounds.hasDifferences && !mentions(predicate, "deadlock");
-  return yield* coarseFirst(mayBeCoarse, context, function* (abstraction) {
+  return yield* coarseIfSound(network, [predicate], context, function* (abstraction) {
     const unboundedness = new UnboundednessTests(newNetwork, predicate, abstraction, context);
     try {
       return yield* raiseHorizon(network, property, abstraction, unboundedness, context);
@@ -41,13 +43,13 @@ function* raiseHorizon(
   question: Property & Question,
   abstraction: Abstraction,
   unboundedness: UnboundednessTests,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Answer> {
   const { kind, predicate, expressions } = question;
   const isUnbounded = (subject: Expression): boolean => unboundedness.results.get(subject)?.isUnbounded === true;
 
   // With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing.
-  const isFarFree = kind === "inf" && abstraction === COARSE;
+  const isFarFree = kind === "inf" && abstraction.isCoarse;
   // A clock that started beyond the horizon would not have passed it.
   let horizon = isFarFree ? MAX_CONSTANT : Math.max(FIRST_HORIZON, ...network.initialClocks);
   let confirmsFaults = false;
@@ -61,7 +63,7 @@ function* raiseHorizon(
       confirmsFaults,
       context,
     );
-    const exploredBefore = context.explored;
+    const exploredBefore = context.counts.explored;
     if (open.length > 0) yield* search.gather((subject) => kind === "inf" || isUnbounded(subject));
     const { overflowed, fault, witness } = search;
     const usedStopwatch = search.graph.usedStopwatch || unboundedness.usedStopwatch;
@@ -75,7 +77,8 @@ function* raiseHorizon(
     }
     if (overflowed) {
       context.restart();
-      const turn = horizon === MAX_CONSTANT ? Infinity : Math.max(SHORTEST_TURN, context.explored - exploredBefore);
+      const turn =
+        horizon === MAX_CONSTANT ? Infinity : Math.max(SHORTEST_TURN, context.counts.explored - exploredBefore);
       yield* unboundedness.resume(overflowed, turn);
       const tested = unboundedness.results.get(overflowed);
       if (tested?.fault) return answerOfFault(tested.fault, tested.usedStopwatch);
@@ -99,11 +102,14 @@ function* raiseHorizon(
 /** The tests for unboundedness, one for each clock that needs it. Each has its own zones, and can be paused. */
 class UnboundednessTests {
   readonly results = new Map<Expression, Unboundedness>();
-  private readonly paused = new Map<Expression, { readonly task: Task<Unboundedness>; readonly fork: QueryContext }>();
-  private readonly start: (subject: Expression, fork: QueryContext) => Task<Unboundedness>;
-  private readonly context: QueryContext;
+  private readonly paused = new Map<
+    Expression,
+    { readonly task: Task<Unboundedness>; readonly fork: ImmediateContext }
+  >();
+  private readonly start: (subject: Expression, fork: ImmediateContext) => Task<Unboundedness>;
+  private readonly context: ImmediateContext;
 
-  constructor(newNetwork: () => Network, predicate: Expression, abstraction: Abstraction, context: QueryContext) {
+  constructor(newNetwork: () => Network, predicate: Expression, abstraction: Abstraction, context: ImmediateContext) {
     this.start = (subject, fork) => decideUnboundedness(newNetwork(), predicate, subject, abstraction, fork);
     this.context = context;
   }
@@ -113,7 +119,7 @@ class UnboundednessTests {
   }
 
   dismiss(): void {
-    for (const { fork } of this.paused.values()) this.context.sides.delete(fork);
+    for (const { fork } of this.paused.values()) this.context.budget.concurrent.delete(fork.budget);
   }
 
   /** Carries on with a clock's test for about this many states. */
@@ -122,21 +128,21 @@ class UnboundednessTests {
     if (this.results.has(subject)) return;
     let test = this.paused.get(subject);
     if (!test) {
-      const fork = context.fork({});
+      const fork = context.fork();
       test = { task: this.start(subject, fork), fork };
       this.paused.set(subject, test);
-      context.sides.add(fork);
+      context.budget.concurrent.add(fork.budget);
     }
     const { task, fork } = test;
-    for (const end = fork.explored + states; fork.explored < end; yield) {
-      const before = fork.explored;
+    for (const end = fork.counts.explored + states; fork.counts.explored < end; yield) {
+      const before = fork.counts.explored;
       const step = task.next();
-      context.explored += fork.explored - before;
-      fork.checkLimits();
+      context.counts.explored += fork.counts.explored - before;
+      fork.budget.check();
       if (!step.done) continue;
       this.results.set(subject, step.value);
       this.paused.delete(subject);
-      context.sides.delete(fork);
+      context.budget.concurrent.delete(fork.budget);
       return;
     }
   }

@@ -1,12 +1,19 @@
+import { Stopped } from "../base/budget.ts";
 import { type StateId, StateStore } from "../base/state-store.ts";
-import { type QueryContext, Stopped, type Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
-import type { Network } from "../network/semantics/network.ts";
+import type { Move, Network } from "../network/semantics/network.ts";
+import { UnbatchedList } from "../search/lists/unbatched.ts";
+import { NO_GOAL, Search } from "../search/search.ts";
+import { EXACT } from "../zone-graph/abstraction.ts";
 import type { ActiveClocks } from "../zone-graph/active-clocks.ts";
 import { zonesOf } from "../zone-graph/delay.ts";
+import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
+import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { AT_MOST_ZERO, type Bound, constantOf, isStrict, UNBOUNDED } from "../zones/bound.ts";
-import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
+import type { Federation, Stored } from "../zones/zones.ts";
 
 /** A zone graph in words. Node 0 is the initial one, and each node has a few lines of text. */
 export interface Listing {
@@ -40,47 +47,64 @@ function describeState({ model, layout, locations, machine }: Network): string[]
   return [places.join(" "), cells.map(([address, { name }]) => `${name} = ${machine.load(address)}`).join(", ")];
 }
 
-/** Lists the whole zone graph under maximal bounds. Zones are not subsumed, so every edge is a real step. */
-export function* listZoneGraph(model: CheckedModel, mostNodes: number, context: QueryContext): Task<Listing> {
-  const { zones } = context;
-  const network = networkFor(model, [], context);
-  const graph = new ZoneGraph(network, { extrapolation: "max+", splitsDiagonals: true }, context);
-  const states = new StateStore(network.layout.stateWords, context);
-  const listing: Listing = { nodes: [], edges: [] };
-  const found: [StateId, Stored][] = [];
-  const numbers = new Map<string, number>();
-  const numbersOf = (reached: Federation): number[] =>
-    (reached === EMPTY ? [] : zonesOf(zones, reached)).map((zone) => {
-      const node: [StateId, Stored] = [states.intern(network.words, 0), zones.answer(zones.keep(zone))];
-      if (!numbers.has(node.join())) numbers.set(node.join(), found.push(node) - 1);
-      return numbers.get(node.join()) as number;
-    });
-  const checkSize = (): void => {
-    if (found.length > mostNodes) throw new Stopped(`the zone graph has more than ${mostNodes} states`);
-  };
-  numbersOf(graph.initial());
-  for (const [from, [state, zone]] of found.entries()) {
-    checkSize();
-    states.load(state, network);
-    graph.source.update();
-    const constraints = describeZone(zones.answer(zones.reduced(zone))[0], graph.source, network.layout.clockNames);
-    listing.nodes.push([...describeState(network), constraints.join(", ")].filter(Boolean));
-    graph.forEachMove(zone, ({ vector, guard, fault, isControllable }) => {
-      if (fault && !zones.answer(zones.isEmpty(graph.where(zone, guard)))) throw fault;
-      const label = vector.edges
-        .slice(0, vector.count)
-        .map((_, at) => network.describeEdge(vector, at))
-        .join("\n");
-      for (const piece of fault ? [] : guard) {
-        for (const to of numbersOf(graph.successor(zone, piece))) {
-          context.reserve(EDGE_BYTES + label.length);
-          listing.edges.push({ from, to, label, isControllable });
-        }
-      }
-      checkSize();
-    });
-    zones.discard();
-    yield;
+/** Drops a symbolic state only for an equal one, and describes each state and edge that it is given. */
+class DescribingList extends UnbatchedList {
+  readonly listing: Listing = { nodes: [], edges: [] };
+  private readonly states: StateStore;
+  private readonly found: [StateId, Stored][] = [];
+  private readonly numbers = new Map<string, number>();
+  private readonly graph: ImmediateGraph;
+  private readonly mostNodes: number;
+
+  constructor(graph: ImmediateGraph, mostNodes: number) {
+    super();
+    this.states = new StateStore(graph.network.layout.stateWords, graph.context.budget);
+    this.graph = graph;
+    this.mostNodes = mostNodes;
   }
-  return listing;
+
+  override offer(target: Int32Array, set: Federation, move: Move | undefined): void {
+    const { found, numbers, mostNodes } = this;
+    const { network, context } = this.graph;
+    for (const zone of zonesOf(context.zones, set)) {
+      const node: [StateId, Stored] = [this.states.intern(target, 0), context.zones.store(zone)];
+      const to = numbers.get(node.join()) ?? found.push(node) - 1;
+      if (to >= mostNodes) throw new Stopped(`the zone graph has more than ${mostNodes} states`);
+      numbers.set(node.join(), to);
+      if (!move) continue;
+      const { vector, isControllable } = move;
+      const label = Array.from({ length: vector.count }, (_, at) => network.describeEdge(vector, at)).join("\n");
+      context.budget.reserve(EDGE_BYTES + label.length);
+      this.listing.edges.push({ from: this.entry.id, to, label, isControllable });
+    }
+  }
+
+  protected override advance(): boolean {
+    const { entry, graph } = this;
+    if (entry.id + 1 === this.found.length) return false;
+    const [state, zone] = this.found[++entry.id];
+    entry.zone = zone;
+    this.states.locate(state, entry);
+    graph.load(entry.words, entry.offset);
+    const constraints = describeZone(
+      graph.context.zones.reducedOf(zone)[0],
+      graph.source,
+      graph.network.layout.clockNames,
+    );
+    this.listing.nodes.push([...describeState(graph.network), constraints.join(", ")].filter(Boolean));
+    return true;
+  }
+
+  protected override zones(): Iterable<Stored> {
+    return this.found.map(([, zone]) => zone);
+  }
+}
+
+/** Lists the whole zone graph under maximal bounds. Zones are not subsumed, so every edge is a real step. */
+export function* listZoneGraph(model: CheckedModel, mostNodes: number, context: ImmediateContext): Task<Listing> {
+  const graph = new ZoneGraph(networkFor(model, [], context), EXACT, context);
+  const list = new DescribingList(graph, mostNodes);
+  const finding = yield* new Search(new ZoneSystem(graph), list, context).explore(NO_GOAL);
+  if (finding?.fault) throw finding.fault;
+  return list.listing;
 }

@@ -1,20 +1,28 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel, Property } from "../language/checked.ts";
 import { asFault } from "../language/faults.ts";
-import { mentions, present } from "../language/walk.ts";
+import { present } from "../language/walk.ts";
 import type { Network } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
 import { CycleSearch } from "../search/cycle-search.ts";
-import { Search } from "../search/search.ts";
-import { COARSE, coarseFirst } from "../zone-graph/abstraction.ts";
+import { CoveringList } from "../search/lists/covering.ts";
+import type { Abstraction } from "../zone-graph/abstraction.ts";
+import { coarseIfSound, NeedsExactSearch } from "../zone-graph/abstraction.ts";
 import { Confinement } from "../zone-graph/confinement.ts";
+import { ObserverClock } from "../zone-graph/observer.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
-import { type Abstraction, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
-import { NeedsExactSearch } from "../zone-graph/zone-scope.ts";
-import { EMPTY, NO_CONSTANT } from "../zones/zones.ts";
+import type { SymbolicState } from "../zone-graph/system.ts";
+import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
+import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
+import { ZoneSystem } from "../zone-graph/zone-system.ts";
+import { EMPTY } from "../zones/zones.ts";
 import { type Answer, answerOfFault, type Condition, needsPaths, STOPWATCH_DOUBT, type Witness } from "./answer.ts";
 import { findEntry } from "./find-entry.ts";
-import { RestrictedGraph, TICK } from "./maximal-runs.ts";
+import { MaximalRuns } from "./maximal-runs.ts";
+
+/** When Zeno runs are ignored, a cycle counts only if this much time passes on it again and again. */
+const TICK = 1;
 
 /** A maximal run that keeps `condition`: from the start, or from some reachable state that satisfies `trigger`. */
 interface Sought {
@@ -23,14 +31,13 @@ interface Sought {
 }
 
 /** Decides `E[] p` by looking for a run that keeps p, and `A<> q` and `p --> q` by looking for one that avoids q. */
-export function* checkLiveness(model: CheckedModel, property: Property, context: QueryContext): Task<Answer> {
+export function* checkLiveness(model: CheckedModel, property: Property, context: ImmediateContext): Task<Answer> {
   const sought = soughtBy(property);
   const predicates = present(sought.condition, sought.trigger).map(({ predicate }) => predicate);
   const visible = predicates.map((predicate) => ({ predicate, polarity: "both" }) as const);
   const newNetwork = (): Network => networkFor(model, visible, context);
   let network: Network | undefined = newNetwork();
-  const mayBeCoarse = !network.bounds.hasDifferences && !predicates.some((each) => mentions(each, "deadlock"));
-  const found = yield* coarseFirst(mayBeCoarse, context, (abstraction) => {
+  const found = yield* coarseIfSound(network, predicates, context, (abstraction) => {
     const unused = network ?? newNetwork();
     network = undefined;
     return findRun(unused, newNetwork, sought, abstraction, context);
@@ -55,61 +62,53 @@ function* findRun(
   newNetwork: () => Network,
   { condition, trigger }: Sought,
   abstraction: Abstraction,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Answer> {
-  const graphOf = (network: Network, tick: number): ZoneGraph => {
-    const extraBounds = context.settings.ignoreZeno ? [network.layout.spareClock, tick, NO_CONSTANT] : [];
-    return new ZoneGraph(network, { ...abstraction, extraBounds }, context);
-  };
-  // Both graphs have the same frames, but the second leaves the ticking clock free.
-  const [graph, whole] = [graphOf(network, TICK), graphOf(network, NO_CONSTANT)];
-  const usedStopwatch = (): boolean => graph.usedStopwatch || whole.usedStopwatch;
+  const observer = context.settings.ignoreZeno ? new ObserverClock(network, TICK) : undefined;
+  const graph = new ZoneGraph(network, abstraction, context, observer?.ticking);
+  const whole = new ZoneGraph(network, abstraction, context, observer?.free);
+  const newTwin = (): ImmediateGraph => new ZoneGraph(newNetwork(), abstraction, context, observer?.ticking);
+  const runs = new MaximalRuns(graph, new Confinement(condition.predicate, condition.holds, graph, newTwin), observer);
   const keepsPaths = needsPaths(network.model, context);
-  const confinement = new Confinement(
-    condition.predicate,
-    condition.holds,
-    graph,
-    () => graphOf(newNetwork(), TICK),
-    context,
-  );
-  const confined = new RestrictedGraph(graph, confinement, keepsPaths, context);
-  const cycles = new CycleSearch(confined.expand, false, context);
+  const cycles = new CycleSearch(runs, context, { keepsPaths });
+  const usedStopwatch = (): boolean => graph.usedStopwatch || whole.usedStopwatch;
   const foundAfter = (prefix: readonly MoveName[]): Answer => {
+    const { fault } = cycles;
+    const kind = fault ? "fault" : runs.ending;
     // Whatever a valuation of the coarse graph can do, a real one can; but the real one may not be stuck.
-    if (abstraction === COARSE && confined.ending === "stuck") throw new NeedsExactSearch();
-    const { moves, loop = 0 } = cycles.path();
+    if (abstraction.isCoarse && kind === "stuck") throw new NeedsExactSearch();
+    const path = cycles.path();
     const from = prefix.length;
-    const witness: Witness | undefined = confined.moves && {
+    const witness: Witness | undefined = path && {
       network,
-      moves: [...prefix, ...confined.moves.namesOf(moves)],
-      ending: confined.ending ? { kind: confined.ending } : { kind: "loop", start: from + loop },
+      moves: [...prefix, ...path.moves],
+      ending: kind ? { kind } : { kind: "loop", start: from + (path.loop ?? 0) },
       keeps: { condition, from, trigger },
     };
-    if (confined.fault) return answerOfFault(confined.fault, usedStopwatch(), witness);
+    if (fault) return answerOfFault(fault, usedStopwatch(), witness);
     const doubt = usedStopwatch() ? STOPWATCH_DOUBT : undefined;
     return { holds: true, doubt, witness: context.settings.wantsWitness ? witness : undefined };
   };
   function* fromStart(): Task<Answer> {
-    const start = confined.initial();
-    return (yield* cycles.from(confined.current(), start)) ? foundAfter([]) : { holds: false };
+    runs.initial(cycles);
+    return (yield* cycles.explore()) ? foundAfter([]) : { holds: false };
   }
   function* fromTrigger({ predicate, holds }: Condition): Task<Answer> {
-    const search = new Search(whole, context, { keepsPaths });
-    const premise = new Predicate(predicate, holds, whole, context);
-    const startsRun = (entry: number): Task<boolean> | undefined => {
-      const triggered = premise.within(search.reached.enter(entry));
+    const list = new CoveringList(runs.width, context, { keepsPaths });
+    const premise = new Predicate(predicate, holds, whole);
+    const startsRun = ({ words, offset, zone }: SymbolicState): Task<boolean> | undefined => {
+      network.load(words, offset);
+      const triggered = premise.valuationsIn(zone);
       if (triggered === EMPTY) return undefined;
-      graph.source.update();
-      const start = confined.delay(triggered);
-      return start === EMPTY ? undefined : cycles.from(confined.current(), start);
+      runs.startIn(triggered, cycles);
+      return cycles.explore();
     };
-    const finding = yield* findEntry(search, startsRun, context);
+    const finding = yield* findEntry(new ZoneSystem(whole), list, startsRun, context);
     if (!finding) return { holds: false };
-    const moves = search.reached.pathTo(finding.entry);
+    const moves = list.pathTo(finding.entry);
     if (!finding.fault) return foundAfter(moves ?? []);
     return answerOfFault(finding.fault, whole.usedStopwatch, moves && { network, moves, ending: { kind: "fault" } });
   }
-
   try {
     return yield* trigger ? fromTrigger(trigger) : fromStart();
   } catch (error) {

@@ -1,14 +1,24 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
-import { mentions } from "../language/walk.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { Coordinator } from "../parallel/coordinator.ts";
 import type { Slice, WorkerTask } from "../parallel/worker.ts";
-import { type Finding, type GoalTest, Search } from "../search/search.ts";
+import { CoveringList } from "../search/lists/covering.ts";
+import { PartitionedList } from "../search/lists/partitioned.ts";
+import { prefetchingFor } from "../search/lists/prefetching.ts";
+import { TransientStates } from "../search/lists/transient.ts";
+import { type Finding, NO_GOAL, Search } from "../search/search.ts";
 import type { Transport } from "../search/transport.ts";
+import type { Abstraction } from "../zone-graph/abstraction.ts";
+import { allowsSimulation } from "../zone-graph/abstraction.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
-import { type Abstraction, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
-import { type Answer, answerOfFault, type Condition, needsPaths, STOPWATCH_DOUBT } from "./answer.ts";
+import type { SymbolicState } from "../zone-graph/system.ts";
+import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
+import { ZoneSystem } from "../zone-graph/zone-system.ts";
+import type { Extrapolation } from "../zones/zones.ts";
+import { EMPTY } from "../zones/zones.ts";
+import { type Answer, answerOfFinding, type Condition, needsPaths } from "./answer.ts";
 
 /** How one query takes part in a search that several share. */
 export interface Sharing {
@@ -53,36 +63,40 @@ export class ReachabilitySearch implements WorkerTask {
   private readonly job: SearchJob;
   private readonly predicates: readonly Expression[];
   private readonly graph: ZoneGraph;
+  private readonly stored: CoveringList;
+  private readonly partition: PartitionedList | undefined;
   private readonly search: Search;
   private readonly coordinator: Coordinator<SearchJob> | undefined;
+  private goal = NO_GOAL;
   private finding: Finding | undefined;
   private nextProbe: number;
 
   constructor(job: SearchJob, context: QueryContext, network = networkOf(job, context)) {
     const { settings } = context;
     const keepsPaths = needsPaths(job.model, context);
-    this.nextProbe = settings.probing?.first ?? FIRST_PROBE;
     this.context = context;
     this.job = job;
+    this.nextProbe = settings.probing?.first ?? FIRST_PROBE;
     this.network = network;
     this.width = network.layout.stateWords;
     this.predicates = [job.first.predicate, ...job.others];
     this.graph = new ZoneGraph(network, job.abstraction, context);
-    // A valuation can be deadlocked, or on the other side of a clock difference, although one that simulates it is not.
-    const ignoresSimulated =
-      job.abstraction.extrapolation === "lu+" &&
-      !network.bounds.hasDifferences &&
-      !this.predicates.some((predicate) => mentions(predicate, "deadlock"));
-    this.search = new Search(this.graph, context, {
+    const system = new ZoneSystem(this.graph);
+    const simulates =
+      settings.aluSubsumption && !keepsPaths && allowsSimulation(job.abstraction, network, this.predicates);
+    this.stored = new CoveringList(this.width, context, {
       keepsPaths,
-      subsumesBySimulation: settings.aluSubsumption && ignoresSimulated && !keepsPaths,
-      passesCommitted: settings.committedPassing && settings.order === "bfs" && !keepsPaths && job.others.length === 0,
+      boundsOf: simulates ? this.boundsOf : undefined,
     });
-    this.coordinator = isShareable(job.model, context) ? new Coordinator(job, this, context) : undefined;
-  }
-
-  private get exhausted(): Answer["exhausted"] {
-    return this.search.isShared ? undefined : { reached: this.search.reached, graph: this.graph };
+    if (settings.threads > 1 && isShareable(job.model, context)) {
+      this.partition = new PartitionedList(this.stored);
+      this.coordinator = new Coordinator(job, this, context);
+    }
+    let list = this.partition ?? prefetchingFor(system, this.stored);
+    const mayForget = settings.committedPassing && settings.order === "bfs" && !keepsPaths && job.others.length === 0;
+    if (mayForget && context.isImmediate())
+      list = new TransientStates(list, this.stored, context.zones, this.isOfInterest);
+    this.search = new Search(system, list, context);
   }
 
   get isResumable(): boolean {
@@ -92,16 +106,15 @@ export class ReachabilitySearch implements WorkerTask {
   /** `holds` says whether a state that meets the condition was found, or an invalid evaluation, within the effort. */
   *find(condition: Condition, effort = Infinity): Task<Answer> {
     const { context, coordinator } = this;
-    const order = 2 * this.predicates.indexOf(condition.predicate) + (condition.holds ? 1 : 0);
-    const inspect = this.inspectorFor(order);
-    this.finding = undefined;
-    coordinator?.begin(order);
-    while (context.effort < effort) {
-      const slice = this.slice(inspect, Math.min(STATES_IN_A_SLICE, 1 + context.explored));
+    const { counts } = context;
+    const command = 2 * this.predicates.indexOf(condition.predicate) + (condition.holds ? 1 : 0);
+    this.setGoal(command);
+    coordinator?.begin(command);
+    while (counts.effort < effort) {
+      const slice = this.slice(Math.min(STATES_IN_A_SLICE, 1 + counts.explored));
       const isFound = yield* coordinator ? coordinator.advance(slice) : slice;
-      if (isFound !== undefined)
-        return isFound ? this.answerFor(condition) : { holds: false, exhausted: this.exhausted };
-      if (!context.settings.deepProbes || context.effort < this.nextProbe) continue;
+      if (isFound !== undefined) return this.answerFor(condition, isFound);
+      if (counts.effort < this.nextProbe || !context.settings.deepProbes || !context.isImmediate()) continue;
       const answer = yield* this.probe(condition);
       if (answer.holds) return answer;
     }
@@ -109,23 +122,25 @@ export class ReachabilitySearch implements WorkerTask {
   }
 
   share(transport: Transport): void {
-    this.search.share(transport);
+    this.partition?.share(transport);
   }
 
-  handleCommand(order: number): () => Slice {
-    const inspect = this.inspectorFor(order);
-    return () => this.slice(inspect, Infinity);
+  handleCommand(command: number): () => Slice {
+    this.setGoal(command);
+    return () => this.slice(Infinity);
   }
 
-  private inspectorFor(order: number): GoalTest {
-    const target = new Predicate(this.predicates[order >> 1], order % 2 === 1, this.graph, this.context);
-    return target.within.bind(target);
+  /** A command is twice the position of a predicate, plus one if it is to hold. */
+  private setGoal(command: number): void {
+    this.goal = new Predicate(this.predicates[command >> 1], command % 2 === 1, this.graph).test;
+    this.finding = undefined;
+    this.stored.retest();
   }
 
-  private *slice(inspect: GoalTest, states: number): Slice {
+  private *slice(states: number): Slice {
     const { search } = this;
-    this.finding = yield* search.explore(inspect, this.context.explored + states);
-    if (this.finding?.fault && search.isShared) throw this.finding.fault;
+    this.finding = yield* search.explore(this.goal, this.context.counts.explored + states);
+    if (this.finding?.fault && this.partition?.isShared) throw this.finding.fault;
     return this.finding ? true : search.isExhausted ? false : undefined;
   }
 
@@ -133,24 +148,34 @@ export class ReachabilitySearch implements WorkerTask {
   private *probe(condition: Condition): Task<Answer> {
     const { context } = this;
     const seed = context.settings.seed + Math.floor(Math.log2(this.nextProbe / FIRST_PROBE));
-    const fork = context.fork({ order: "random", seed, deepProbes: false, collects: false }, () => context.zones);
+    const fork = context.fork({ order: "random", seed, deepProbes: false }, () => context.zones);
     const probe = new ReachabilitySearch(this.job, fork, this.network);
-    this.nextProbe = 2 * context.effort;
-    const answer = yield* probe.find(condition, (context.settings.probing?.share ?? PROBE_SHARE) * context.effort);
-    context.zones.dropTable(probe.search.reached.passed);
+    this.nextProbe = 2 * context.counts.effort;
+    const { exhausted: _, ...answer } = yield* probe.find(
+      condition,
+      (context.settings.probing?.share ?? PROBE_SHARE) * context.counts.effort,
+    );
+    context.zones.dropTable(probe.stored.passed);
     return answer;
   }
 
-  private answerFor(condition: Condition): Answer {
-    if (!this.finding) return { holds: true };
-    const { entry, fault, isInQuery } = this.finding;
-    const { network, usedStopwatch } = this.graph;
-    const moves = isInQuery ? undefined : this.search.reached.pathTo(entry);
-    if (fault) return answerOfFault(fault, usedStopwatch, moves && { network, moves, ending: { kind: "fault" } });
-    return {
-      holds: true,
-      doubt: usedStopwatch ? STOPWATCH_DOUBT : undefined,
-      witness: moves && { network, moves, ending: { kind: "state", condition } },
-    };
+  private answerFor(condition: Condition, isFound: boolean): Answer {
+    const { finding, stored, graph } = this;
+    if (!isFound) return { holds: false, exhausted: this.partition?.isShared ? undefined : { list: stored, graph } };
+    return finding ? answerOfFinding(finding, stored, graph, condition) : { holds: true };
   }
+
+  private readonly boundsOf = ({ words, offset }: SymbolicState): Extrapolation => {
+    this.network.load(words, offset);
+    this.graph.source.update();
+    return this.graph.source;
+  };
+
+  private readonly isOfInterest = (state: SymbolicState): boolean => {
+    let isInvalid = false;
+    const part = this.goal(state, (where) => {
+      isInvalid ||= where !== EMPTY;
+    });
+    return part !== EMPTY || isInvalid;
+  };
 }

@@ -1,11 +1,10 @@
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
-import { mentions } from "../language/walk.ts";
 import { withFittingThreads } from "../parallel/coordinator.ts";
-import { COARSE, coarseFirst } from "../zone-graph/abstraction.ts";
-import type { Abstraction } from "../zone-graph/zone-graph.ts";
-import { NeedsExactSearch } from "../zone-graph/zone-scope.ts";
+import type { Abstraction } from "../zone-graph/abstraction.ts";
+import { coarseFirst, findsAreReal, NeedsExactSearch } from "../zone-graph/abstraction.ts";
 import type { Answer } from "./answer.ts";
 import { isShareable, ReachabilitySearch, type Sharing } from "./reachability-search.ts";
 
@@ -27,8 +26,7 @@ export function* checkReachability(
       earlier ?? new ReachabilitySearch({ model, first, others: shared?.others ?? [], abstraction }, context);
     if (!earlier) shared?.keep(reachability);
     earlier = undefined;
-    const mayBeFalse =
-      abstraction === COARSE && (reachability.network.bounds.hasDifferences || mentions(predicate, "deadlock"));
+    const mayBeFalse = !findsAreReal(abstraction, reachability.network, [predicate]);
     try {
       const found = yield* reachability.find(first);
       if (!found.holds || !mayBeFalse) return found;
@@ -39,7 +37,7 @@ export function* checkReachability(
     isSecond = true;
     throw new NeedsExactSearch();
   }
-  const answer = yield* coarseFirst(true, context, (abstraction) =>
+  const answer = yield* coarseFirst(context, (abstraction) =>
     withFittingThreads(context, isShareable(model, context), () => search(abstraction)),
   );
   return { ...answer, holds: answer.holds === first.holds };

@@ -1,16 +1,19 @@
-import { type StateId, StateStore } from "../base/state-store.ts";
-import type { QueryContext, Task } from "../context/context.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext } from "../context/context.ts";
 import type { Expression } from "../language/checked.ts";
 import { asFault, type Fault } from "../language/faults.ts";
 import { expressionsOfModel, walk } from "../language/walk.ts";
-import { ALWAYS, type Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/semantics/network.ts";
-import { CycleSearch, type EdgeSink, type Expander } from "../search/cycle-search.ts";
-import { type Finding, Search } from "../search/search.ts";
+import { CycleSearch } from "../search/cycle-search.ts";
+import { CoveringList } from "../search/lists/covering.ts";
+import type { Finding } from "../search/search.ts";
+import type { Abstraction } from "../zone-graph/abstraction.ts";
+import { ObserverClock } from "../zone-graph/observer.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
-import { type Abstraction, ZoneGraph } from "../zone-graph/zone-graph.ts";
-import { atMost } from "../zones/bound.ts";
-import { EMPTY, type Federation, NO_CONSTANT } from "../zones/zones.ts";
+import type { SymbolicState } from "../zone-graph/system.ts";
+import { ZoneGraph } from "../zone-graph/zone-graph.ts";
+import { ZoneSystem } from "../zone-graph/zone-system.ts";
+import { CarrierProduct } from "./carrier-product.ts";
 import { findEntry } from "./find-entry.ts";
 import { clockReader, largestConstant } from "./subject.ts";
 
@@ -32,75 +35,31 @@ export function* decideUnboundedness(
   predicate: Expression,
   subject: Expression,
   abstraction: Abstraction,
-  context: QueryContext,
+  context: ImmediateContext,
 ): Task<Unboundedness> {
-  const { machine, delayCondition, layout } = network;
-  const { spareClock, stateWords } = layout;
-  const { resets } = machine;
-  const period = Math.max(1, largestConstant(network));
-  const tick = [0, spareClock, atMost(-period)];
-  const graphOf = (lower: number): ZoneGraph =>
-    new ZoneGraph(network, { ...abstraction, extraBounds: [spareClock, lower, NO_CONSTANT] }, context);
-  const [whole, graph] = [graphOf(NO_CONSTANT), graphOf(period)];
-  const target = new Predicate(predicate, true, graph, context);
-  const subjectClock = clockReader(subject, network);
-  /** Discrete states, each followed by the carrier. */
-  const states = new StateStore(stateWords + 1, context);
-  const words = new Int32Array(stateWords + 1);
-  const stateWith = (carrier: number): StateId => {
-    for (let word = 0; word < stateWords; word++) words[word] = network.words[word];
-    words[stateWords] = carrier;
-    return states.intern(words, 0);
-  };
-  /** Ticks measure the carrier's time, so their clock stands still when it does. */
-  const successor = (zone: Federation, guard: Conjunction, carrier: number): Federation => {
-    const isStopped = delayCondition.stopped.includes(carrier);
-    if (isStopped) machine.stopped.push(spareClock);
-    const reached = graph.successor(zone, guard);
-    if (isStopped) machine.stopped.pop();
-    return reached;
-  };
-  const follow = (zone: Federation, guard: Conjunction, carrier: number, grows: boolean, sink: EdgeSink): void => {
-    const reached = successor(zone, guard, carrier);
-    if (reached !== EMPTY) sink(stateWith(carrier), reached, 0, grows);
-  };
-
-  const expand: Expander = (state, zone, sink) => {
-    const carrier = states.wordsOf(state)[stateWords];
-    states.load(state, network);
-    const isGoal = target.within(zone) !== EMPTY && subjectClock() === carrier;
-    graph.source.update();
-    graph.forEachMove(zone, ({ guard, fault }) => {
-      if (fault) return;
-      for (const heir of new Set([carrier, ...resets.assigned.subarray(0, resets.count)])) {
-        if (resets.sources[heir] !== carrier) continue;
-        for (const piece of guard) follow(zone, piece, heir, resets.offsets[heir] > 0, sink);
-      }
-    });
-    delayCondition.evaluate();
-    resets.assign(spareClock, 0, 0);
-    follow(zone, tick, carrier, true, sink);
-    resets.clear();
-    return isGoal ? "goal" : "plain";
-  };
-
-  const cycles = new CycleSearch(expand, true, context);
-  const search = new Search(whole, context);
+  const observer = new ObserverClock(network, Math.max(1, largestConstant(network)));
+  const whole = new ZoneGraph(network, abstraction, context, observer.free);
+  const graph = new ZoneGraph(network, abstraction, context, observer.ticking);
+  const product = new CarrierProduct(
+    graph,
+    observer,
+    new Predicate(predicate, true, graph),
+    clockReader(subject, network),
+  );
+  const cycles = new CycleSearch(product, context, { needsGoal: true });
   const carriers = ancestorsOf(subject, network);
-  function* startsCycle(entry: number): Task<boolean> {
+  function* startsCycle(state: SymbolicState): Task<boolean> {
     for (const carrier of carriers) {
-      const zone = search.reached.enter(entry);
-      graph.source.update();
-      delayCondition.evaluate();
-      const start = successor(zone, ALWAYS[0], carrier);
-      if (yield* cycles.from(stateWith(carrier), start)) return true;
+      product.startIn(state, carrier, cycles);
+      if (yield* cycles.explore()) return true;
     }
     return false;
   }
+  const system = new ZoneSystem(whole);
   let finding: Finding | undefined;
   let fault: Fault | undefined;
   try {
-    finding = yield* findEntry(search, startsCycle, context);
+    finding = yield* findEntry(system, new CoveringList(system.width, context), startsCycle, context);
     fault = finding?.fault;
   } catch (error) {
     fault = asFault(error);

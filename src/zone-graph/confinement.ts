@@ -1,4 +1,3 @@
-import type { QueryContext } from "../context/context.ts";
 import type { Expression } from "../language/checked.ts";
 import { mentions } from "../language/walk.ts";
 import { ALWAYS, and, bounded, type ClockFormula, type Conjunction, NEVER, or } from "../network/clock-formula.ts";
@@ -6,37 +5,28 @@ import { type Invalid, VALID, whereInvalid } from "../network/semantics/stepwise
 import { UNBOUNDED } from "../zones/bound.ts";
 import { EMPTY, type Federation, FREE } from "../zones/zones.ts";
 import { Predicate } from "./predicate.ts";
-import type { ZoneGraph } from "./zone-graph.ts";
+import type { ImmediateGraph } from "./zone-graph.ts";
 import type { ZoneScope } from "./zone-scope.ts";
 
 /**
  * A condition that runs must keep at every instant. It is read in the current state of the graph's network, even during
  * a visit. `deadlock` depends on that state's own moves, and visits do not nest, so it is read on a twin of the graph.
- * It needs the CPU back end.
  */
 export class Confinement {
   private faults = VALID;
   private zone: Federation = EMPTY;
   private guard = ALWAYS;
   private readonly plain: Predicate;
-  private readonly twin: { readonly graph: ZoneGraph; readonly predicate: Predicate } | undefined;
+  private readonly twin: { readonly graph: ImmediateGraph; readonly predicate: Predicate } | undefined;
   private readonly scope: ZoneScope;
-  private readonly graph: ZoneGraph;
-  private readonly context: QueryContext;
+  private readonly graph: ImmediateGraph;
 
-  constructor(
-    predicate: Expression,
-    holds: boolean,
-    graph: ZoneGraph,
-    newTwin: () => ZoneGraph,
-    context: QueryContext,
-  ) {
+  constructor(predicate: Expression, holds: boolean, graph: ImmediateGraph, newTwin: () => ImmediateGraph) {
     const twin = mentions(predicate, "deadlock") ? newTwin() : undefined;
-    this.plain = new Predicate(predicate, holds, graph, context);
-    this.twin = twin && { graph: twin, predicate: new Predicate(predicate, holds, twin, context) };
+    this.plain = new Predicate(predicate, holds, graph);
+    this.twin = twin && { graph: twin, predicate: new Predicate(predicate, holds, twin) };
     this.scope = graph.newScope();
     this.graph = graph;
-    this.context = context;
   }
 
   /**
@@ -66,8 +56,7 @@ export class Confinement {
     if (!twin || (ifAlive === plain.formula(true, scope) && plain.faults === this.faults)) return ifAlive;
     const { network, source } = twin.graph;
     const set = setOf();
-    network.load(this.graph.network.words);
-    source.update();
+    twin.graph.load(this.graph.network.words);
     // The spare clock may still be reset.
     const { dimension } = source;
     const sources = source.clocks
@@ -75,7 +64,7 @@ export class Confinement {
       .map((clock, slot) => (clock === network.layout.spareClock ? FREE : slot));
     const faults: Invalid[] = [];
     const holds = twin.predicate.within(
-      this.context.zones.image(set, { dimension, sources, offsets: new Int32Array(dimension) }),
+      this.graph.context.zones.image(set, { dimension, sources, offsets: new Int32Array(dimension) }),
       (part, fault) => part !== EMPTY && faults.push({ where: this.formulaOf(part, twin.graph), fault }),
     );
     this.faults = faults.length > 0 ? faults : VALID;
@@ -92,18 +81,21 @@ export class Confinement {
       if (delayCondition.stopped.some((clock) => graph.target.isRead(clock)))
         return graph.where(reached, within, graph.target);
     }
-    return graph.successor(zone, guard, within);
+    return graph.successorWithin(zone, guard, within);
   }
 
   private readonly unconfined = (): Federation => {
-    const { graph, zone, context } = this;
-    return this.guard.reduce((all: Federation, piece) => context.zones.union(all, graph.successor(zone, piece)), EMPTY);
+    const { graph, zone } = this;
+    return this.guard.reduce(
+      (all: Federation, piece) => graph.context.zones.union(all, graph.successor(zone, piece)),
+      EMPTY,
+    );
   };
 
-  private formulaOf(set: Federation, { source: { clocks, dimension } }: ZoneGraph): ClockFormula {
-    const { zones } = this.context;
+  private formulaOf(set: Federation, { source: { clocks, dimension } }: ImmediateGraph): ClockFormula {
+    const { zones } = this.graph.context;
     let formula = NEVER;
-    for (const matrix of zones.answer(zones.reduced(zones.merge(set)))) {
+    for (const matrix of zones.reducedOf(zones.merge(set))) {
       let conjunction = ALWAYS;
       matrix.forEach((bound, at) => {
         if (bound === UNBOUNDED) return;

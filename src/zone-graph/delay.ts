@@ -1,5 +1,6 @@
 import type { ClockFormula } from "../network/clock-formula.ts";
 import type { DelayCondition } from "../network/semantics/delay-condition.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, FREE, type Zones } from "../zones/zones.ts";
 import type { ActiveClocks } from "./active-clocks.ts";
 
@@ -51,13 +52,13 @@ export function ahead(
   return activeClocks.where(zones, zones.intersect(only(true, inside), only(false, zones.future(inside))), invariant);
 }
 
-/** The zones of a federation. It reads an answer at once, so it needs the CPU back end. */
-export function zonesOf(zones: Zones, set: Federation): Federation[] {
-  return zones.answer(zones.matrices(set)).map((matrix) => zones.close(Math.sqrt(matrix.length), matrix));
+/** The zones of a federation. */
+export function zonesOf(zones: ImmediateZones, set: Federation): Federation[] {
+  return zones.matricesOf(set).map((matrix) => zones.close(Math.sqrt(matrix.length), matrix));
 }
 
 /** The valuations reached from `set` by delays that stay in `allowed`, first instant included: Pred_t, forwards. */
-export function delayWithin(zones: Zones, set: Federation, allowed: Federation): Federation {
+export function delayWithin(zones: ImmediateZones, set: Federation, allowed: Federation): Federation {
   let reached: Federation = EMPTY;
   for (const start of zonesOf(zones, zones.intersect(set, allowed))) {
     const future = zones.future(start);

@@ -1,4 +1,3 @@
-import type { QueryContext } from "../context/context.ts";
 import type { Expression } from "../language/checked.ts";
 import { asFault, Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
@@ -7,18 +6,16 @@ import type { Compiled } from "../network/codegen/compiler.ts";
 import { EVERYWHERE, type Scope } from "../network/scope.ts";
 import type { Move } from "../network/semantics/network.ts";
 import { isWide, StepwiseFormula, VALID } from "../network/semantics/stepwise-formula.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
+import type { Zones } from "../zones/zones.ts";
 import { EMPTY, type Federation } from "../zones/zones.ts";
 import { timingOf } from "./delay.ts";
+import type { FaultSink, SymbolicState } from "./system.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 import type { ZoneScope } from "./zone-scope.ts";
 
-/** Receives an invalid evaluation, with the valuations for which it counts. There may be none. */
-export type FaultSink = (part: Federation, fault: Fault) => void;
-
-export const IGNORE_FAULTS: FaultSink = () => {};
-
 /** A state formula of a query, or its negation. The network must have been built to observe the expression. */
-export class Predicate {
+export class Predicate<Backend extends Zones = Zones> {
   /** Those of the last `formula`. */
   faults = VALID;
   /** Undefined for a wide one. */
@@ -28,17 +25,15 @@ export class Predicate {
   private readonly holds: boolean;
   private readonly mentionsDeadlock: boolean;
   private readonly scope: ZoneScope;
-  private readonly graph: ZoneGraph;
-  private readonly context: QueryContext;
+  private readonly graph: ZoneGraph<Backend>;
 
-  constructor(expression: Expression, holds: boolean, graph: ZoneGraph, context: QueryContext) {
+  constructor(expression: Expression, holds: boolean, graph: ZoneGraph<Backend>) {
     this.evaluate = isWide(expression, holds) ? undefined : graph.network.compiler.formula(expression, holds);
     this.expression = expression;
     this.holds = holds;
     this.mentionsDeadlock = mentions(expression, "deadlock");
     this.scope = graph.newScope();
     this.graph = graph;
-    this.context = context;
   }
 
   /**
@@ -60,13 +55,21 @@ export class Predicate {
     return holds;
   }
 
-  /**
-   * The valuations of `set` that satisfy it in the network's current state. Not for use during a visit. Without a sink,
-   * an invalid evaluation that counts is thrown, which needs the CPU back end.
-   */
-  within(set: Federation, sink: FaultSink = throwIfMet): Federation {
+  /** The valuations of a symbolic state that satisfy it. */
+  readonly test = ({ words, offset, zone }: SymbolicState, sink: FaultSink): Federation => {
+    this.graph.network.load(words, offset);
+    return this.within(zone, sink);
+  };
+
+  /** As `within`, where an invalid evaluation that counts is thrown. */
+  valuationsIn(this: Predicate<ImmediateZones>, set: Federation): Federation {
+    return this.within(set, throwIfMet);
+  }
+
+  /** The valuations of `set` that satisfy it in the network's current state. Not for use during a visit. */
+  within(set: Federation, sink: FaultSink): Federation {
     const { graph } = this;
-    const { zones } = this.context;
+    const { zones } = graph.context;
     const scope = this.scope.enter(set);
     const ifAlive = this.formula(false, scope);
     const faultsIfAlive = this.faults;
@@ -74,7 +77,7 @@ export class Predicate {
     const { faults } = this;
     if (ifAlive === NEVER && ifDeadlocked === NEVER && faults === VALID && faultsIfAlive === VALID) return EMPTY;
     graph.source.update();
-    const stuck = ifAlive === ifDeadlocked && faults === faultsIfAlive ? EMPTY : deadlocked(set, graph, this.context);
+    const stuck = ifAlive === ifDeadlocked && faults === faultsIfAlive ? EMPTY : deadlocked(set, graph);
     const alive = (formula: ClockFormula): Federation => zones.subtract(graph.where(set, formula), stuck);
     for (const { where, fault } of faultsIfAlive) sink(alive(where), fault);
     if (stuck === EMPTY) return graph.where(set, ifAlive);
@@ -88,7 +91,8 @@ function throwIfMet(part: Federation, fault: Fault): void {
 }
 
 /** The valuations of `set` from which no move is possible, now or after a delay. The source frame must be fitted. */
-export function deadlocked(set: Federation, graph: ZoneGraph, { zones }: QueryContext): Federation {
+export function deadlocked(set: Federation, graph: ZoneGraph): Federation {
+  const { zones } = graph.context;
   const { network, source } = graph;
   const timing = timingOf(network.delayCondition, source);
   const { delays, invariant, stopped } = timing;

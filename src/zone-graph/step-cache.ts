@@ -1,6 +1,8 @@
 import { NO_KEY } from "../base/key-table.ts";
-import { EFFORT_OF_STEP, type QueryContext } from "../context/context.ts";
+import type { QueryContext } from "../context/context.ts";
+import { EFFORT_OF_STEP } from "../context/counts.ts";
 import type { ClockFormula, Conjunction } from "../network/clock-formula.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
 import type { StepKey } from "./step-key.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
@@ -42,7 +44,7 @@ export class StepCache {
     this.graph = graph;
     this.context = context;
     this.restLeft = context.settings.uncachedStates;
-    this.key = context.settings.stepCache ? graph.newStepKey() : undefined;
+    this.key = context.settings.stepCache && context.isImmediate() ? graph.newStepKey() : undefined;
   }
 
   /** Takes a zone of the network's current state as the source. */
@@ -70,7 +72,7 @@ export class StepCache {
     const isKnown = rows[at + ZONE] === zone && rows[at + SOURCE_KEY] === key.sourceKey && rows[at + CHANGE] === change;
     if (!isKnown) return this.remember(at, key.sourceKey, change, this.compute(guard));
     if (this.credit < 16 * CREDIT) this.credit += WORTH_OF_HIT;
-    this.context.effort++;
+    this.context.counts.effort++;
     return rows[at + RESULT] as Stored;
   }
 
@@ -93,14 +95,14 @@ export class StepCache {
   }
 
   private compute(guard: Conjunction): Federation {
-    this.context.effort += EFFORT_OF_STEP;
+    this.context.counts.effort += EFFORT_OF_STEP;
     return this.withSourceClocks().successor(this.zone, guard);
   }
 
   private remember(at: number, sourceKey: number, change: number, result: Federation): Stored {
     const { rows } = this;
-    const { zones } = this.context;
-    const stored = zones.answer(zones.keep(result));
+    // There is a key only with immediate zones.
+    const stored = (this.context.zones as ImmediateZones).store(result);
     rows[at + ZONE] = this.zone;
     rows[at + SOURCE_KEY] = sourceKey;
     rows[at + CHANGE] = change;
@@ -112,7 +114,7 @@ export class StepCache {
 
   private grow(): void {
     const old = this.rows;
-    this.context.reserve(3 * old.byteLength);
+    this.context.budget.reserve(3 * old.byteLength);
     this.rows = new Int32Array(4 * old.length);
     for (let from = 0; from < old.length; from += ROW) {
       const to = rowOf(old[from + ZONE], old[from + SOURCE_KEY], old[from + CHANGE], this.rows);

@@ -1,6 +1,6 @@
+import type { Budget } from "../base/budget.ts";
 import { KeyTable, NO_KEY } from "../base/key-table.ts";
 import { ListStore } from "../base/list-store.ts";
-import type { QueryContext } from "../context/context.ts";
 import type { Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { FREE } from "../zones/zones.ts";
@@ -42,16 +42,16 @@ export class StepKey {
   private readonly network: Network;
 
   /** `everywhere` is as for the frames. */
-  constructor(network: Network, everywhere: readonly number[], context: QueryContext) {
+  constructor(network: Network, everywhere: readonly number[], budget: Budget) {
     const { locations, layout, model } = network;
     this.network = network;
     this.firstLocation = Int32Array.from(model.processes, ({ locations: own }) => {
       for (const _ of own) this.locationKeys.push(undefined);
       return this.locationKeys.length - own.length;
     });
-    this.patterns = new ListStore(context);
-    this.sourceKeys = new KeyTable(context);
-    this.changes = new KeyTable(context);
+    this.patterns = new ListStore(budget);
+    this.sourceKeys = new KeyTable(budget);
+    this.changes = new KeyTable(budget);
     this.locations = new Int32Array(locations.length);
     this.places = new Int32Array(locations.length);
     this.names = new Int32Array(layout.clockNames.length).fill(FREE, 1);

@@ -1,11 +1,12 @@
-import type { QueryContext, Task } from "../context/context.ts";
-import { CpuZones } from "../zones/cpu/cpu-zones.ts";
-import { EMPTY, type Federation, type Zones } from "../zones/zones.ts";
+import type { Task } from "../base/task.ts";
+import type { ImmediateContext, QueryContext } from "../context/context.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
 
 /** Lets the host compute with sets at once. A device's sets have to be fetched before, a batch at a time. */
 export class ZoneCopies {
   private readonly matrices = new Map<Federation, Int32Array[]>();
-  private host: QueryContext | undefined;
+  private host: ImmediateContext | undefined;
   private readonly context: QueryContext;
 
   constructor(context: QueryContext) {
@@ -13,16 +14,16 @@ export class ZoneCopies {
   }
 
   /** The back end that the copies are in. */
-  get zones(): Zones {
-    if (this.context.zones.isImmediate) return this.context.zones;
-    this.host ??= this.context.fork({}, () => new CpuZones());
+  get zones(): ImmediateZones {
+    if (this.context.isImmediate()) return this.context.zones;
+    this.host ??= this.context.forkOnCpu();
     return this.host.zones;
   }
 
   /** Replaces the earlier copies. Fetch again once these handles may have been reused. */
   *fetch(sets: readonly Federation[]): Task<void> {
     const { zones } = this.context;
-    if (zones.isImmediate) return;
+    if (this.context.isImmediate()) return;
     this.matrices.clear();
     this.host?.zones.discard();
     if (sets.length === 0) return;
@@ -33,7 +34,7 @@ export class ZoneCopies {
 
   /** Undefined if the set was not fetched. */
   of(set: Federation): Federation | undefined {
-    if (this.context.zones.isImmediate) return set;
+    if (this.context.isImmediate()) return set;
     const { zones } = this;
     return this.matrices
       .get(set)

@@ -7,23 +7,15 @@ import { type MoveVisitor, Network, type NetworkOptions } from "../network/seman
 import { type Bound, MAX_CONSTANT } from "../zones/bound.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { DeviceFailure } from "../zones/gpu/failure.ts";
-import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
+import type { Zones } from "../zones/zones.ts";
+import { EMPTY, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
+import type { Abstraction } from "./abstraction.ts";
 import { ActiveClocks } from "./active-clocks.ts";
 import { delayWithin, type Timing } from "./delay.ts";
 import { StepKey } from "./step-key.ts";
 import { ZoneCopies } from "./zone-copies.ts";
 import { ZoneScope } from "./zone-scope.ts";
-
-export interface Abstraction {
-  /** "lu+" preserves reachability alone; "max+" adds only valuations that behave like a real one. */
-  readonly extrapolation: Extrapolation["kind"];
-  /** Without splitting, the zone graph of a network with clock differences is only an over-approximation. */
-  readonly splitsDiagonals: boolean;
-  /** Triples (clock, lower, upper) to keep in every state, beyond what the network and its observations need. */
-  readonly extraBounds?: readonly number[];
-  /** Whether to throw `NeedsExactSearch` at an invalid evaluation that lower and upper bounds may invent or hide. */
-  readonly isCoarse?: boolean;
-}
 
 const UNPRUNED_PIECES = 8;
 /** A device does not check its sums, so they must be sure to fit. */
@@ -39,15 +31,17 @@ export function networkFor(
     visible: [...visible, ...(context.restriction?.visible ?? [])],
     forgetsDeadVariables: context.settings.deadVariables,
     ...reductions,
-    poll: context.poll,
-    reserve: (bytes) => context.reserve(bytes),
+    poll: context.budget.poll,
+    reserve: context.budget.reserve,
   });
   network.supervisor = context.restriction?.bind(network);
   return network;
 }
 
+export type ImmediateGraph = ZoneGraph<ImmediateZones>;
+
 /** The symbolic semantics: turns the network's states and moves into jobs for the back end. */
-export class ZoneGraph {
+export class ZoneGraph<Backend extends Zones = Zones> {
   readonly network: Network;
   /** The frame of the state last entered. */
   readonly source: ActiveClocks;
@@ -58,29 +52,31 @@ export class ZoneGraph {
   readonly copies: ZoneCopies;
   private readonly scope: ZoneScope;
   private readonly isCoarse: boolean;
+  private readonly isImmediate: boolean;
   private readonly step: Step;
   private readonly diagonals: readonly number[];
   private readonly scratch = new Constraints();
-  private readonly context: QueryContext;
+  readonly context: QueryContext<Backend>;
 
+  /** `extraBounds` are triples (clock, lower, upper) to keep in every state, beyond what the network and the query need. */
   constructor(
     network: Network,
-    { extrapolation, splitsDiagonals, extraBounds = [], isCoarse = false }: Abstraction,
-    context: QueryContext,
+    { extrapolation, splitsDiagonals, isCoarse }: Abstraction,
+    context: QueryContext<Backend>,
+    extraBounds: readonly number[] = [],
   ) {
     const { layout, bounds } = network;
     const always = [...extraBounds, ...bounds.ofQuery, ...(context.restriction?.bounds ?? [])];
-    // A strategy may offer less to a valuation that could otherwise do more.
-    const kind = context.restriction && extrapolation.startsWith("lu") ? "max+" : extrapolation;
     if (!context.settings.inactiveClocks) {
       for (let clock = 1; clock < layout.elapsedClock; clock++) always.push(clock, NO_CONSTANT, NO_CONSTANT);
     }
     this.network = network;
     this.context = context;
-    this.source = new ActiveClocks(network, kind, always);
-    this.target = new ActiveClocks(network, kind, always);
+    this.source = new ActiveClocks(network, extrapolation, always);
+    this.target = new ActiveClocks(network, extrapolation, always);
     this.copies = new ZoneCopies(context);
     this.isCoarse = isCoarse;
+    this.isImmediate = context.isImmediate();
     this.scope = this.newScope();
     this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(context.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
@@ -93,6 +89,19 @@ export class ZoneGraph {
       diagonals: new Constraints(),
       extrapolation: this.target,
     };
+  }
+
+  /** Enters a discrete state: the network, the source's clocks and the delay condition are then that state's. */
+  load(words: Int32Array, offset = 0): void {
+    this.network.load(words, offset);
+    this.settle();
+  }
+
+  /** Does the same for the state that the network is in. Outside a visit, a step then leads from it to itself. */
+  settle(): void {
+    this.network.machine.resets.clear();
+    this.source.update();
+    this.network.delayCondition.evaluate();
   }
 
   newScope(unprunedPieces = UNPRUNED_PIECES): ZoneScope {
@@ -113,23 +122,19 @@ export class ZoneGraph {
   }
 
   /** Puts the network in its initial state and gives the zones reached there by delay. */
-  initial(within: ClockFormula = ALWAYS): Federation {
+  initial(): Federation {
     const step = this.initialStep();
-    return this.take(this.context.zones.origin(this.source.dimension), step, within);
+    return this.take(this.context.zones.origin(this.source.dimension), step);
   }
 
-  /**
-   * During a visit: the zones reached through one conjunction of the move's guard, and then by delay. The arrival and
-   * the whole delay satisfy `within`, a formula of the target state; one that is not convex needs the CPU back end.
-   */
-  successor(zone: Federation, guard: Conjunction, within: ClockFormula = ALWAYS): Federation {
-    return this.take(zone, this.stepFor(guard), within);
+  /** During a visit: the zones reached through one conjunction of the move's guard, and then by delay. */
+  successor(zone: Federation, guard: Conjunction): Federation {
+    return this.take(zone, this.stepFor(guard));
   }
 
-  /** Lets time pass inside `within`. The source frame must be fitted to the network's current state. */
-  delay(set: Federation, within: ClockFormula = ALWAYS): Federation {
-    this.network.delayCondition.evaluate();
-    return this.successor(set, ALWAYS[0], within);
+  /** As `successor`, where the arrival and the whole delay satisfy a formula of the target state. */
+  successorWithin(this: ImmediateGraph, zone: Federation, guard: Conjunction, within: ClockFormula): Federation {
+    return this.takeWithin(zone, this.stepFor(guard), within);
   }
 
   /** Puts the network in its initial state and gives the step that leads there from the origin. */
@@ -166,15 +171,15 @@ export class ZoneGraph {
     step.delays = delayCondition.delays;
     if (step.stopped.length > 0 || delayCondition.stopped.length > 0) this.setRates();
     if (this.diagonals.length > 0) this.setDiagonals();
-    if (target.dimension > this.context.dimension) this.context.dimension = target.dimension;
-    if (!this.context.zones.isImmediate) this.checkRange();
+    if (target.dimension > this.context.counts.dimension) this.context.counts.dimension = target.dimension;
+    if (!this.isImmediate) this.checkRange();
     return step;
   }
 
   /** Undefined where a step depends on more than a key tells: on which clocks are compared, or on a strategy. */
   newStepKey(): StepKey | undefined {
     if (this.diagonals.length > 0 || this.context.restriction) return undefined;
-    return new StepKey(this.network, this.source.everywhere, this.context);
+    return new StepKey(this.network, this.source.everywhere, this.context.budget);
   }
 
   /** The valuations of `set` that satisfy a formula. The set is in the source frame, unless another is given. */
@@ -182,7 +187,15 @@ export class ZoneGraph {
     return activeClocks.where(this.context.zones, set, formula);
   }
 
-  private take(zone: Federation, step: Step, within: ClockFormula): Federation {
+  private take(zone: Federation, step: Step): Federation {
+    return this.isSupervised() ? this.takeWithin(zone, step, ALWAYS) : this.context.zones.step(zone, step);
+  }
+
+  private isSupervised(): this is ImmediateGraph {
+    return this.context.restriction !== undefined;
+  }
+
+  private takeWithin(this: ImmediateGraph, zone: Federation, step: Step, within: ClockFormula): Federation {
     const { zones } = this.context;
     const allowedDelays = step.delays ? this.network.allowedDelays() : ALWAYS;
     const hasManyDiagonals = this.context.restriction !== undefined && step.diagonals.length > 0;
@@ -196,7 +209,13 @@ export class ZoneGraph {
   }
 
   /** A step whose delay is confined to a set that may not be convex. */
-  private takeInParts(zone: Federation, step: Step, within: ClockFormula, allowedDelays: ClockFormula): Federation {
+  private takeInParts(
+    this: ImmediateGraph,
+    zone: Federation,
+    step: Step,
+    within: ClockFormula,
+    allowedDelays: ClockFormula,
+  ): Federation {
     const { target } = this;
     const { zones } = this.context;
     const { map, invariant } = step;
@@ -205,7 +224,7 @@ export class ZoneGraph {
       within,
       target,
     );
-    if (zones.answer(zones.isEmpty(reached))) return EMPTY;
+    if (reached === EMPTY) return EMPTY;
     if (step.delays) {
       if (step.stopped.length > 0)
         throw new Fault("unsupported", "a stopwatch meets a clock condition that is not convex");
@@ -214,8 +233,7 @@ export class ZoneGraph {
       reached = zones.merge(zones.union(reached, delayWithin(zones, reached, allowed)));
     }
     // A strategy has many clock differences, and a zone that extrapolation leaves alone needs no splitting.
-    if (step.diagonals.length > 0 && zones.answer(zones.includes(reached, zones.extrapolate(reached, target))))
-      return reached;
+    if (step.diagonals.length > 0 && zones.contains(reached, zones.extrapolate(reached, target))) return reached;
     // All that remains of the step is to split and extrapolate.
     step.guard.clear();
     step.delays = false;

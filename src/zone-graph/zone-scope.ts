@@ -1,12 +1,11 @@
 import { ALWAYS, type ClockFormula, type Conjunction, NEVER } from "../network/clock-formula.ts";
 import type { Scope } from "../network/scope.ts";
-import { EMPTY, type Federation, type Zones } from "../zones/zones.ts";
+import type { ImmediateZones } from "../zones/immediate.ts";
+import { EMPTY, type Federation } from "../zones/zones.ts";
+import { NeedsExactSearch } from "./abstraction.ts";
 import type { ActiveClocks } from "./active-clocks.ts";
 import { ahead, type Timing } from "./delay.ts";
 import type { ZoneCopies } from "./zone-copies.ts";
-
-/** A search by lower and upper bounds has met an invalid evaluation that it can neither confirm nor rule out. */
-export class NeedsExactSearch extends Error {}
 
 /** Comparing the pieces of a formula with each other takes quadratic time. */
 const MOST_COMPARED = 256;
@@ -66,8 +65,8 @@ export class ZoneScope implements Scope {
   }
 
   /** Without those inside another. */
-  private piecesMeeting(zones: Zones, set: Federation, formula: ClockFormula): ClockFormula {
-    const includes = (outer: Federation, inner: Federation): boolean => zones.answer(zones.includes(outer, inner));
+  private piecesMeeting(zones: ImmediateZones, set: Federation, formula: ClockFormula): ClockFormula {
+    const includes = (outer: Federation, inner: Federation): boolean => zones.contains(outer, inner);
     let kept: { conjunction: Conjunction; part: Federation }[] = [];
     for (const conjunction of formula) {
       const part = this.activeClocks.where(zones, set, [conjunction]);

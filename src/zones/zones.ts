@@ -88,10 +88,6 @@ export interface ZoneTable {
 export interface Zones {
   /** How many states an algorithm should expand between two runs. */
   readonly batchSize: number;
-  /** Set by a back end that computes each job at once. Its answers need no `run`, and its empty sets are `EMPTY`. */
-  readonly isImmediate?: boolean;
-  /** Such a back end calls this now and then inside its jobs. */
-  watch?(poll: () => void): void;
 
   /** The valuation with every clock at zero. The dimension counts clock 0. */
   origin(dimension: number): Federation;
@@ -133,8 +129,7 @@ export interface Zones {
   /** Like `matrices`, after shortest-path reduction: each redundant bound, the diagonal too, is `UNBOUNDED`. */
   reduced(set: Federation): Ticket<Int32Array[]>;
 
-  /** Given the bounds of each key, a table may also treat a zone as inside one that simulates it. */
-  newTable(boundsOf?: (key: number) => Extrapolation): ZoneTable;
+  newTable(): ZoneTable;
   /** Its zones stop being roots. */
   dropTable(table: ZoneTable): void;
 

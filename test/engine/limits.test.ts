@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { QueryContext, Stopped } from "../../src/context/context.ts";
+import { Stopped } from "../../src/base/budget.ts";
+import { QueryContext } from "../../src/context/context.ts";
 import { loadModel } from "../../src/index.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { Constraints } from "../../src/zones/constraints.ts";
@@ -50,16 +51,16 @@ it.each([
   const corners = Array.from({ length: 30 }, (_, at) => zones.restrict(universe, corner(at))).reduce((all, zone) =>
     zones.union(all, zone),
   );
-  run.limits = limits;
+  run.budget.limits = limits;
   expect(() => zones.subtract(universe, corners)).toThrow(message);
 });
 
 it("a fork has only the memory that its parent leaves", () => {
   const run = new QueryContext({}, { deadline: Infinity, bytes: 10 * MEGABYTE }, () => new CpuZones());
   const fork = run.fork({}).fork({});
-  run.reserve(6 * MEGABYTE);
-  fork.reserve(3 * MEGABYTE);
-  expect(() => fork.reserve(2 * MEGABYTE)).toThrow(Stopped);
+  run.budget.reserve(6 * MEGABYTE);
+  fork.budget.reserve(3 * MEGABYTE);
+  expect(() => fork.budget.reserve(2 * MEGABYTE)).toThrow(Stopped);
 });
 
 it("gives the verdict without a trace that does not fit", async () => {

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { loadModel } from "../../src/index.ts";
+import { ZoneSystem } from "../../src/zone-graph/zone-system.ts";
 import { printNetwork, printQuery } from "../oracle/print.ts";
 import { cases } from "../oracle/random-cases.ts";
 import { FEATURES } from "../oracle/random-networks.ts";
@@ -50,11 +51,15 @@ it("a shared search carries on where it was interrupted", async () => {
     signal.abort();
     return true;
   };
-  await model.verify("A[] a <= 300", { upcoming: ["A[] b <= 300"], signal: signal.signal, runSlice });
-  expect(await model.verify("A[] b <= 300")).toMatchObject({
-    verdict: "satisfied",
-    stats: { stored: 301 ** 2, explored: 301 ** 2 },
-  });
+  const expansions = vi.spyOn(ZoneSystem.prototype, "successors");
+  onTestFinished(() => expansions.mockRestore());
+  const first = await model.verify("A[] a <= 300", { upcoming: ["A[] b <= 300"], signal: signal.signal, runSlice });
+  expect(first).toMatchObject({ verdict: "unknown", reason: "interrupted" });
+  const before = expansions.mock.calls.length;
+  expect(first.stats.explored).toBeGreaterThan(0);
+  expect(await model.verify("A[] b <= 300")).toMatchObject({ verdict: "satisfied", stats: { stored: 301 ** 2 } });
+  // A fresh search would expand the first query's states again.
+  expect(expansions.mock.calls.length - before).toBe(301 ** 2 - first.stats.explored);
 });
 
 it("approximations are right on their definite side, and doubt the other", async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { sourceOf } from "../../src/api/queries.ts";
-import { Run } from "../../src/context/context.ts";
+import { QueryContext } from "../../src/context/context.ts";
 import { loadModel } from "../../src/index.ts";
 import { checkLiveness } from "../../src/verify/liveness.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
@@ -111,7 +111,7 @@ it("with a stopwatch, only finding no run is definite", async () => {
 describe("witnesses", () => {
   function witnessOf(model, formula, ignoreZeno = false) {
     const settings = { order: "bfs", seed: 0, wantsWitness: true, lowerUpperBounds: true, ignoreZeno };
-    const run = new Run(settings, { deadline: Infinity, bytes: Infinity }, () => new CpuZones());
+    const run = new QueryContext(settings, { deadline: Infinity, bytes: Infinity }, () => new CpuZones());
     const task = checkLiveness(model.checked, model.checkQuery(sourceOf(formula)).query.property, run);
     let step = task.next();
     while (!step.done) step = task.next();

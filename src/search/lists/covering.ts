@@ -1,110 +1,178 @@
 import { PagedInts } from "../../base/paged-ints.ts";
-import { StateList } from "../../base/state-list.ts";
 import { type StateId, StateStore } from "../../base/state-store.ts";
+import type { Task } from "../../base/task.ts";
 import type { QueryContext } from "../../context/context.ts";
-import type { MoveName, SyncVector } from "../../network/semantics/synchroniser.ts";
-import { MoveNames } from "../../zone-graph/move-names.ts";
-import type { ZoneGraph } from "../../zone-graph/zone-graph.ts";
+import type { Move } from "../../network/semantics/network.ts";
+import type { MoveName } from "../../network/semantics/synchroniser.ts";
+import { COMMITTED, type Marks, NO_MARKS, type SymbolicState } from "../../zone-graph/system.ts";
+import type { ImmediateTable } from "../../zones/immediate.ts";
 import type { Extrapolation, Federation, Stored, Ticket, ZoneTable } from "../../zones/zones.ts";
+import { Entry, type PassedWaitingList } from "../list.ts";
+import { Paths } from "../paths.ts";
 import { UNSTORED, WaitingList } from "../waiting-list.ts";
-import type { TransientStates } from "./transient.ts";
+import { StateList } from "./state-list.ts";
 import { ZoneCounts } from "./zone-counts.ts";
 
-export interface Storage {
+export interface CoveringOptions {
   readonly keepsPaths?: boolean;
-  /** Drops a zone if another simulates it, which preserves only what can be reached. */
-  readonly subsumesBySimulation?: boolean;
+  /** With the clock bounds of each state, a zone is also dropped if another simulates it. */
+  readonly boundsOf?: (state: SymbolicState) => Extrapolation;
 }
 
-// What is noted about an arrival.
-export const PLAIN = 0;
-export const COMMITTED = 1;
-/** Another thread has already followed its moves. */
-const EXPANDED = 2;
+/** Marks a state whose moves another thread has already followed. No system uses this bit. */
+const EXPANDED: Marks = 1 << 16;
 
-const OFFERS_AT_ONCE = 256;
+const ARRIVALS_PER_STATE = 64;
+const ENTRIES_BETWEEN_YIELDS = 256;
 const ARRIVALS_BETWEEN_POLLS = 1 << 12;
 const NOWHERE = -1 as StateId;
 
-/** The symbolic states that a search has reached: the entries of `passed`. New ones arrive in batches. */
-export class CoveringList {
+/** Keeps, for each discrete state, the zones that no other covers. They are the entries of `passed`. */
+export class CoveringList implements PassedWaitingList {
+  readonly isBlocked = false;
   readonly states: StateStore;
   readonly passed: ZoneTable;
   readonly waiting: WaitingList;
-  readonly arrivals: StateList;
+  /** Told of each committed state that arrives, whether it was covered. */
+  onCommitted: ((isCovered: boolean) => void) | undefined;
   private readonly stateOfEntry: PagedInts;
-  /** By entry: the entry that it is a successor of, and the number of the move. */
-  private readonly origins: PagedInts | undefined;
-  private readonly moves: MoveNames | undefined;
+  private readonly paths: Paths | undefined;
   /** Undefined unless zones are merged, which loses the paths to them. */
-  private readonly crowds: ZoneCounts | undefined;
-  private readonly crowded: StateId[] = [];
-  /** By arrival. */
-  private readonly arrivalOrigins: number[] = [];
+  private readonly zoneCounts: ZoneCounts | undefined;
+  private readonly mergeable: StateId[] = [];
+  private readonly arrivals: StateList;
+  // By arrival.
+  private readonly origins: number[] = [];
   private readonly hashes: number[] = [];
   private readonly emptiness: Ticket<boolean>[] = [];
   private readonly insertions: Ticket<number>[] = [];
   private readonly arrivalStates: StateId[] = [];
+  private readonly entry = new Entry();
+  private tested = 0;
+  private expanding = -1;
+  /** How many more states the batch may take; -1 before it has begun. */
+  private room = -1;
   /** The entries that are now counted by other threads. */
   private handedOver = 0;
-  private readonly passage: TransientStates | undefined;
-  private readonly graph: ZoneGraph;
   private readonly context: QueryContext;
 
-  constructor(
-    graph: ZoneGraph,
-    context: QueryContext,
-    { keepsPaths, subsumesBySimulation }: Storage,
-    passage?: TransientStates,
-  ) {
-    this.graph = graph;
+  constructor(width: number, context: QueryContext, { keepsPaths, boundsOf }: CoveringOptions = {}) {
+    const { budget, settings } = context;
+    const simulating = new Entry();
+    const boundsAt = boundsOf && ((key: number) => boundsOf(this.states.locate(key as StateId, simulating)));
     this.context = context;
-    this.passage = passage;
-    this.states = new StateStore(graph.network.layout.stateWords, context);
-    this.passed = context.zones.newTable(subsumesBySimulation ? this.boundsOf : undefined);
+    this.states = new StateStore(width, budget);
+    this.passed = context.isImmediate() ? context.zones.newTable(boundsAt) : context.zones.newTable();
     this.waiting = new WaitingList(this.passed, context);
-    this.arrivals = new StateList(this.states.width, context);
-    this.stateOfEntry = new PagedInts(context);
-    this.origins = keepsPaths ? new PagedInts(context) : undefined;
-    this.moves = keepsPaths ? new MoveNames(context) : undefined;
-    this.crowds = context.settings.zoneMerging && !keepsPaths ? new ZoneCounts(context.settings.crowd) : undefined;
+    this.arrivals = new StateList(width, budget);
+    this.stateOfEntry = new PagedInts(budget);
+    this.paths = keepsPaths ? new Paths(budget) : undefined;
+    this.zoneCounts =
+      settings.zoneMerging && !keepsPaths && context.isImmediate() ? new ZoneCounts(settings.crowd) : undefined;
   }
 
   get entryCount(): number {
     return this.stateOfEntry.length;
   }
 
-  stateOf(entry: number): StateId {
-    return this.stateOfEntry.get(entry) as StateId;
+  /** The entry must be live. */
+  at(id: number): Entry {
+    const { entry } = this;
+    entry.id = id;
+    entry.zone = this.passed.zoneOf(id);
+    return this.states.locate(this.stateOfEntry.get(id) as StateId, entry);
   }
 
-  /** Puts the network in the discrete state of a live entry, and gives its zone. */
-  enter(entry: number): Stored {
-    this.states.load(this.stateOf(entry), this.graph.network);
-    return this.passed.zoneOf(entry);
+  untested(): Entry | undefined {
+    while (this.tested < this.stateOfEntry.length) {
+      const id = this.tested++;
+      if (this.passed.isLive(id)) return this.at(id);
+    }
+    return undefined;
   }
 
-  /** The moves that lead to an entry, if paths are kept. */
-  pathTo(entry: number): MoveName[] | undefined {
-    const { origins } = this;
-    if (!origins) return undefined;
-    const moves: number[] = [];
-    for (let at = entry; origins.get(2 * at + 1) >= 0; at = origins.get(2 * at)) moves.push(origins.get(2 * at + 1));
-    return this.moves?.namesOf(moves.reverse());
+  /** For another goal test, which must see all that is stored. */
+  retest(): void {
+    this.tested = 0;
   }
 
-  arrive(words: Int32Array, offset: number, zone: Federation, tag: number): void {
+  /** An entry with the id UNSTORED is the turn of a state that waits elsewhere. */
+  take(): Entry | undefined {
+    if (this.room < 0) this.room = this.waiting.batchSize();
+    if (this.room === 0 || this.arrivals.length >= ARRIVALS_PER_STATE * this.context.zones.batchSize) return undefined;
+    const id = this.waiting.take();
+    if (id === undefined) return undefined;
+    this.room--;
+    if (id !== UNSTORED) return this.expand(id);
+    this.entry.id = id;
+    return this.entry;
+  }
+
+  /** The offers from now on are successors of this entry. */
+  expand(id: number): Entry {
+    this.expanding = id;
+    this.passed.markPassed(id);
+    return this.at(id);
+  }
+
+  offer(target: Int32Array, zone: Federation, move: Move | undefined, marks: Marks): void {
+    this.receive(target, 0, zone, marks);
+    if (this.paths) this.origins.push(this.expanding, this.paths.numberOf(move));
+  }
+
+  /** An offer without a path. */
+  receive(words: Int32Array, offset: number, zone: Federation, marks: Marks): void {
     this.emptiness[this.arrivals.length] = this.context.zones.isEmpty(zone);
-    this.arrivals.push(words, offset, zone, tag);
+    this.arrivals.push(words, offset, zone, marks);
   }
 
-  /** Of the last arrival. The initial state has no vector. */
-  noteOrigin(entry: number, vector: SyncVector | undefined): void {
-    if (this.moves) this.arrivalOrigins.push(entry, vector ? this.moves.numberOf(vector) : -1);
+  *flush(): Task<boolean> {
+    const { zones, counts } = this.context;
+    const hasArrivals = this.arrivals.length > 0;
+    this.room = -1;
+    let pending = zones.run();
+    if (pending) yield pending;
+    this.insertArrivals();
+    pending = zones.run();
+    if (pending) yield pending;
+    this.admitArrivals();
+    if (this.mergeable.length > 0) this.merge();
+    counts.stored = this.passed.liveCount - this.handedOver;
+    counts.waiting = this.waiting.size;
+    return hasArrivals;
   }
 
-  /** Needs a run of the back end before it, and another before `admitArrivals`. */
-  insertArrivals(): void {
+  pathTo(id: number): MoveName[] | undefined {
+    return this.paths?.to(id);
+  }
+
+  roots(): Iterable<Stored> {
+    return [];
+  }
+
+  /** Offers each live entry. Those that are taken stay in the table, but no longer wait or count. */
+  *handOver(takes: (state: SymbolicState, marks: Marks) => boolean): Generator<void> {
+    const { waiting, passed, entryCount } = this;
+    const isTaken = (id: number, marks: Marks): boolean => {
+      if (!takes(this.at(id), marks)) return false;
+      this.handedOver++;
+      return true;
+    };
+    const drained = waiting.drain();
+    const isWaiting = new Uint8Array(entryCount);
+    for (const id of drained) if (id !== UNSTORED) isWaiting[id] = 1;
+    for (let id = 0; id < entryCount; id++) {
+      if (passed.isLive(id) && !isWaiting[id]) isTaken(id, EXPANDED);
+      if (id % ENTRIES_BETWEEN_YIELDS === 0) yield;
+    }
+    for (const [at, id] of drained.entries()) {
+      if (id === UNSTORED) waiting.addUnstored();
+      else if (passed.isLive(id) && !isTaken(id, NO_MARKS)) waiting.add(id);
+      if (at % ENTRIES_BETWEEN_YIELDS === 0) yield;
+    }
+  }
+
+  private insertArrivals(): void {
     const { states, arrivals, arrivalStates, emptiness, insertions, hashes } = this;
     const { zones } = this.context;
     states.prefetch(arrivals.words, arrivals.length, hashes);
@@ -120,76 +188,44 @@ export class CoveringList {
     }
   }
 
-  admitArrivals(): void {
-    const { arrivals, arrivalStates, arrivalOrigins, origins, context } = this;
+  private admitArrivals(): void {
+    const { arrivals, arrivalStates, origins, paths } = this;
+    const { zones } = this.context;
     for (let at = 0; at < arrivals.length; at++) {
       this.pollAt(at);
       if (arrivalStates[at] === NOWHERE) continue;
-      const added = context.zones.answer(this.insertions[at]);
-      if (arrivals.tags[at] === COMMITTED) this.passage?.noteArrival(added === 0);
+      const added = zones.answer(this.insertions[at]);
+      const marks = arrivals.marks[at];
+      if (marks & COMMITTED) this.onCommitted?.(added === 0);
       for (let piece = 0; piece < added; piece++) {
-        this.admit(arrivalStates[at], arrivals.tags[at] === EXPANDED);
-        origins?.push(arrivalOrigins[2 * at]);
-        origins?.push(arrivalOrigins[2 * at + 1]);
+        this.admit(arrivalStates[at], marks === EXPANDED);
+        paths?.add(origins[2 * at], origins[2 * at + 1]);
       }
     }
     arrivals.length = 0;
-    if (origins) arrivalOrigins.length = 0;
-    if (this.crowded.length > 0) this.mergeCrowded();
-    context.stored = this.passed.liveCount - this.handedOver;
-  }
-
-  /** Offers each live entry, with its note. Those that are taken stay in the table, but no longer wait or count. */
-  *handOver(takes: (words: Int32Array, zone: Stored, tag: number) => boolean): Generator<void> {
-    const { waiting, passed, entryCount } = this;
-    const offer = (entry: number, tag: number): boolean => {
-      const isTaken = takes(this.graph.network.words, this.enter(entry), tag);
-      if (isTaken) this.handedOver++;
-      return isTaken;
-    };
-    const drained = waiting.drain();
-    const isWaiting = new Uint8Array(entryCount);
-    for (const entry of drained) if (entry !== UNSTORED) isWaiting[entry] = 1;
-    for (let entry = 0; entry < entryCount; entry++) {
-      if (passed.isLive(entry) && !isWaiting[entry]) offer(entry, EXPANDED);
-      if (entry % OFFERS_AT_ONCE === 0) yield;
-    }
-    for (let at = 0; at < drained.length; at++) {
-      const entry = drained[at];
-      if (entry === UNSTORED) waiting.addUnstored();
-      else if (passed.isLive(entry) && !offer(entry, PLAIN)) waiting.add(entry);
-      if (at % OFFERS_AT_ONCE === 0) yield;
-    }
+    if (paths) origins.length = 0;
   }
 
   /** One state can have millions of successors. */
   private pollAt(arrival: number): void {
-    if ((~arrival & (ARRIVALS_BETWEEN_POLLS - 1)) === 0) this.context.poll();
+    if ((~arrival & (ARRIVALS_BETWEEN_POLLS - 1)) === 0) this.context.budget.poll();
   }
 
   private admit(state: StateId, isExpanded: boolean): void {
-    const entry = this.entryCount;
+    const id = this.entryCount;
     this.stateOfEntry.push(state);
-    if (this.crowds?.add(state)) this.crowded.push(state);
-    if (!this.passed.isLive(entry)) return;
-    if (isExpanded) this.passed.markPassed(entry);
-    else this.waiting.add(entry);
+    if (this.zoneCounts?.add(state)) this.mergeable.push(state);
+    if (!this.passed.isLive(id)) return;
+    if (isExpanded) this.passed.markPassed(id);
+    else this.waiting.add(id);
   }
 
   /** Replaces zones of a state by their union where that is convex. The new zones evict their parts. */
-  private mergeCrowded(): void {
-    const { passed } = this;
-    const { zones } = this.context;
-    for (const state of this.crowded.splice(0)) {
-      const added = zones.answer(passed.insert(state, zones.merge(passed.union(state))));
+  private merge(): void {
+    const passed = this.passed as ImmediateTable;
+    for (const state of this.mergeable.splice(0)) {
+      const added = passed.add(state, this.context.zones.merge(passed.union(state)));
       for (let piece = 0; piece < added; piece++) this.admit(state, false);
     }
   }
-
-  private readonly boundsOf = (state: number): Extrapolation => {
-    const { network, source } = this.graph;
-    this.states.load(state as StateId, network);
-    source.update();
-    return source;
-  };
 }

@@ -1,13 +1,19 @@
 import { hashWords } from "../../base/state-store.ts";
 import { WordQueue } from "../../base/word-queue.ts";
-import type { Network } from "../../network/semantics/network.ts";
-import type { Federation, Stored, Zones } from "../../zones/zones.ts";
+import type { Move } from "../../network/semantics/network.ts";
+import { COMMITTED, type Marks, NO_MARKS, type SymbolicState } from "../../zone-graph/system.ts";
+import type { ImmediateZones } from "../../zones/immediate.ts";
+import type { Federation, Stored } from "../../zones/zones.ts";
+import type { Entry, PassedWaitingList } from "../list.ts";
+import { UNSTORED } from "../waiting-list.ts";
+import type { CoveringList } from "./covering.ts";
+import { ListWrapper } from "./wrapper.ts";
 
 /** One committed state in this many is stored anyway, to learn how often they are reached again. */
 const SAMPLE = 32;
 /** This ends cycles of committed states. */
 const LONGEST_CHAIN = 32;
-/** Passing through pays while at most one arrival in this many is a repeat. */
+/** Not storing them pays while at most one arrival in this many is a repeat. */
 const ARRIVALS_PER_REPEAT = 8;
 const MEMORY = 1024;
 
@@ -16,63 +22,85 @@ const CHAIN = 0;
 const ZONE = 1;
 const STATE = 2;
 
-/** Committed states that wait their turn like any other, but are forgotten once they have been expanded. */
-export class TransientStates {
+/**
+ * Committed states wait their turn like any other, but are forgotten once they have been expanded. This is only for a
+ * breadth-first search without paths, and with one goal test.
+ */
+export class TransientStates extends ListWrapper {
   /** How many such states lead up to the one being expanded, itself included. */
   private chain = 0;
   /** Where committed states branch they tend to meet again, which only storing them can reveal. */
   private hasBranched = false;
   private credit = 0;
   private debt = ARRIVALS_PER_REPEAT;
-  private readonly waiting = new WordQueue();
-  private readonly network: Network;
-  private readonly zones: Zones;
+  private readonly queue = new WordQueue();
+  private readonly width: number;
+  private readonly stored: CoveringList;
+  private readonly zones: ImmediateZones;
+  private readonly isOfInterest: (state: SymbolicState) => boolean;
 
-  constructor(network: Network, zones: Zones) {
-    this.network = network;
+  /** `inner` is `stored`, or wraps it. A state of interest is stored after all, so that the goal test sees it. */
+  constructor(
+    inner: PassedWaitingList,
+    stored: CoveringList,
+    zones: ImmediateZones,
+    isOfInterest: (state: SymbolicState) => boolean,
+  ) {
+    super(inner);
+    this.width = stored.states.width;
+    this.stored = stored;
     this.zones = zones;
+    this.isOfInterest = isOfInterest;
+    stored.onCommitted = (isCovered) => this.learn(isCovered);
   }
 
-  /** Call it before a stored state is expanded. */
-  beginChain(): void {
-    this.chain = 0;
-    this.hasBranched = false;
-  }
-
-  /** Puts the network in the state that has waited longest, and gives its zone. */
-  enterNext(): Stored {
-    const { words, start } = this.waiting;
-    this.chain = words[start + CHAIN];
-    this.hasBranched = false;
-    this.network.load(words, start + STATE);
-    this.waiting.start += STATE + this.network.layout.stateWords;
-    return words[start + ZONE] as Stored;
-  }
-
-  /** During a visit of a move into a committed state. False if that has to be stored. */
-  takes(zone: Federation): boolean {
-    const { waiting, zones } = this;
-    const { words, layout } = this.network;
-    if (this.credit < 0 || this.chain === LONGEST_CHAIN || this.hasBranched) return false;
-    if ((hashWords(words, 0, layout.stateWords) >>> 8) % SAMPLE === 0) return false;
+  override offer(target: Int32Array, zone: Federation, move: Move | undefined, marks: Marks): void {
+    const { queue, width } = this;
+    if (!(marks & COMMITTED) || !this.mayForget(target)) {
+      this.inner.offer(target, zone, move, marks);
+      return;
+    }
     this.hasBranched = this.chain > 0;
-    const at = waiting.extend(STATE + layout.stateWords);
-    waiting.words[at + CHAIN] = this.chain + 1;
-    waiting.words[at + ZONE] = zones.answer(zones.keep(zone));
-    for (let word = 0; word < layout.stateWords; word++) waiting.words[at + STATE + word] = words[word];
-    return true;
+    const at = queue.extend(STATE + width);
+    queue.words[at + CHAIN] = this.chain + 1;
+    queue.words[at + ZONE] = this.zones.store(zone);
+    for (let word = 0; word < width; word++) queue.words[at + STATE + word] = target[word];
+    this.stored.waiting.addUnstored();
   }
 
-  /** Learns from a committed state that was not taken. */
-  noteArrival(isRepeat: boolean): void {
+  override take(): Entry | undefined {
+    while (true) {
+      const entry = this.inner.take();
+      this.chain = 0;
+      this.hasBranched = false;
+      if (!entry || entry.id !== UNSTORED) return entry;
+      const { words, start } = this.queue;
+      this.chain = words[start + CHAIN];
+      this.queue.start += STATE + this.width;
+      entry.words = words;
+      entry.offset = start + STATE;
+      entry.zone = words[start + ZONE] as Stored;
+      if (!this.isOfInterest(entry)) return entry;
+      this.inner.offer(words.subarray(entry.offset), entry.zone, undefined, NO_MARKS);
+    }
+  }
+
+  override *roots(): Iterable<Stored> {
+    const { words, start, end } = this.queue;
+    for (let at = start; at < end; at += STATE + this.width) yield words[at + ZONE] as Stored;
+    yield* this.inner.roots();
+  }
+
+  private mayForget(target: Int32Array): boolean {
+    if (this.credit < 0 || this.chain === LONGEST_CHAIN || this.hasBranched) return false;
+    return (hashWords(target, 0, this.width) >>> 8) % SAMPLE !== 0;
+  }
+
+  /** From a committed state that was stored. */
+  private learn(isRepeat: boolean): void {
     const credit = Math.min(MEMORY, this.credit + (isRepeat ? 1 - ARRIVALS_PER_REPEAT : 1));
-    // Passing can itself cause the repeats, so each failure makes the next try wait longer.
+    // Forgetting can itself cause the repeats, so each failure makes the next try wait longer.
     if (credit < 0 && this.credit >= 0) this.debt *= 8;
     this.credit = credit < 0 && this.credit >= 0 ? -this.debt : Math.max(-this.debt, credit);
-  }
-
-  *roots(): Iterable<Stored> {
-    const { words, start, end } = this.waiting;
-    for (let at = start; at < end; at += STATE + this.network.layout.stateWords) yield words[at + ZONE] as Stored;
   }
 }

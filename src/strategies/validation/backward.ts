@@ -1,5 +1,6 @@
 /** Exact sets of valuations from which some play of the closed loop does something. Nothing is extrapolated. */
-import type { Task } from "../../context/context.ts";
+
+import type { Task } from "../../base/task.ts";
 import { Federation } from "../../reference/federation.ts";
 import type { ClosedLoop, Node } from "./closed-loop.ts";
 import type { Mode } from "./local-semantics.ts";

@@ -1,4 +1,5 @@
-import type { QueryContext, Task } from "../../context/context.ts";
+import type { Task } from "../../base/task.ts";
+import type { QueryContext } from "../../context/context.ts";
 import type { Objective } from "../../language/checked.ts";
 import { Fault } from "../../language/faults.ts";
 import { type Condition, negation } from "../../reference/condition.ts";
@@ -56,8 +57,8 @@ export class ClosedLoop {
 
   constructor(table: Table, objective: Objective, openness: Openness, context: QueryContext) {
     this.hidden = openness === "hidden" ? hiddenBy(table) : undefined;
-    this.semantics = new Semantics(table.model, { poll: context.poll, hidden: this.hidden });
-    this.sets = new SetTable(context);
+    this.semantics = new Semantics(table.model, { poll: context.budget.poll, hidden: this.hidden });
+    this.sets = new SetTable(context.budget);
     this.table = table;
     this.objective = objective;
     this.forgets = openness !== "none";
@@ -77,7 +78,7 @@ export class ClosedLoop {
     const idOf = (state: DiscreteState): number => {
       const key = state.join().replaceAll("NaN", "");
       if (!ids.has(key)) {
-        context.reserve(NODE_BYTES + key.length + 8 * state.length);
+        context.budget.reserve(NODE_BYTES + key.length + 8 * state.length);
         waiting.set(ids.size, state);
         ids.set(key, ids.size);
       }
@@ -95,7 +96,7 @@ export class ClosedLoop {
         const local = new LocalSemantics(facts, table.plans[plan], { table, moves, kind: this.objective.kind, sets });
         known = { local, localId: locals.size };
         locals.set(key, known);
-        context.reserve(LOCAL_BYTES + 8 * key.length);
+        context.budget.reserve(LOCAL_BYTES + 8 * key.length);
       }
       const outcomes = Object.values(known.local.outcomes);
       const targets = transitions.map((transition, at) => {
@@ -106,9 +107,9 @@ export class ClosedLoop {
         return target;
       });
       nodes.push({ id, ...known, targets });
-      context.reserve(24 * targets.length - 8 * state.length);
-      context.stored = ids.size;
-      context.explored++;
+      context.budget.reserve(24 * targets.length - 8 * state.length);
+      context.counts.stored = ids.size;
+      context.counts.explored++;
       yield;
     }
   }

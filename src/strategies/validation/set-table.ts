@@ -1,4 +1,4 @@
-import type { QueryContext } from "../../context/context.ts";
+import type { Budget } from "../../base/budget.ts";
 import { Federation } from "../../reference/federation.ts";
 
 /** Roughly, on the JavaScript heap. */
@@ -9,10 +9,10 @@ const BOUND_BYTES = 24;
 export class SetTable {
   private readonly byContent = new Map<string, Federation>();
   private readonly ids = new Map([[Federation.EMPTY, 0]]);
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(context: QueryContext) {
-    this.context = context;
+  constructor(budget: Budget) {
+    this.budget = budget;
   }
 
   keep(set: Federation): Federation {
@@ -21,7 +21,7 @@ export class SetTable {
     const content = `${simple.clocks} ${simple.zones.map(String).sort().join(" ").replaceAll("Infinity", "")}`;
     const known = this.byContent.get(content);
     if (known) return known;
-    this.context.reserve(SET_BYTES + BOUND_BYTES * simple.zones.length * simple.clocks.length ** 2);
+    this.budget.reserve(SET_BYTES + BOUND_BYTES * simple.zones.length * simple.clocks.length ** 2);
     this.byContent.set(content, simple);
     this.ids.set(simple, this.ids.size);
     return simple;

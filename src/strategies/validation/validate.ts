@@ -1,5 +1,7 @@
 /** Proves a strategy in closed loop. With the strategy fixed there is no game left, only questions about plays. */
-import type { QueryContext, Task } from "../../context/context.ts";
+
+import type { Task } from "../../base/task.ts";
+import type { QueryContext } from "../../context/context.ts";
 import type { Objective } from "../../language/checked.ts";
 import { Fault } from "../../language/faults.ts";
 import { Federation } from "../../reference/federation.ts";
@@ -131,14 +133,14 @@ export function* validate(table: Table, claim: Claim, context: QueryContext): Ta
   const mayHide = !claim.isCooperative && hiddenBy(table).size > 0;
   for (const openness of mayHide ? (["hidden", "dead"] as const) : (["dead"] as const)) {
     try {
-      const findings = yield* polling(examine(table, claim, openness, context), context.poll);
+      const findings = yield* polling(examine(table, claim, openness, context), context.budget.poll);
       if (!findings.flaw || openness === "dead") return findings;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
     }
     context.restart();
   }
-  return yield* polling(examine(table, claim, "none", context), context.poll);
+  return yield* polling(examine(table, claim, "none", context), context.budget.poll);
 }
 
 function* examine(table: Table, claim: Claim, openness: Openness, context: QueryContext): Task<Findings> {

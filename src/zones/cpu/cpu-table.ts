@@ -1,12 +1,5 @@
-import {
-  EMPTY,
-  type Extrapolation,
-  type Federation,
-  PoolExhausted,
-  type Stored,
-  type Ticket,
-  type ZoneTable,
-} from "../zones.ts";
+import type { ImmediateTable } from "../immediate.ts";
+import { EMPTY, type Extrapolation, type Federation, PoolExhausted, type Stored, type Ticket } from "../zones.ts";
 import type { Arguments } from "./arguments.ts";
 import type { Pool } from "./kernels.ts";
 import { PagedWords } from "./paged-words.ts";
@@ -27,7 +20,7 @@ const SAMPLE = 64;
  * Each key heads a linked list of its live entries, newest first. A link is an entry's number plus one, or 0.
  * A list that grows long moves to a bucket in the pool (kernels/bucket.ts), and its head is then minus the handle.
  */
-export class CpuTable implements ZoneTable {
+export class CpuTable implements ImmediateTable {
   liveCount = 0;
   private readonly pool: Pool;
   private readonly arguments: Arguments;
@@ -52,13 +45,17 @@ export class CpuTable implements ZoneTable {
   }
 
   insert(key: number, zones: Federation): Ticket<number> {
+    return this.add(key, zones) as Ticket<number>;
+  }
+
+  add(key: number, zones: Federation): number {
     const head = this.heads.get(key);
     // Most arrivals are the very zone that is there, which need not even be read.
-    if (head > 0 && this.zoneOf(head - 1) === zones) return 0 as Ticket<number>;
+    if (head > 0 && this.zoneOf(head - 1) === zones) return 0;
     let added = 0;
     if (zones !== EMPTY && this.pool.shapeOf(zones) > 0) added = this.insertZone(key, zones);
     else for (const zone of this.pool.zonesOf(zones)) added += this.insertZone(key, zone);
-    return added as Ticket<number>;
+    return added;
   }
 
   union(key: number): Federation {

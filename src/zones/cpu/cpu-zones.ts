@@ -1,4 +1,5 @@
 import type { Constraints } from "../constraints.ts";
+import type { ImmediateZones } from "../immediate.ts";
 import {
   type ClockMap,
   EMPTY,
@@ -8,7 +9,6 @@ import {
   type Step,
   type Stored,
   type Ticket,
-  type Zones,
   type ZoneTable,
 } from "../zones.ts";
 import { Arguments } from "./arguments.ts";
@@ -32,10 +32,9 @@ const TRUE = -2 as Ticket<boolean>;
 const FIRST_MATRICES = -3;
 
 /** The WebAssembly SIMD back end. Each job is computed at once, so its answer can be read without a `run`. */
-export class CpuZones implements Zones {
+export class CpuZones implements ImmediateZones {
   /** Small enough for the temporaries of a batch to stay in the cache. */
   readonly batchSize: number = 16;
-  readonly isImmediate = true;
   collections = 0;
   private readonly pool: Pool;
   private readonly kernels: Kernels;
@@ -149,29 +148,48 @@ export class CpuZones implements Zones {
     return set === EMPTY ? TRUE : FALSE;
   }
 
+  contains(outer: Federation, inner: Federation): boolean {
+    return inner === EMPTY || inner === outer || (outer !== EMPTY && this.kernels.includes(outer, inner) !== 0);
+  }
+
+  relationOf(first: Federation, second: Federation): Relation {
+    if (first !== EMPTY && second !== EMPTY) return this.kernels.relation(first, second) as Relation;
+    return ((first === EMPTY ? 1 : 0) | (second === EMPTY ? 2 : 0)) as Relation;
+  }
+
+  store(set: Federation): Stored {
+    return set === EMPTY ? EMPTY : (this.kernels.keep(set) as Stored);
+  }
+
+  matricesOf(set: Federation): Int32Array[] {
+    return this.pool.zonesOf(set).map((zone: number): Int32Array => this.pool.matrixOf(zone));
+  }
+
+  reducedOf(set: Federation): Int32Array[] {
+    return this.pool.zonesOf(set).map((zone: number): Int32Array => this.pool.matrixOf(this.kernels.reduced(zone)));
+  }
+
   includes(outer: Federation, inner: Federation): Ticket<boolean> {
-    if (inner === EMPTY || inner === outer) return TRUE;
-    return outer !== EMPTY && this.kernels.includes(outer, inner) !== 0 ? TRUE : FALSE;
+    return this.contains(outer, inner) ? TRUE : FALSE;
   }
 
   relation(first: Federation, second: Federation): Ticket<Relation> {
-    if (first !== EMPTY && second !== EMPTY) return this.kernels.relation(first, second) as Ticket<Relation>;
-    return ((first === EMPTY ? 1 : 0) | (second === EMPTY ? 2 : 0)) as Ticket<Relation>;
+    return this.relationOf(first, second) as Ticket<Relation>;
   }
 
   keep(set: Federation): Ticket<Stored> {
-    return (set === EMPTY ? 0 : this.kernels.keep(set)) as Ticket<Stored>;
+    return this.store(set) as number as Ticket<Stored>;
   }
 
   matrices(set: Federation): Ticket<Int32Array[]> {
-    return this.matricesOf(this.pool.zonesOf(set));
+    return this.ticketFor(this.matricesOf(set));
   }
 
   reduced(set: Federation): Ticket<Int32Array[]> {
-    return this.matricesOf(this.pool.zonesOf(set).map((zone: number): number => this.kernels.reduced(zone)));
+    return this.ticketFor(this.reducedOf(set));
   }
 
-  newTable(boundsOf?: (key: number) => Extrapolation): ZoneTable {
+  newTable(boundsOf?: (key: number) => Extrapolation): CpuTable {
     const table = new CpuTable(this.pool, this.arguments, boundsOf);
     this.tables.push(table);
     return table;
@@ -229,8 +247,8 @@ export class CpuZones implements Zones {
     return second === EMPTY ? first : (this.kernels.subtract(first, second, disjoint) as Federation);
   }
 
-  private matricesOf(zones: number[]): Ticket<Int32Array[]> {
-    this.matrixAnswers.push(zones.map((zone: number): Int32Array => this.pool.matrixOf(zone)));
+  private ticketFor(matrices: Int32Array[]): Ticket<Int32Array[]> {
+    this.matrixAnswers.push(matrices);
     return (FIRST_MATRICES + 1 - this.matrixAnswers.length) as Ticket<Int32Array[]>;
   }
 }

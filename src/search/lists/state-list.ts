@@ -1,5 +1,5 @@
-import type { QueryContext } from "../context/context.ts";
-import type { Federation } from "../zones/zones.ts";
+import type { Budget } from "../../base/budget.ts";
+import type { Federation } from "../../zones/zones.ts";
 
 /** What the list and its owner keep for each state, besides its words. */
 const STATE_BYTES = 64;
@@ -10,29 +10,28 @@ export class StateList {
   /** The state at position n starts at `n * width`. */
   words: Int32Array;
   readonly zones: Federation[] = [];
-  /** Whatever the list's owner needs to know about each. */
-  readonly tags: number[] = [];
+  readonly marks: number[] = [];
   readonly width: number;
 
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(width: number, context: QueryContext) {
-    this.context = context;
+  constructor(width: number, budget: Budget) {
+    this.budget = budget;
     this.width = width;
     this.words = new Int32Array(16 * width);
   }
 
-  push(words: Int32Array, offset: number, zone: Federation, tag: number): void {
+  push(words: Int32Array, offset: number, zone: Federation, marks: number): void {
     const { width } = this;
     const at = this.length++;
     if (this.words.length < this.length * width) {
-      this.context.reserve(this.words.byteLength + STATE_BYTES * at);
+      this.budget.reserve(this.words.byteLength + STATE_BYTES * at);
       const grown = new Int32Array(2 * this.words.length);
       grown.set(this.words);
       this.words = grown;
     }
     for (let word = 0; word < width; word++) this.words[at * width + word] = words[offset + word];
     this.zones[at] = zone;
-    this.tags[at] = tag;
+    this.marks[at] = marks;
   }
 }

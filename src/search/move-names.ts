@@ -1,5 +1,5 @@
+import type { Budget } from "../base/budget.ts";
 import { ListStore } from "../base/list-store.ts";
-import type { QueryContext } from "../context/context.ts";
 import type { MoveName, SyncVector } from "../network/semantics/synchroniser.ts";
 
 /** A rough size on the JavaScript heap. */
@@ -10,11 +10,11 @@ export class MoveNames {
   /** By number. */
   readonly all: MoveName[] = [];
   private readonly keys: ListStore;
-  private readonly context: QueryContext;
+  private readonly budget: Budget;
 
-  constructor(context: QueryContext) {
-    this.keys = new ListStore(context);
-    this.context = context;
+  constructor(budget: Budget) {
+    this.keys = new ListStore(budget);
+    this.budget = budget;
   }
 
   numberOf({ edges, selections, count }: SyncVector): number {
@@ -27,7 +27,7 @@ export class MoveNames {
     const number = keys.finish();
     if (number === all.length) {
       all.push(edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]));
-      this.context.reserve(NAME_BYTES + 24 * count);
+      this.budget.reserve(NAME_BYTES + 24 * count);
     }
     return number;
   }

@@ -1,0 +1,39 @@
+export type SearchOrder = "bfs" | "dfs" | "random";
+
+export interface Settings {
+  readonly order: SearchOrder;
+  readonly seed: number;
+  readonly ignoreZeno: boolean;
+  readonly wantsWitness: boolean;
+  readonly inactiveClocks: boolean;
+  readonly deadVariables: boolean;
+  readonly lowerUpperBounds: boolean;
+  readonly symmetry: boolean;
+  /** This and the next six apply only with immediate zones. */
+  readonly largeZonesFirst: boolean;
+  readonly stepCache: boolean;
+  readonly aluSubsumption: boolean;
+  readonly committedPassing: boolean;
+  readonly handicaps: boolean;
+  readonly zoneMerging: boolean;
+  readonly deepProbes: boolean;
+  /** How many states a search expands before it uses the step cache. */
+  readonly uncachedStates: number;
+  /** How many convex pieces a state may list before its zone is used to prune them, if not the default. */
+  readonly unprunedPieces?: number;
+  readonly threads: number;
+  /** How many it may take to hold the zones. */
+  readonly mostThreads: number;
+  /** The most that one thread's pool may hold, if not 4 GiB. */
+  readonly poolBytes?: number;
+  /** The size at which a pool starts, if not the usual one. A smaller one also collects its garbage sooner. */
+  readonly firstPoolBytes?: number;
+  /** The effort before the first deep probe, and the share of the effort so far that each may take, if not the usual. */
+  readonly probing?: { readonly first: number; readonly share: number };
+  /** How many zones of a state make a search merge them, if not the usual number. */
+  readonly crowd?: number;
+  /** The effort after which a search starts its other threads. */
+  readonly soloEffort: number;
+  /** Whether it then waits for them, so that even the smallest search is shared. */
+  readonly awaitsWorkers?: boolean;
+}

@@ -1,0 +1,37 @@
+import type { Budget } from "../base/budget.ts";
+import { PagedInts } from "../base/paged-ints.ts";
+import type { Move } from "../network/semantics/network.ts";
+import type { MoveName } from "../network/semantics/synchroniser.ts";
+import { MoveNames } from "./move-names.ts";
+
+const NO_MOVE = -1;
+
+/** The tree of a search. Its nodes are numbered from 0, in the order in which they are added. */
+export class Paths {
+  /** Pairs: a node's parent, and the number of the move from there. */
+  private readonly nodes: PagedInts;
+  private readonly moves: MoveNames;
+
+  constructor(budget: Budget) {
+    this.nodes = new PagedInts(budget);
+    this.moves = new MoveNames(budget);
+  }
+
+  /** A move is valid only during its visit, but its number lasts. */
+  numberOf(move: Move | undefined): number {
+    return move ? this.moves.numberOf(move.vector) : NO_MOVE;
+  }
+
+  add(parent: number, move: number): number {
+    this.nodes.push(parent);
+    this.nodes.push(move);
+    return this.nodes.length / 2 - 1;
+  }
+
+  to(node: number): MoveName[] {
+    const { nodes } = this;
+    const moves: number[] = [];
+    for (let at = node; nodes.get(2 * at + 1) !== NO_MOVE; at = nodes.get(2 * at)) moves.push(nodes.get(2 * at + 1));
+    return this.moves.namesOf(moves.reverse());
+  }
+}

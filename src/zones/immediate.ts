@@ -1,0 +1,28 @@
+import type { Extrapolation, Federation, Relation, Stored, Zones, ZoneTable } from "./zones.ts";
+
+export interface ImmediateTable extends ZoneTable {
+  /** As `insert`. */
+  add(key: number, zones: Federation): number;
+}
+
+/**
+ * A back end that computes each job at once. An empty set is always `EMPTY` itself, and each question of `Zones` has a
+ * form that gives the answer instead of a ticket.
+ */
+export interface ImmediateZones extends Zones {
+  /** As `includes`. */
+  contains(outer: Federation, inner: Federation): boolean;
+  relationOf(first: Federation, second: Federation): Relation;
+  /** As `keep`. */
+  store(set: Federation): Stored;
+  matricesOf(set: Federation): Int32Array[];
+  reducedOf(set: Federation): Int32Array[];
+  /** Given the bounds of each key, the table also treats a zone as inside one that simulates it. */
+  newTable(boundsOf?: (key: number) => Extrapolation): ImmediateTable;
+  /** Has `poll` called now and then inside long jobs. It may throw. */
+  watch(poll: () => void): void;
+}
+
+export function isImmediate(zones: Zones): zones is ImmediateZones {
+  return "store" in zones;
+}
