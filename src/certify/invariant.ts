@@ -114,6 +114,7 @@ class InvariantChecker {
 
   private delayed(set: Federation, timing: Timing): Federation {
     if (!timing.delays) return set;
+    if (timing.runsBackwards) throw new Fault("unsupported", "a clock may have a negative rate");
     const own = set.including(clocksOf(timing));
     // Whatever a clock's rate is, it stays among all values.
     const regular = own.clocks.filter((clock) => !timing.drifting.includes(clock));

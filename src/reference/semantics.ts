@@ -44,6 +44,8 @@ export interface Timing {
   /** The clocks with rate 0, and those with a rate other than 0 and 1. */
   readonly stopped: readonly number[];
   readonly drifting: readonly number[];
+  /** Whether a rate may be negative. Formulas and zones take it that no clock is. */
+  readonly runsBackwards: boolean;
 }
 
 export interface SemanticsOptions {
@@ -124,8 +126,10 @@ export class Semantics {
   timing(state: DiscreteState): Timing {
     const stopped: number[] = [];
     const drifting: number[] = [];
+    let runsBackwards = false;
     const invariants = this.invariantsIn(state, (clock, rate) => {
       if (rate !== 1) (rate === 0 ? stopped : drifting).push(clock);
+      runsBackwards ||= !(rate >= 0);
     });
     const urgent = new Set<number>();
     this.model.processes.forEach(({ locations }, process) => {
@@ -140,7 +144,15 @@ export class Semantics {
       }
       for (const { process } of participants) urgent.add(process);
     }
-    return { invariant: all(invariants), invariants, delays: urgent.size === 0, urgent, stopped, drifting };
+    return {
+      invariant: all(invariants),
+      invariants,
+      delays: urgent.size === 0,
+      urgent,
+      stopped,
+      drifting,
+      runsBackwards,
+    };
   }
 
   get hasPriorities(): boolean {

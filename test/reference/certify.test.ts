@@ -62,6 +62,15 @@ describe("says why it cannot certify", () => {
     });
   });
 
+  it("where a clock may become negative", async () => {
+    const model = "clock x; process P() { state A { x' == -1 }, B; init A; } system P;";
+    expect(await certify(model, "E<> P.B")).toMatchObject({
+      verdict: "not-satisfied",
+      certified: false,
+      notices: [expect.stringMatching(/negative rate/)],
+    });
+  });
+
   it("past a limit, and keeps the verdict", async () => {
     const model = loadModel(readFileSync("uppaal-models/fischer-symmetric.xml"), { constants: { N: 14 } });
     expect(await model.verify(model.queries[0], { certify: true, memoryLimit: 16 * 2 ** 20 })).toMatchObject({
