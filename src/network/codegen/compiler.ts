@@ -104,16 +104,19 @@ export class Compiler {
 
   private link({ code, constants, callees }: JavaScript): unknown {
     for (const callee of callees) if (!this.callees.has(callee)) this.callees.set(callee, this.compile(callee));
-    const numbers: number[] = [];
-    const skeleton =
-      code.length > LONGEST_SHARED ? code : code.replace(INTEGER, (digits) => `k${numbers.push(Number(digits)) - 1}`);
+    const isShared = code.length <= LONGEST_SHARED;
+    const skeleton = isShared ? code.replace(INTEGER, "#") : code;
     const shape = this.shapes.get(skeleton) ?? { copies: 0 };
     this.shapes.set(skeleton, shape);
     const create = (prelude: string, body: string): Factory => {
       const source = `"use strict";${unpacked("f", callees)}${prelude}return ${body}`;
       return new Function("m", "w", "c", "ALWAYS", "NEVER", "or", "f", "k", source) as Factory;
     };
-    if (++shape.copies > MOST_COPIES) shape.factory ??= create(unpacked("k", numbers), skeleton);
+    let numbers: number[] = [];
+    if (isShared && ++shape.copies > MOST_COPIES) {
+      numbers = code.match(INTEGER)?.map(Number) ?? [];
+      shape.factory ??= create(unpacked("k", numbers), withNamedNumbers(skeleton));
+    }
     const factory = shape.factory ?? create("", code);
     const linked = callees.map((callee) => this.callees.get(callee));
     return factory(this.machine, this.machine.words, constants, ALWAYS, NEVER, or, linked, numbers);
@@ -123,4 +126,9 @@ export class Compiler {
 /** Names the elements of an array, since the optimiser folds a `const` but not an element. */
 function unpacked(name: string, elements: readonly unknown[]): string {
   return elements.map((_, index) => `const ${name}${index}=${name}[${index}];`).join("");
+}
+
+function withNamedNumbers(skeleton: string): string {
+  let next = 0;
+  return skeleton.replaceAll("#", () => `k${next++}`);
 }
