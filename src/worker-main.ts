@@ -3,4 +3,11 @@ import { prepareTask } from "./engine/jobs.ts";
 import { runWorker } from "./parallel/worker.ts";
 import { init } from "./platform/worker-init.ts";
 
+/**
+ * V8 optimises code in the background, and may need this thread for a garbage collection meanwhile. If the thread ends
+ * before that, Node aborts or hangs the process (https://github.com/nodejs/node/issues/54918).
+ */
+const IDLE_MILLISECONDS = 100;
+
 for (const steps = runWorker(init, prepareTask); !steps.next().done; );
+setTimeout(() => {}, IDLE_MILLISECONDS);

@@ -15,7 +15,9 @@ export const TROUBLE = FOUND + 1;
 export const READY = FOUND + 2;
 const SHARED_LINES = 3;
 
+// The commands that are the same for every job.
 export const PAUSE = -1;
+export const STOP = -2;
 
 // The kinds of trouble.
 export const INVALID_EVALUATION = 1;

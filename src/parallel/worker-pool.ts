@@ -16,6 +16,7 @@ import {
   OVERFLOW,
   PAUSE,
   READY,
+  STOP,
   TROUBLE,
   WORK,
 } from "./control.ts";
@@ -83,6 +84,7 @@ export class WorkerPool<Job> implements Workers {
   }
 
   dismiss(): void {
+    this.give(STOP);
     this.spawned.dismiss();
   }
 

@@ -17,6 +17,7 @@ import {
   OVERFLOW,
   PAUSE,
   READY,
+  STOP,
   TROUBLE,
 } from "./control.ts";
 import { Endpoint } from "./endpoint.ts";
@@ -44,7 +45,7 @@ export type Slice = Task<boolean | undefined>;
 
 const PAUSE_MILLISECONDS = 1000;
 
-/** The life of a worker thread. It yields wherever it could be interrupted, and ends only in trouble. */
+/** The life of a worker thread. It yields wherever it could be interrupted, and ends when told to or in trouble. */
 export function* runWorker<Job>(
   init: WorkerInit<Job>,
   prepare: (job: Job, context: QueryContext) => WorkerTask,
@@ -65,6 +66,7 @@ export function* runWorker<Job>(
       for (; !endpoint.hasNewCommand; yield) control.sleep(self, PAUSE_MILLISECONDS, () => endpoint.hasNewCommand);
       endpoint.hear();
       const command = Atomics.load(control.signals, COMMAND);
+      if (command === STOP) return;
       if (
         command === PAUSE ||
         !(yield* follow(task.handleCommand(command), endpoint, () =>

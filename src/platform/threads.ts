@@ -5,11 +5,17 @@ export interface SpawnedWorkers {
   readonly death: string | undefined;
   /** Why the host allowed no thread, if so. */
   readonly refusal: string | undefined;
+  /** Ends the threads that have not ended by themselves a little later, so tell them to stop first. */
   dismiss(): void;
 }
 
 /** A search allocates few objects, so a larger nursery would only add to the resident memory. */
 const HEAP = { maxYoungGenerationSizeMb: 3 };
+/**
+ * Node may abort the process if a thread is terminated while V8 optimises its code in the background. So only one that
+ * has not stopped after this time is terminated, such as one inside an endless function of the model.
+ */
+const GRACE_MILLISECONDS = 2000;
 
 class Threads implements SpawnedWorkers {
   death: string | undefined;
@@ -34,11 +40,14 @@ class Threads implements SpawnedWorkers {
 
   dismiss(): void {
     this.isDismissed = true;
-    for (const worker of this.workers.splice(0)) void worker.terminate();
+    for (const worker of this.workers.splice(0)) {
+      const timer = setTimeout(() => void worker.terminate(), GRACE_MILLISECONDS).unref();
+      worker.once("exit", () => clearTimeout(timer));
+    }
   }
 
   private noteDeath(cause: string): void {
-    this.death ??= cause;
+    if (!this.isDismissed) this.death ??= cause;
   }
 }
 

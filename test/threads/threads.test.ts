@@ -1,23 +1,14 @@
 import { readFileSync } from "node:fs";
-import { expect, it, vi } from "vitest";
+import { afterAll, expect, it, vi } from "vitest";
 import { loadModel } from "../../src/index.ts";
 import { decide } from "../oracle/decide.ts";
 import { games, reachabilityQueries } from "../oracle/random-queries.ts";
 import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
 
-const workers = vi.hoisted(() => []);
-
-vi.mock("node:worker_threads", async (original) => {
-  const { Worker } = await original();
-  return {
-    Worker: class extends Worker {
-      constructor(...parameters) {
-        super(...parameters);
-        workers.push(this);
-      }
-    },
-  };
-});
+const workers = [];
+const noteWorker = (worker) => workers.push(worker);
+process.on("worker", noteWorker);
+afterAll(() => void process.off("worker", noteWorker));
 
 /** Makes the model's searches share their work once they have made this effort. */
 function eager(model, soloEffort = 0) {
@@ -100,6 +91,21 @@ it.each([
   const onProgress = () => workers.at(-1).terminate();
   const result = await bundled(name, size).verify(query, { threads: 2, onProgress });
   expect(result).toMatchObject({ verdict: "error", reason: expect.stringMatching(/thread died/) });
+});
+
+it.each([
+  ["finished", 5, {}],
+  ["cut short", 13, { memoryLimit: 12 << 20 }],
+])("lets the threads of a search that is %s end by themselves", async (_, size, options) => {
+  const exitCodes = [];
+  process.once("worker", (worker) => {
+    worker.on("exit", (code) => exitCodes.push(code));
+    // A slow machine would otherwise get to this.
+    worker.terminate = () => {};
+  });
+  await bundled("fischer", size).verify("A[] true", { threads: 2, ...options });
+  await allEnded();
+  expect(exitCodes).toEqual([0]);
 });
 
 it("counts the memory of all threads against the limit, and ends them at a limit", async () => {
