@@ -13,8 +13,8 @@ import type { Complaint } from "./campaign.ts";
 import { ask, CERTIFIED, describeWay, everyWay, ON_THREADS, someWay, type Way } from "./ways.ts";
 
 /** One network in so many mixes any features and gets every kind of query, or has one asked in every way, or on threads. */
-const MIXED_PERIOD = 7;
-const THOROUGH_PERIOD = 6 * MIXED_PERIOD;
+const MIXED_PERIOD = 10;
+const THOROUGH_PERIOD = 5 * MIXED_PERIOD;
 const THREADS_PERIOD = 150;
 
 /** The reasons of docs/language.md and docs/games.md that these networks can give. */
@@ -139,7 +139,7 @@ export async function networkTrial(dice: Dice, index: number): Promise<string[]>
     () => put("liveness", questioner.liveness(), ways(), scale === 1 && dice.feature("without Zeno runs", 25)),
     () => put("measure", questioner.measure(), ways()),
   ];
-  for (const round of rounds.filter((_, at) => dice.chance(isFocused ? [100, 50, 15, 5][at] : 100))) {
+  for (const round of rounds.filter((_, at) => dice.chance(isFocused ? [100, 70, 15, 5][at] : 100))) {
     await round().catch((error) => {
       if (!(error instanceof TooManyRegions)) throw error;
     });

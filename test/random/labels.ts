@@ -49,7 +49,7 @@ export class Labels {
       select.push(`s : ${type.name}`);
       scope = scope.with([{ name: "s", type, isWritable: false }]);
     }
-    if (scalars && dice.feature("select of a scalar", scalars.isMember ? 15 : 40)) {
+    if (scalars && dice.feature("select of a scalar", scalars.isMember ? 8 : 40)) {
       select.push("e : id_t");
       scalars = scalars.with("e");
     }
@@ -66,11 +66,11 @@ export class Labels {
 
   guard(isTimed: boolean): string[] {
     const { dice, has } = this;
-    const conjuncts = dice.chance(this.names.scalars ? 50 : 25) ? [this.condition()] : [];
+    const conjuncts = dice.chance(this.names.scalars ? 65 : 25) ? [this.condition()] : [];
     if (!isTimed || this.names.clocks.length === 0) return conjuncts;
     const convex = () => this.constraint([">=", ">=", ">=", ">", ">", "==", "==", "<=", "<=", "<"]);
     const timed = dice.choose({
-      "no clock guard": [3, () => []],
+      "no clock guard": [has["few clock guards"] ? 10 : 3, () => []],
       "one clock guard": [6, () => [convex()]],
       "two clock guards": [1.5, () => [convex(), convex()]],
       "clock formula": [has["disjunctive guards"] && 6, () => [this.formula(2)]],
@@ -90,11 +90,17 @@ export class Labels {
     if (dice.chance(percent)) conjuncts.push(upper(), ...(dice.feature("several upper bounds", 25) ? [upper()] : []));
     if (!isInitial && dice.feature("other clock invariant", 6)) conjuncts.push(this.constraint(["<=", "<", ">="]));
     if (!isInitial && dice.feature("conditional invariant", 4)) conjuncts.push(`(${this.condition()} || ${upper()})`);
-    if (has.stopwatches && dice.chance(40)) {
-      const rate = dice.feature("variable rate", 25) ? this.pure.condition(0).text : "0";
-      conjuncts.push(`${dice.pick(this.names.clocks)}' == ${rate}`);
-    }
     return conjuncts;
+  }
+
+  stopwatch(): string {
+    const rate = this.dice.feature("variable rate", 25) ? this.pure.condition(0).text : "0";
+    return `${this.dice.pick(this.names.clocks)}' == ${rate}`;
+  }
+
+  /** One constraint, if there is a clock. */
+  clockGuard(): string[] {
+    return this.names.clocks.length > 0 ? [this.constraint([">=", ">=", ">", "<=", "<=", "<"])] : [];
   }
 
   sync(channels: Channel[], sendPercent: number): string[] {

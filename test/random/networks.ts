@@ -22,6 +22,7 @@ const FEATURES = {
   "branch points": 30,
   hooks: 10,
   "clock initialisers": 12,
+  "few clock guards": 30,
   "many clocks": 5,
   "large constants": 20,
   "clock array": 15,
@@ -41,8 +42,8 @@ const FOCUSES: (keyof Features)[][] = [
   ["scalar set"],
   ["scalar set", "channels"],
   ["branch points", "channels"],
-  ["branch points", "channels"],
-  ["clock differences"],
+  ["branch points", "channels", "few clock guards"],
+  ["clock differences", "few clock guards"],
   ["clock differences", "clock copies"],
   ["variable bounds", "disjunctive guards", "invalid evaluations"],
   ["channels", "urgent locations", "channel priorities", "process priorities"],
@@ -270,6 +271,11 @@ class Builder {
         : [];
       return { name: `L${at}`, kind, invariant: labels.invariant(this.invariantPercent, at === 0) };
     });
+    if (has.stopwatches && names.clocks.length > 0) {
+      for (const { invariant } of new Set(dice.list(1, 2, () => dice.pick([own.locations[0], ...own.locations])))) {
+        invariant.push(labels.stopwatch());
+      }
+    }
     const places = own.locations.map(({ name }) => name);
     const path = places.slice(1).map((place, at) => [places[at], place]);
     const back = dice.chance(60) ? [[places[places.length - 1], places[0]]] : [];
@@ -297,9 +303,9 @@ class Builder {
     const point = dice.name("B");
     const entry = labels.edge(source, point, sendPercent / 2);
     const branches: Edge[] = targets.map((target) => edge(point, target, { updates: labels.updates() }));
-    if (this.globals.channels.length > 0 && dice.feature("late synchronisation", 40)) {
+    if (this.globals.channels.length > 0 && dice.feature("late synchronisation", 50)) {
       const channels = this.globals.channels.filter(({ isUrgent }) => !isUrgent);
-      Object.assign(entry, { select: [], sync: [], guard: labels.guard(true), updates: labels.resets() });
+      Object.assign(entry, { select: [], sync: [], guard: labels.clockGuard(), updates: labels.resets() });
       for (const branch of branches) branch.sync = dice.chance(85) ? labels.sync(channels, sendPercent / 2) : [];
     } else if (dice.feature("guard on a branch", 50)) {
       if (dice.chance(80)) entry.updates = [];

@@ -62,7 +62,7 @@ export class Questioner {
       "safety game": [3, () => `control: A[] !(${bad})`],
       "weak until game": [1, () => `control: A[ !(${bad}) W ${goal} ]`],
       "game that cannot be lost": [
-        2,
+        5,
         () => `control: A[] !(${this.dice.pick([...this.project(false).missed, "false"])})`,
       ],
       "Büchi game": [0.7, () => `control: A[] (!(${bad}) and A<> ${goal})`],

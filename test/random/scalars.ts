@@ -39,7 +39,7 @@ function asymmetries(dice: Dice, size: number): Phrases {
   const table = `{ ${dice.shuffled([0, 1, 1].slice(0, size)).join(", ")} }`;
   const using = (declaration: string, key: string): Phrases => ({
     declarations: [declaration],
-    conditions: [key, `!${key}`, `${key} == turn`, `${key} <= mark[#]`],
+    conditions: [key, key, `!${key}`, `${key} == turn`, `${key} <= mark[#]`],
     updates: [`mark[#] = ${key}`, `turn = ${key}`],
   });
   const search = (body: string) => `id_t found() { id_t last = owner; for (i : id_t) { ${body} } return last; }`;
@@ -121,8 +121,11 @@ export class ScalarSet {
     this.size = dice.pick([2, 2, 2, 3]);
     // With only some of the updates, the states stay few.
     this.phrases = [{ ...SYMMETRIC, updates: dice.shuffled(SYMMETRIC.updates ?? []).slice(0, 2) }];
-    if (dice.feature("broken symmetry", 55)) this.phrases.push(asymmetries(dice, this.size));
-    const lines = [`typedef scalar[${this.size}] id_t;`, ...this.phrases.flatMap((each) => each.declarations ?? [])];
+    if (dice.feature("broken symmetry", 55)) this.phrases.push(...Array(3).fill(asymmetries(dice, this.size)));
+    const lines = [
+      `typedef scalar[${this.size}] id_t;`,
+      ...new Set(this.phrases.flatMap((each) => each.declarations ?? [])),
+    ];
     declarations.push(...lines.map((line) => [line]));
   }
 
@@ -187,7 +190,11 @@ export class ScalarSet {
       count: isDouble ? 2 * size : size,
       member: `${own.name}(m${isDouble ? ", h" : ""})`,
       every,
-      view: new ScalarView(dice, [...this.phrases, ...locals, ...locals], ["id", "id", "id", "id", "id", "owner"]),
+      view: new ScalarView(
+        dice,
+        [...this.phrases, ...locals, ...locals],
+        dice.chance(50) ? ["id"] : ["id", "id", "owner"],
+      ),
     };
   }
 }
