@@ -139,7 +139,11 @@ export async function networkTrial(dice: Dice, index: number): Promise<string[]>
     () => put("liveness", questioner.liveness(), ways(), scale === 1 && dice.feature("without Zeno runs", 25)),
     () => put("measure", questioner.measure(), ways()),
   ];
-  for (const round of rounds.filter((_, at) => dice.chance(isFocused ? [100, 70, 15, 5][at] : 100))) {
+  const chosen = rounds.filter((_, at) => dice.chance(isFocused ? [100, 70, 15, 5][at] : 100));
+  // A game's forward search is coarser than others. This one is won only once it has gone everywhere.
+  if (dice.taken.has("clock differences")) chosen.push(() => put("game", "control: A[] true", [{ options: {} }]));
+  if (dice.taken.has("stopwatches")) chosen.push(() => put("game", questioner.closedGame(), [{ options: {} }]));
+  for (const round of chosen) {
     await round().catch((error) => {
       if (!(error instanceof TooManyRegions)) throw error;
     });

@@ -71,6 +71,13 @@ export class Questioner {
     });
   }
 
+  /** A game that is won because no play leaves the reachable values of the clock constraints. */
+  closedGame(): string {
+    const { positions, constraints } = this.observables;
+    const { reached } = this.projectOn(positions, constraints);
+    return `control: A[] ${reached.length <= MOST_ALTERNATIVES ? this.union(reached) : "true"}`;
+  }
+
   measure(): string {
     const { dice } = this;
     const { clocks, integers, positions } = this.observables;
@@ -109,6 +116,11 @@ export class Questioner {
       ...some(integers, dice.pick([0, 1, 3])),
     ];
     const truths = [...some(constraints, 1), ...(withDeadlock ? ["deadlock"] : [])];
+    return this.projectOn(numbers, truths);
+  }
+
+  private projectOn(numbers: string[], truths: string[]): Projection {
+    const { dice } = this;
     const texts = [...numbers, ...truths];
     const observed = texts.map((text) => this.expressionOf(text));
     const graph = this.network.system.explore(observed);
