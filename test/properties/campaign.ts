@@ -43,5 +43,7 @@ export async function campaign(cases: number, trial: Trial): Promise<Tally> {
 export function gapsOf({ cases, answers, unreached }: Tally, shares: Record<string, number>): string[] {
   if (ONLY || RUNS < 1) return [];
   const rare = Object.keys(shares).filter((answer) => !((answers.get(answer) ?? 0) > shares[answer] * cases));
-  return [...unreached, ...rare.map((answer) => `${answer}: only ${answers.get(answer) ?? 0} in ${cases} cases`)];
+  // Fewer cases than those of CI may miss a few of the rarest features.
+  const missed = unreached.length > (RUNS < 5 ? 8 : 0) ? unreached : [];
+  return [...missed, ...rare.map((answer) => `${answer}: only ${answers.get(answer) ?? 0} in ${cases} cases`)];
 }

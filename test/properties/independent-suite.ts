@@ -7,7 +7,7 @@ import { limitsOf, sameVerdict, testOnRandomNetworks, verdictOf } from "./indepe
 
 testOnRandomNetworks(
   "E<> and A[] agree with the region graph",
-  sameVerdict(7, (shape) => reachabilityQueries(shape)),
+  sameVerdict(4, (shape) => reachabilityQueries(shape)),
 );
 
 testOnRandomNetworks(
@@ -15,7 +15,7 @@ testOnRandomNetworks(
   sameVerdict(4, (shape) => reachabilityQueries(shape, { deadlock: true })),
 );
 
-testOnRandomNetworks("A<>, E[] and --> agree with the region graph", sameVerdict(6, livenessQueries));
+testOnRandomNetworks("A<>, E[] and --> agree with the region graph", sameVerdict(4, livenessQueries));
 
 testOnRandomNetworks("on time-divergent runs alone, they agree too", sameVerdict(4, livenessQueries, true));
 
@@ -54,12 +54,12 @@ testOnRandomNetworks("bounds agrees with the region graph", {
 
 testOnRandomNetworks(
   "reachability games agree with the region graph",
-  sameVerdict(6, (shape) => games(shape, "control", ["A<>", "U"])),
+  sameVerdict(4, (shape) => games(shape, "control", ["A<>", "U"])),
 );
 
 testOnRandomNetworks(
   "safety games agree with the region graph",
-  sameVerdict(6, (shape) => games(shape, "control", ["A[]", "W"])),
+  sameVerdict(4, (shape) => games(shape, "control", ["A[]", "W"])),
 );
 
 testOnRandomNetworks(

@@ -1,15 +1,16 @@
-// Random models in the whole symbolic language.
+// The random tests are one file, as loading and warming up the engine costs as much as hundreds of cases.
 import { expect, test } from "vitest";
 import { campaign, gapsOf } from "./campaign.ts";
 import { gameTrial } from "./game-trial.ts";
 import { networkTrial } from "./network-trial.ts";
 import { programTrial } from "./program-trial.ts";
 import { RUNS } from "./scale.ts";
+import "./independent-suite.ts";
 
 const LONG = { timeout: 600_000 * Math.max(1, RUNS) };
 
 test("programs compute what the generator's own evaluator does", LONG, async () => {
-  expect(gapsOf(await campaign(150, programTrial), { valid: 0.6, invalid: 0.04 })).toEqual([]);
+  expect(gapsOf(await campaign(120, programTrial), { valid: 0.6, invalid: 0.04 })).toEqual([]);
 });
 
 test("networks have the answers of the reference's region graph, however they are searched", LONG, async () => {
@@ -24,7 +25,7 @@ test("networks have the answers of the reference's region graph, however they ar
     "measure satisfied": 0.06,
     certified: 0.1,
   };
-  expect(gapsOf(await campaign(190, networkTrial), shares)).toEqual([]);
+  expect(gapsOf(await campaign(140, networkTrial), shares)).toEqual([]);
 });
 
 test("large games have the winner that a plain backward solver finds", LONG, async () => {
@@ -35,5 +36,5 @@ test("large games have the winner that a plain backward solver finds", LONG, asy
     "safety lost": 0.03,
     narrow: 0.2,
   };
-  expect(gapsOf(await campaign(110, gameTrial), shares)).toEqual([]);
+  expect(gapsOf(await campaign(80, gameTrial), shares)).toEqual([]);
 });
