@@ -16,8 +16,7 @@ import { Predicate } from "../zone-graph/predicate.ts";
 import type { SymbolicState } from "../zone-graph/system.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
-import type { Extrapolation } from "../zones/zones.ts";
-import { EMPTY } from "../zones/zones.ts";
+import { EMPTY, type Extrapolation, type Zones } from "../zones/zones.ts";
 import { type Answer, answerOfFinding, type Condition, needsPaths } from "./answer.ts";
 
 /** How one query takes part in a search that several share. */
@@ -70,11 +69,15 @@ export class ReachabilitySearch implements WorkerTask {
   private goal = NO_GOAL;
   private finding: Finding | undefined;
   private nextProbe: number;
+  private isProbing = false;
+  /** The back end that the stored zones are in. */
+  private readonly zones: Zones;
 
   constructor(job: SearchJob, context: QueryContext, network = networkOf(job, context)) {
     const { settings } = context;
     const keepsPaths = needsPaths(job.model, context);
     this.context = context;
+    this.zones = context.zones;
     this.job = job;
     this.nextProbe = settings.probing?.first ?? FIRST_PROBE;
     this.network = network;
@@ -99,8 +102,9 @@ export class ReachabilitySearch implements WorkerTask {
     this.search = new Search(system, list, context);
   }
 
+  /** A probe works in the same pool and network, and a restart of the context replaces the pool. */
   get isResumable(): boolean {
-    return this.search.isResumable;
+    return this.search.isResumable && !this.isProbing && this.zones === this.context.zones;
   }
 
   /** `holds` says whether a state that meets the condition was found, or an invalid evaluation, within the effort. */
@@ -151,11 +155,13 @@ export class ReachabilitySearch implements WorkerTask {
     const fork = context.fork({ order: "random", seed, deepProbes: false }, () => context.zones);
     const probe = new ReachabilitySearch(this.job, fork, this.network);
     this.nextProbe = 2 * context.counts.effort;
+    this.isProbing = true;
     const { exhausted: _, ...answer } = yield* probe.find(
       condition,
       (context.settings.probing?.share ?? PROBE_SHARE) * context.counts.effort,
     );
     context.zones.dropTable(probe.stored.passed);
+    this.isProbing = false;
     return answer;
   }
 

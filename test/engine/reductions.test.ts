@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { Stopped } from "../../src/base/budget.ts";
 import { loadModel } from "../../src/index.ts";
 import { ZoneSystem } from "../../src/zone-graph/zone-system.ts";
 import { printNetwork, printQuery } from "../oracle/print.ts";
@@ -60,6 +61,30 @@ it("a shared search carries on where it was interrupted", async () => {
   expect(await model.verify("A[] b <= 300")).toMatchObject({ verdict: "satisfied", stats: { stored: 301 ** 2 } });
   // A fresh search would expand the first query's states again.
   expect(expansions.mock.calls.length - before).toBe(301 ** 2 - first.stats.explored);
+});
+
+const COUNTER = "int[0,50] a; process P() { state A; init A; trans A -> A { guard a < 50; assign a++; }; } system P;";
+
+it("a shared search is not resumed after its probe was cut short", async () => {
+  const model = loadModel(COUNTER);
+  model.tuning = { probing: { first: 1, share: 1 } };
+  const { successors } = ZoneSystem.prototype;
+  const expansions = vi.spyOn(ZoneSystem.prototype, "successors").mockImplementation(function (...given) {
+    if (!this.graph.context.ownsZones) throw new Stopped("interrupted");
+    return successors.apply(this, given);
+  });
+  onTestFinished(() => expansions.mockRestore());
+  expect(await model.verify("A[] a <= 50", { upcoming: ["E<> a > 50"] })).toMatchObject({ reason: "interrupted" });
+  expect(model.searchCache.cached).toBeUndefined();
+});
+
+it("a shared search is not resumed in another pool of zones", async () => {
+  const model = loadModel(COUNTER);
+  await model.verify("E<> a == 9", { upcoming: ["E<> a > 50"] });
+  const { reachability } = model.searchCache.cached;
+  expect(reachability.isResumable).toBe(true);
+  reachability.context.restart();
+  expect(reachability.isResumable).toBe(false);
 });
 
 it("approximations are right on their definite side, and doubt the other", async () => {
