@@ -31,7 +31,7 @@ export interface Settings {
   /** The effort before the first deep probe, and the share of the effort so far that each may take, if not the usual. */
   readonly probing?: { readonly first: number; readonly share: number };
   /** How many zones of a state make a search merge them, if not the usual number. */
-  readonly crowd?: number;
+  readonly mergingThreshold?: number;
   /** The effort after which a search starts its other threads. */
   readonly soloEffort: number;
   /** Whether it then waits for them, so that even the smallest search is shared. */

@@ -85,8 +85,8 @@ export class Arena<Backend extends Zones = Zones> {
   }
 
   /**
-   * Finds the state's local game and edges anew, for `reached` and all that delays lead to from it. If the local game is right for
-   * no more than that, gives those valuations.
+   * Finds the state's local game and edges anew, for `reached` and all that delays lead to from it. If the local game is
+   * right for no more than that, gives those valuations.
    */
   openFor(state: StateId, reached: Federation): Federation | undefined {
     const { network, source } = this.graph;
@@ -100,7 +100,7 @@ export class Arena<Backend extends Zones = Zones> {
 
   /** For a guarded fault that a domain meets. Throws a fault that a play gets to, or else drops all guarded faults. */
   *confirm({ fault }: GuardedFault): Task<void> {
-    // A game with a handicap is given up, and leaves the matter to the real one.
+    // An abstraction is given up, and leaves the matter to the real game.
     if (this.variant.abstraction) throw fault;
     yield* checkPlays(this.graph.network.model, this.objective, this.variant.goesOn ?? false, this.context);
     this.arePlaysValid = true;

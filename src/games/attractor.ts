@@ -25,14 +25,14 @@ const EFFORT_OF_ACTION = 16;
 const UNSOLVED = -1;
 const HELD = "held";
 
-/** The backward half of the solver: grows a region, state by state, towards the least fixpoint of a rule. */
+/** The backward half of the solver: grows a winning region, state by state, to the least fixpoint of an operator. */
 export class Attractor {
   readonly region: StateSet;
   /** Called each time the set of a state has grown. */
   onGrowth: ((state: StateId) => void) | undefined;
-  /** Set once other threads help. The attractor is then stable only if they have nothing in hand either. */
+  /** Set once there are workers. The fixpoint is then reached only if no equation is outstanding either. */
   delegator: Delegator | undefined;
-  /** By equation in the hands of a worker: the states that wait for its solution. */
+  /** By equation that a worker has: the states that wait for its solution. */
   private readonly delegated = new Map<number, StateId[]>();
   private readonly pending: PendingStates;
   private readonly waiting: BackwardWorklist;

@@ -13,11 +13,11 @@ import type { Arena } from "./arena.ts";
 import type { FixpointOperator } from "./operators.ts";
 import { Predecessors } from "./predecessors.ts";
 
-// An equation is a message for each target with a set, noted with its action, and then one with the domain, noted with
-// the complement of the rule's number. Its solution is one message. Each worker answers in order.
+// An equation is a message for each target with a set, tagged with its action, and then one with the domain, tagged
+// with the complement of the operator's number. Its solution is one message. Each worker answers in order.
 
 /** Enough to keep a worker busy while the first thread solves one itself. More would blur the order. */
-const MOST_IN_HAND = 16;
+const MOST_OUTSTANDING = 16;
 
 type Callback = (solution: Stored) => void;
 
@@ -38,7 +38,7 @@ export class Delegator {
     this.awaited = Array.from({ length: arena.context.settings.threads - 1 }, () => []);
   }
 
-  /** Has a worker apply the rule, unless they all have their hands full. */
+  /** Has a worker apply the operator. False if all of them have enough to do. */
   delegate(
     operator: FixpointOperator,
     state: StateId,
@@ -48,7 +48,7 @@ export class Delegator {
   ): boolean {
     const { awaited, transport, arena } = this;
     const idlest = awaited.reduce((best, own, at) => (own.length < awaited[best].length ? at : best), 0);
-    if (awaited[idlest].length >= MOST_IN_HAND) return false;
+    if (awaited[idlest].length >= MOST_OUTSTANDING) return false;
     const words = arena.states.wordsOf(state);
     for (let action = 0; action < arena.open(state).actions.length; action++) {
       if (targets[action] !== EMPTY) transport.send(idlest + 1, words, 0, targets[action], action);

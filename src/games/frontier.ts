@@ -20,8 +20,8 @@ interface Successor {
   readonly state: StateId;
   readonly zone: Federation;
   readonly step: Step;
-  /** Whether its source turned out to be settled. */
-  readonly isMoot?: Ticket<boolean>;
+  /** Whether its source zone turned out to be won or lost already. */
+  readonly isSettled?: Ticket<boolean>;
 }
 
 /** A rough size on the JavaScript heap, with what admitting it takes. */
@@ -82,7 +82,7 @@ export class Frontier {
       const state = states[at];
       const settled = hooks.settled(state);
       const zone = passed.zoneOf(entry);
-      const isMoot = settled === EMPTY ? undefined : zones.includes(settled, zone);
+      const isSettled = settled === EMPTY ? undefined : zones.includes(settled, zone);
       const { actions } = arena.open(state);
       this.makeRoomFor(successors.length + actions.length);
       for (let action = 0; action < actions.length; action++) {
@@ -91,10 +91,10 @@ export class Frontier {
           state: arena.target(state, action),
           zone: zones.step(zone, step),
           step,
-          isMoot,
+          isSettled,
         });
       }
-      needsRun ||= isMoot !== undefined;
+      needsRun ||= isSettled !== undefined;
       passed.markPassed(entry);
       hooks.expanded(state);
       context.counts.explored++;
@@ -102,7 +102,7 @@ export class Frontier {
     }
     if (needsRun) yield zones.run();
     const widened = yield* this.admit(
-      needsRun ? successors.filter(({ isMoot }) => isMoot === undefined || !zones.answer(isMoot)) : successors,
+      needsRun ? successors.filter(({ isSettled }) => isSettled === undefined || !zones.answer(isSettled)) : successors,
     );
     if (arena.guardedFaults.size > 0) yield* this.checkFaults(new Set([...states, ...widened]));
   }

@@ -16,7 +16,7 @@ import type { Step } from "../zones/zones.ts";
 export interface Action {
   readonly step: Step;
   readonly isControllable: boolean;
-  /** Equal for adjacent actions that their player takes as one, leaving the branch or the guesses to the other. */
+  /** Equal for adjacent actions that their player takes as one, leaving the branch or the hidden values to the other. */
   readonly choice: number;
 }
 
@@ -28,7 +28,7 @@ export interface Blocker {
 
 /**
  * All that the game makes of a discrete state, apart from where its actions lead. Many states have the same local game.
- * Constraints are over the slots of the state's frame; a list of them is a union.
+ * Constraints are over the slots of the state's active clocks; a list of them is a union.
  */
 export interface LocalGame {
   readonly id: number;
@@ -54,7 +54,7 @@ export interface GuardedFault {
 /** What makes a game harder for one player, and smaller. */
 export interface GameAbstraction {
   readonly player: "controller" | "environment";
-  /** The other player makes all the guesses. */
+  /** The other player picks the values of the hidden variables. */
   readonly localisation?: Localisation;
   /** The controller has only the moves that it may be obliged to make. */
   readonly isPassive?: boolean;
@@ -74,7 +74,7 @@ const STEP_BYTES = 2500;
 const LOCAL_GAME_BYTES = 1500;
 const ACTION_BYTES = 100;
 const FAULT_BYTES = 2000;
-/** The actions of a local game in the making are counted in lots of this many. */
+/** While a local game is built, memory is reserved for this many actions at a time. */
 const ACTIONS_AT_ONCE = 1024;
 
 function copyOf({ words, length }: Constraints): Constraints {
@@ -138,8 +138,8 @@ export class LocalGames {
   }
 
   /**
-   * The local game of the network's current state, which is right within the scope. `onAction` sees the network in the target
-   * of each action, in order.
+   * The local game of the network's current state, which is right within the scope. `onAction` sees the network in the
+   * target of each action, in order.
    */
   describe(onAction: (move: Move) => void, scope: Scope): LocalGame {
     const { graph, localGameKeys: key } = this;

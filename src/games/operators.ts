@@ -8,7 +8,7 @@ import type { StateSet } from "./state-set.ts";
 export interface FixpointOperator {
   /** Whether the result can be non-empty while the sets of all targets are empty. */
   isSeed(local: LocalGame): boolean;
-  /** A set that the rule needs in each state. A state where it is not empty counts as a seed. */
+  /** A set that the operator needs in each state. A state where it is not empty counts as a seed. */
   readonly given?: StateSet;
   apply(predecessors: Predecessors, targets: TargetSets, given: Stored): Federation;
 }

@@ -7,8 +7,8 @@ interface Held {
 }
 
 /**
- * The states that a sweep has taken but not finished, because a worker has their equation or that of a target. Waiting
- * for the targets keeps the sweep's order. Sets computed from stale ones splinter, and cost more than threads gain.
+ * The states that a backward pass has taken but not finished, because a worker has their equation or a target's. Waiting
+ * for the targets keeps the pass's order. Sets computed from stale ones splinter, and cost more than threads gain.
  */
 export class PendingStates {
   /** Held states whose wait is over. */
@@ -22,14 +22,14 @@ export class PendingStates {
     this.revisit = revisit;
   }
 
-  /** For a state that the sweep has come to. If it is still held, it is revisited afterwards. */
+  /** For a state that the pass has come to. If it is still held, it is revisited afterwards. */
   postpones(state: StateId): boolean {
     const held = this.held.get(state);
     if (held) held.isDueAgain = true;
     return held !== undefined;
   }
 
-  /** Holds the state if a target is held. Only targets that a sweep takes first count, so no wait is circular. */
+  /** Holds the state if a target is held. Only targets that a pass takes first count, so no wait is circular. */
   waitsForTarget(state: StateId, actions: number): boolean {
     for (let action = 0; action < actions && this.held.size > 0; action++) {
       const target = this.arena.target(state, action);

@@ -10,18 +10,18 @@ import type { GameAbstraction } from "./local-games.ts";
 const LEAST_HIDDEN = 8;
 /** The real game goes alone for the effort after which threads start, divided by this. */
 const HEAD_START = 8;
-/** Of its effort from then on, each series of handicaps gets this much on top. */
+/** Each series of abstractions gets this fraction of the real game's effort from then on. */
 const SHARE = 1 / 4;
 
-/** Solves a game, with or without a handicap. */
+/** Solves a game, or an abstraction of it. */
 type Solver<Result, Backend extends Zones> = (
   context: QueryContext<Backend>,
   abstraction?: GameAbstraction,
 ) => Task<Result>;
 
 /**
- * Solves a game. If that takes long, it takes turns with smaller games in which one player has a handicap. A strategy
- * that wins in spite of it also wins the real game.
+ * Solves a game. If that takes long, it takes turns with abstractions: smaller games that are harder for one player. A
+ * strategy that wins one for that player also wins the real game.
  */
 export function* withAbstractions<Result extends { readonly isWon: boolean }, Backend extends Zones>(
   model: CheckedModel,
@@ -43,47 +43,48 @@ export function* withAbstractions<Result extends { readonly isWon: boolean }, Ba
     else {
       members = members.filter((other) => other !== member);
       if (!step.value) continue;
-      for (const { side } of members) if (side) context.budget.concurrent.delete(side.budget);
+      for (const { fork } of members) if (fork) context.budget.concurrent.delete(fork.budget);
       return step.value;
     }
   }
 }
 
-/** Tries handicaps one after another. */
+/** Tries abstractions one after another. */
 class PortfolioMember<Result extends { readonly isWon: boolean }, Backend extends Zones> {
   readonly attempts: Task<Result | undefined>;
-  side: QueryContext | undefined;
+  /** The context of the attempt in progress. */
+  fork: QueryContext | undefined;
 
-  constructor(handicaps: Iterable<GameAbstraction>, context: QueryContext<Backend>, solve: Solver<Result, Backend>) {
-    this.attempts = this.tryEach(handicaps, context, solve);
+  constructor(abstractions: Iterable<GameAbstraction>, context: QueryContext<Backend>, solve: Solver<Result, Backend>) {
+    this.attempts = this.tryEach(abstractions, context, solve);
   }
 
   get effort(): number {
-    return this.side?.counts.effort ?? 0;
+    return this.fork?.counts.effort ?? 0;
   }
 
   private *tryEach(
-    handicaps: Iterable<GameAbstraction>,
+    abstractions: Iterable<GameAbstraction>,
     context: QueryContext<Backend>,
     solve: Solver<Result, Backend>,
   ): Task<Result | undefined> {
-    for (const abstraction of handicaps) {
-      const side = context.fork();
-      side.counts.effort = this.effort;
-      this.side = side;
-      context.budget.concurrent.add(side.budget);
+    for (const abstraction of abstractions) {
+      const fork = context.fork();
+      fork.counts.effort = this.effort;
+      this.fork = fork;
+      context.budget.concurrent.add(fork.budget);
       try {
-        const result = yield* solve(side, abstraction);
+        const result = yield* solve(fork, abstraction);
         if (result.isWon === (abstraction.player === "controller")) {
-          context.counts.stored += side.counts.stored;
-          context.counts.explored += side.counts.explored;
+          context.counts.stored += fork.counts.stored;
+          context.counts.explored += fork.counts.explored;
           return result;
         }
       } catch (error) {
-        // Guesses may lead to an invalid evaluation that no real play has.
+        // A free choice of hidden values may lead to an invalid evaluation that no real play has.
         if (!(error instanceof Fault)) throw error;
       }
-      context.budget.concurrent.delete(side.budget);
+      context.budget.concurrent.delete(fork.budget);
     }
     return undefined;
   }

@@ -4,7 +4,7 @@ import type { StateId } from "../base/state-store.ts";
 import { EMPTY, type Stored } from "../zones/zones.ts";
 import type { Attractor } from "./attractor.ts";
 
-/** Every stage of a growing region. A valuation's rank is the time at which it joined; moves to lower ranks progress. */
+/** Every stage of an attractor. A valuation's rank is the time at which it joined; moves to lower ranks progress. */
 export class Ranking {
   private readonly sets: PagedInts;
   private readonly times: PagedInts;

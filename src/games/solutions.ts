@@ -73,7 +73,7 @@ export function* solve(
     const { region } = kind === "until" ? game.won : game.lost;
     return { arena, domains: game.frontier.domains, kind, isWon, region, ranking };
   }
-  // A strategy that wins with a handicap does not offer every winning move.
+  // A strategy from an abstraction does not offer every winning move.
   return yield* depth === "permissive"
     ? solveOnTheFly(context)
     : withAbstractions(model, objective, context, solveOnTheFly);

@@ -99,8 +99,8 @@ export class Game implements ForwardHooks {
   private *propagate(attractor: Attractor): Slice {
     const { zones } = this.context;
     const before = attractor.region.at(INITIAL_STATE);
-    const hadMail = attractor.delegator?.exchange();
-    if (!hadMail && attractor.isStable) return false;
+    const hadMessages = attractor.delegator?.exchange();
+    if (!hadMessages && attractor.isStable) return false;
     yield* attractor.advance();
     this.collectGarbage();
     const set = attractor.region.at(INITIAL_STATE);
@@ -118,7 +118,7 @@ export class Game implements ForwardHooks {
   }
 
   private *roots(): Iterable<Stored> {
-    for (const region of [this.frontier, this.won.region, this.lost.region]) yield* region.roots();
+    for (const holder of [this.frontier, this.won.region, this.lost.region]) yield* holder.roots();
     if (this.ranking) yield* this.ranking.roots();
   }
 }

@@ -4,7 +4,7 @@ import type { Tally } from "../context/counts.ts";
 
 // The signals. Each has a cache line of its own.
 const LINE = 16;
-/** Threads at work, plus words in the mail, plus commands not yet heard. The search is over when this is zero. */
+/** Threads at work, plus words in the rings, plus commands not yet heard. The search is over when this is zero. */
 export const WORK = 0;
 /** Counts the commands given. */
 export const COMMAND_NUMBER = LINE;

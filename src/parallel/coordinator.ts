@@ -71,7 +71,7 @@ export class Coordinator<Job> {
  * Runs a search, and runs it again with one thread if several met an invalid evaluation. Each thread has its own pool of
  * zones, so a search that fills one with memory to spare runs again with twice as many.
  */
-export function* withFittingThreads<Result>(
+export function* withThreadRetries<Result>(
   context: QueryContext,
   isShareable: boolean,
   search: () => Task<Result>,

@@ -6,14 +6,14 @@ import { COMMAND_NUMBER, type Control, WORK } from "./control.ts";
 import { Mailbox } from "./mailbox.ts";
 
 const MOST_UNPOSTED_WORDS = 1 << 19;
-/** Others wake a sleeper who gets mail, so this only bounds how late it notices anything else. */
+/** A message wakes a sleeping thread, so this only bounds how late it notices anything else. */
 const NAP_MILLISECONDS = 2;
 
-/** One thread's place in a shared search: its mail, and its part in finding out that all the work is done. */
+/** One thread's end of a parallel search: its messages, and its part in termination detection. */
 export class Endpoint implements Transport {
   readonly self: number;
   isCongested = false;
-  hasBacklog = false;
+  hasUnread = false;
   /** The number of the last command that the thread has heard. */
   heard = 0;
   private isAtWork = false;
@@ -57,27 +57,27 @@ export class Endpoint implements Transport {
   }
 
   exchange(recipient: MessageHandler): boolean {
-    let hadMail = false;
+    let hadMessages = false;
     this.isCongested = false;
-    this.hasBacklog = false;
+    this.hasUnread = false;
     for (const mailbox of this.all) {
       mailbox.post();
       if (mailbox.outbox.length > MOST_UNPOSTED_WORDS) this.isCongested = true;
-      if (!mailbox.hasMail) continue;
+      if (!mailbox.hasIncoming) continue;
       this.goToWork();
       mailbox.deliver(recipient);
-      this.hasBacklog ||= mailbox.hasMessage;
-      hadMail = true;
+      this.hasUnread ||= mailbox.hasMessage;
+      hadMessages = true;
     }
-    if (this.isCongested && !hadMail) this.nap();
-    return hadMail;
+    if (this.isCongested && !hadMessages) this.nap();
+    return hadMessages;
   }
 
-  /** For a thread with nothing left to do. Waits a little for mail, and says whether the whole search is over. */
+  /** For a thread with nothing left to do. Waits a little for a message, and says whether the whole search is over. */
   rest(): boolean {
     const { control } = this;
     for (const mailbox of this.all) mailbox.post();
-    if (this.isAtWork && this.all.every((mailbox) => mailbox.outbox.length === 0 && !mailbox.hasMail)) {
+    if (this.isAtWork && this.all.every((mailbox) => mailbox.outbox.length === 0 && !mailbox.hasIncoming)) {
       this.isAtWork = false;
       if (Atomics.sub(control.signals, WORK, 1) === 1) control.wake(0);
     }
@@ -87,7 +87,7 @@ export class Endpoint implements Transport {
   }
 
   private nap(): void {
-    this.control.sleep(this.self, NAP_MILLISECONDS, () => this.all.some((mailbox) => mailbox.hasMail));
+    this.control.sleep(this.self, NAP_MILLISECONDS, () => this.all.some((mailbox) => mailbox.hasIncoming));
   }
 
   private goToWork(): void {

@@ -4,13 +4,13 @@ import type { ZoneCodec } from "../zones/cpu/zone-codec.ts";
 import type { Federation } from "../zones/zones.ts";
 import { type Control, RING_WORDS, type Ring, WORK } from "./control.ts";
 
-/** A message is its length, a note, a discrete state and a set. A ring may cut it anywhere. */
+/** A message is its length, a tag, a discrete state and a set. A ring may cut it anywhere. */
 const TAG = 1;
 const STATE = 2;
 /** Few enough for the temporaries to stay in the cache. */
 const MESSAGES_AT_ONCE = 256;
 
-/** One thread's mail to and from another. */
+/** One thread's messages to and from another. */
 export class Mailbox {
   readonly outbox = new WordQueue();
   private readonly inbox = new WordQueue();
@@ -30,7 +30,7 @@ export class Mailbox {
     this.incoming = control.ring(peer, self);
   }
 
-  get hasMail(): boolean {
+  get hasIncoming(): boolean {
     return this.hasMessage || this.lengthOf(this.incoming) > 0;
   }
 

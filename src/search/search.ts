@@ -24,7 +24,7 @@ const TESTED_BATCHES = 64;
 
 /** The forward search, of any transition system with any passed and waiting list. */
 export class Search {
-  /** In a shared search, this only says that the thread has nothing to do for now. */
+  /** In a search on several threads, this only says that the thread has nothing to do for now. */
   isExhausted = false;
   /** False while a batch is half done, as it stays if a limit or an error cuts the batch short. */
   isResumable = true;

@@ -13,6 +13,6 @@ export interface Transport {
   exchange(recipient: MessageHandler): boolean;
   /** Whether so much is waiting to be posted that no more should be sent. */
   readonly isCongested: boolean;
-  /** Whether the last exchange left mail that had arrived. */
-  readonly hasBacklog: boolean;
+  /** Whether the last exchange left messages that had arrived. */
+  readonly hasUnread: boolean;
 }

@@ -22,7 +22,7 @@ export class WaitingList {
   private readonly favoursLarge: boolean;
   /** How many expanded entries were covered later. While these are few, the plain order is best left alone. */
   private mistakes = 0;
-  private isErratic = false;
+  private hasManyMistakes = false;
   private readonly passed: ZoneTable;
   private readonly context: QueryContext;
 
@@ -45,8 +45,8 @@ export class WaitingList {
     let list = this.ordinary;
     if (this.favoursLarge) {
       const overtakes = passed.hasOvertaken(entry);
-      if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.context.counts.explored) this.isErratic = true;
-      if (this.isErratic && passed.isUnconstrained(entry)) list = this.unconstrained;
+      if (overtakes && ++this.mistakes > MISTAKE_SHARE * this.context.counts.explored) this.hasManyMistakes = true;
+      if (this.hasManyMistakes && passed.isUnconstrained(entry)) list = this.unconstrained;
       else if (overtakes) list = this.overtaking;
     }
     list.push(entry);

@@ -45,7 +45,7 @@ export interface Answer {
   readonly values?: readonly Extremum[];
   /** An invalid evaluation that ended the search; `holds` then means nothing. With a doubt, no run may get to it. */
   readonly fault?: Fault;
-  /** Only if the run's settings ask for one, or a doubt may be lifted by it. */
+  /** Only if the settings ask for one, or it may settle a doubt. */
   readonly witness?: Witness;
   /** A search for a state that ended without one, on one thread. */
   readonly exhausted?: { readonly list: CoveringList; readonly graph: ZoneGraph };

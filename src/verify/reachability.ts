@@ -2,7 +2,7 @@ import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
-import { withFittingThreads } from "../parallel/coordinator.ts";
+import { withThreadRetries } from "../parallel/coordinator.ts";
 import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { coarseFirst, findsAreReal, NeedsExactSearch } from "../zone-graph/abstraction.ts";
 import type { Answer } from "./answer.ts";
@@ -38,7 +38,7 @@ export function* checkReachability(
     throw new NeedsExactSearch();
   }
   const answer = yield* coarseFirst(context, (abstraction) =>
-    withFittingThreads(context, isShareable(model, context), () => search(abstraction)),
+    withThreadRetries(context, isShareable(model, context), () => search(abstraction)),
   );
   return { ...answer, holds: answer.holds === first.holds };
 }

@@ -32,7 +32,7 @@ export class ActiveClocks implements Extrapolation {
     this.slots = new Int32Array(length).fill(FREE, 1);
   }
 
-  /** Becomes the frame of these locations, by default the network's current ones. */
+  /** Becomes the active clocks of these locations, by default the network's current ones. */
   update(locations: Int32Array = this.network.locations): void {
     const { atLocation } = this.network.bounds;
     const { clocks, slots, lower, upper } = this;
@@ -65,7 +65,7 @@ export class ActiveClocks implements Extrapolation {
     return slot !== FREE && Math.max(this.lower[slot], this.upper[slot]) !== NO_CONSTANT;
   }
 
-  /** The valuations of a set in this frame that satisfy a formula. */
+  /** The valuations of a set over these clocks that satisfy a formula. */
   where(zones: Zones, set: Federation, formula: ClockFormula): Federation {
     if (formula === ALWAYS) return set;
     let result: Federation = EMPTY;

@@ -12,7 +12,7 @@ export interface Timing {
   readonly stopped: readonly number[];
 }
 
-/** Of the network's current state, to which the frame must be fitted. */
+/** Of the network's current state. The active clocks must be that state's. */
 export function timingOf(delayCondition: DelayCondition, activeClocks: ActiveClocks): Timing {
   delayCondition.evaluate();
   return {

@@ -90,7 +90,7 @@ function throwIfMet(part: Federation, fault: Fault): void {
   if (part !== EMPTY) throw fault;
 }
 
-/** The valuations of `set` from which no move is possible, now or after a delay. The source frame must be fitted. */
+/** The valuations of `set` from which no move is possible, now or after a delay. `graph.source` must be up to date. */
 export function deadlocked(set: Federation, graph: ZoneGraph): Federation {
   const { zones } = graph.context;
   const { network, source } = graph;

@@ -22,20 +22,20 @@ const CREDIT = 1 << 13;
 
 /**
  * The successors of stored zones. Networks of like processes take the same step from the same zone again and again, so
- * results are remembered. Where that does not pay, the cache rests, for longer each time.
+ * results are remembered. Where that does not pay, the cache pauses, for longer each time.
  */
 export class StepCache {
   private collections = 0;
   private rows = new Int32Array(ROW * FIRST_ROWS);
   private written = 0;
   private credit = CREDIT;
-  /** In states. */
-  private restLeft: number;
-  private nextRest = CREDIT;
+  /** How many more states are expanded without the cache. */
+  private pauseLeft: number;
+  private nextPause = CREDIT;
   private zone: Stored = EMPTY;
   private hasSourceClocks = false;
   private readonly key: StepKey | undefined;
-  /** The key, unless the cache is resting. */
+  /** The key, unless the cache is paused. */
   private keyInUse: StepKey | undefined;
   private readonly graph: ZoneGraph;
   private readonly context: QueryContext;
@@ -43,7 +43,7 @@ export class StepCache {
   constructor(graph: ZoneGraph, context: QueryContext) {
     this.graph = graph;
     this.context = context;
-    this.restLeft = context.settings.uncachedStates;
+    this.pauseLeft = context.settings.uncachedStates;
     this.key = context.settings.stepCache && context.isImmediate() ? graph.newStepKey() : undefined;
   }
 
@@ -52,12 +52,12 @@ export class StepCache {
     if (this.collections !== this.context.zones.collections) this.forget();
     if (this.credit < 0) {
       this.credit = CREDIT;
-      this.restLeft = this.nextRest;
-      this.nextRest *= 2;
+      this.pauseLeft = this.nextPause;
+      this.nextPause *= 2;
     }
-    if (this.restLeft > 0) this.restLeft--;
+    if (this.pauseLeft > 0) this.pauseLeft--;
     this.zone = zone;
-    this.keyInUse = this.restLeft > 0 ? undefined : this.key;
+    this.keyInUse = this.pauseLeft > 0 ? undefined : this.key;
     this.hasSourceClocks = !this.keyInUse;
     if (this.keyInUse) this.keyInUse.enter();
     else this.graph.source.update();

@@ -5,18 +5,18 @@ import type { Conjunction } from "../network/clock-formula.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { FREE } from "../zones/zones.ts";
 
-/** What a location adds to a frame and to the invariant. */
+/** What a location adds to the active clocks, their bounds and the invariant. */
 interface LocationKey {
   readonly clocks: readonly number[];
-  /** Equal for shares that differ only in which clocks they speak of. */
+  /** Equal for locations that add the same, up to a renaming of clocks. */
   readonly pattern: number;
-  /** Equal for shares that do not differ at all. */
+  /** Equal for locations that add exactly the same. */
   readonly identity: number;
 }
 
 /**
- * Tells steps apart without building them. A step speaks of slots, not of clocks, so it depends only on the outline of
- * the source's frame and on what the move changes in that. Processes that are alike thus share their steps.
+ * Tells steps apart without building them. A step speaks of slots, not of clocks, so it depends only on the patterns of
+ * the source's locations and on what the move changes in them. Processes that are alike thus share their steps.
  */
 export class StepKey {
   /** Of the source; NO_KEY once there are too many. */
@@ -25,12 +25,12 @@ export class StepKey {
   readonly locations: Int32Array;
   /** By process: twice the number of earlier processes with active clocks, plus one if it has any itself. */
   private readonly places: Int32Array;
-  /** By clock: its slot in the source's frame. The clocks that a move activates are numbered on from there. */
+  /** By clock: its slot in the source. The clocks that a move activates are numbered on from there. */
   private readonly names: Int32Array;
   private readonly named: Int32Array;
   private nameCount = 1;
   private dimension = 1;
-  /** The clocks that are in every frame, clock 0 among them. */
+  /** How many clocks are active in every state, clock 0 among them. */
   private readonly permanent: number;
   /** By location, with those of each process in a row. */
   private readonly locationKeys: (LocationKey | undefined)[] = [];
@@ -41,7 +41,7 @@ export class StepKey {
   private readonly changes: KeyTable;
   private readonly network: Network;
 
-  /** `everywhere` is as for the frames. */
+  /** `everywhere` is as for `ActiveClocks`. */
   constructor(network: Network, everywhere: readonly number[], budget: Budget) {
     const { locations, layout, model } = network;
     this.network = network;

@@ -43,9 +43,9 @@ export type ImmediateGraph = ZoneGraph<ImmediateZones>;
 /** The symbolic semantics: turns the network's states and moves into jobs for the back end. */
 export class ZoneGraph<Backend extends Zones = Zones> {
   readonly network: Network;
-  /** The frame of the state last entered. */
+  /** The active clocks of the state last entered. */
   readonly source: ActiveClocks;
-  /** The frame of the last step's target. */
+  /** Those of the last step's target. */
   readonly target: ActiveClocks;
   /** Whether a clock that matters has stood still in some step, which makes the graph an over-approximation. */
   usedStopwatch = false;
@@ -115,7 +115,7 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     this.network.forEachMove(visit, this.scope.enter(set, timing));
   }
 
-  /** Puts the network in its initial state, fits the source frame, and gives the one valuation that runs start from. */
+  /** Puts the network in its initial state, updates `source`, and gives the one valuation that runs start from. */
   start(): Federation {
     const { map } = this.initialStep();
     return this.context.zones.image(this.context.zones.origin(map.dimension), map);
@@ -149,7 +149,7 @@ export class ZoneGraph<Backend extends Zones = Zones> {
   }
 
   /**
-   * During a visit, once `source` has been fitted to the move's source: the step through one conjunction of the move's
+   * During a visit, with `source` updated for the move's source: the step through one conjunction of the move's
    * guard. The object is reused.
    */
   stepFor(guard: Conjunction): Step {
@@ -182,7 +182,7 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     return new StepKey(this.network, this.source.everywhere, this.context.budget);
   }
 
-  /** The valuations of `set` that satisfy a formula. The set is in the source frame, unless another is given. */
+  /** The valuations of `set` that satisfy a formula. The set is over the source's clocks, unless others are given. */
   where(set: Federation, formula: ClockFormula, activeClocks: ActiveClocks = this.source): Federation {
     return activeClocks.where(this.context.zones, set, formula);
   }

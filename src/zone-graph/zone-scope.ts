@@ -25,7 +25,7 @@ export class ZoneScope implements Scope {
   private readonly unprunedPieces: number;
   private readonly isCoarse: boolean;
 
-  /** The frame becomes its own. */
+  /** It updates `activeClocks` at will, so nothing else may use them. */
   constructor(activeClocks: ActiveClocks, copies: ZoneCopies, unprunedPieces: number, isCoarse: boolean) {
     this.activeClocks = activeClocks;
     this.copies = copies;
@@ -64,7 +64,7 @@ export class ZoneScope implements Scope {
     return set !== undefined && timing ? ahead(copies.zones, set, activeClocks, timing) : set;
   }
 
-  /** Without those inside another. */
+  /** The pieces of a formula that meet the set, without those that another covers there. */
   private piecesMeeting(zones: ImmediateZones, set: Federation, formula: ClockFormula): ClockFormula {
     const includes = (outer: Federation, inner: Federation): boolean => zones.contains(outer, inner);
     let kept: { conjunction: Conjunction; part: Federation }[] = [];

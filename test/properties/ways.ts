@@ -29,7 +29,7 @@ const EAGER: Partial<Settings> = {
   uncachedStates: 0,
   soloEffort: -Infinity,
   probing: { first: 1, share: 2 },
-  crowd: 2,
+  mergingThreshold: 2,
   unprunedPieces: 0,
   firstPoolBytes: 1,
 };
@@ -40,7 +40,7 @@ export const SMALL_POOL: Partial<Settings> = { firstPoolBytes: 2 ** 16 };
 export const CERTIFIED: Way = { options: { certify: true } };
 export const ON_THREADS: Way = {
   options: { threads: 2 },
-  tuning: { ...EAGER, soloEffort: 0, awaitsHelpers: true, handicaps: false },
+  tuning: { ...EAGER, soloEffort: 0, awaitsWorkers: true, handicaps: false },
 };
 
 export function everyWay(dice: Dice): Way[] {

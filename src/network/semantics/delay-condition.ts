@@ -77,7 +77,7 @@ export class DelayCondition implements SyncSink {
     return formulaOf(conjunction);
   }
 
-  /** One process's share of the invariant; undefined if it cannot hold. */
+  /** One process's part of the invariant; undefined if it cannot hold. */
   invariantOf(process: number): Conjunction | undefined {
     const { fixedInvariant, invariant } = this.automata.location(process, this.locations[process]);
     if (!invariant) return fixedInvariant;

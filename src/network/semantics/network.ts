@@ -34,7 +34,7 @@ export class Move {
   /** Holds where the move may be taken, with priorities and broadcast receivers accounted for; never NEVER. */
   guard: ClockFormula = ALWAYS;
   isControllable = true;
-  /** Equal for successive moves that differ only in the branches that they take, or in their guesses. */
+  /** Equal for successive moves that differ only in the branches that they take, or in the values chosen for hidden variables. */
   choice = 0;
   /** An invalid evaluation. It counts only if the guard can really hold. */
   fault: Fault | undefined;
@@ -51,7 +51,7 @@ export interface NetworkOptions {
   readonly forgetsDeadVariables?: boolean;
   /** Sound only for reachability, and the moves of a path then belong to different permutations. */
   readonly usesSymmetry?: boolean;
-  /** A move then has an outcome for each sequence of guesses, and they share their `choice`. */
+  /** A move then has an outcome for each choice of hidden values, and they share their `choice`. */
   readonly localisation?: Localisation;
   /** Whether a state in which a clock that matters stands still is unsupported, as it is in a game. */
   readonly refusesStopwatches?: boolean;

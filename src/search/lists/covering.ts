@@ -68,7 +68,9 @@ export class CoveringList implements PassedWaitingList {
     this.stateOfEntry = new PagedInts(budget);
     this.paths = keepsPaths ? new Paths(budget) : undefined;
     this.zoneCounts =
-      settings.zoneMerging && !keepsPaths && context.isImmediate() ? new ZoneCounts(settings.crowd) : undefined;
+      settings.zoneMerging && !keepsPaths && context.isImmediate()
+        ? new ZoneCounts(settings.mergingThreshold)
+        : undefined;
   }
 
   get entryCount(): number {

@@ -62,7 +62,7 @@ export class PartitionedList extends ListWrapper {
       hadMessages = transport.exchange(this.receive);
     }
     this.hasTaken = false;
-    this.isBehind = transport.isCongested || transport.hasBacklog;
+    this.isBehind = transport.isCongested || transport.hasUnread;
     return (yield* this.local.flush()) || hadMessages || !isIdle;
   }
 
