@@ -8,7 +8,7 @@ import { Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { type Condition, negation } from "../reference/condition.ts";
 import { Federation } from "../reference/federation.ts";
-import { atomsOf, type Resets } from "../reference/formula.ts";
+import type { Resets } from "../reference/formula.ts";
 import type { Semantics, Timing, Transition } from "../reference/semantics.ts";
 import type { DiscreteState } from "../reference/state.ts";
 
@@ -35,8 +35,8 @@ export interface Goal {
 /** The set proves nothing. The message says why. */
 export class Refutation extends Error {}
 
-/** Roughly how many numbers the members that are remembered may hold together. */
-const MOST_REMEMBERED = 1 << 22;
+/** Roughly how many numbers the members that are remembered may hold together, in each of two generations. */
+const MOST_REMEMBERED = 1 << 23;
 
 interface Member extends InvariantState {
   timing?: Timing;
@@ -58,7 +58,8 @@ export function* checkInvariant(semantics: Semantics, invariant: Invariant, goal
 class InvariantChecker {
   private readonly semantics: Semantics;
   private readonly invariant: Invariant;
-  private readonly members = new Map<number, Member>();
+  private members = new Map<number, Member>();
+  private olderMembers = new Map<number, Member>();
   private remembered = 0;
 
   constructor(semantics: Semantics, invariant: Invariant) {
@@ -103,7 +104,7 @@ class InvariantChecker {
     if (!member.discrete.every((value, at) => Number.isNaN(value) || value === target[at])) return false;
     // It was computed without the open variables, so it is the target's too.
     const timing = this.timingOf(member);
-    const { clocks } = member.valuations.including(clocksOf(timing));
+    const { clocks } = member.valuations.withClocksOf(timing.invariant);
     const arrived = source.after(resets, clocks).where(timing.invariant);
     if (member.valuations.includes(this.delayed(arrived, timing))) return true;
     // Such a delay gives the zone around what it reaches, which depends on how the set is cut into zones.
@@ -115,7 +116,7 @@ class InvariantChecker {
   private delayed(set: Federation, timing: Timing): Federation {
     if (!timing.delays) return set;
     if (timing.runsBackwards) throw new Fault("unsupported", "a clock may have a negative rate");
-    const own = set.including(clocksOf(timing));
+    const own = set.withClocksOf(timing.invariant);
     // Whatever a clock's rate is, it stays among all values.
     const regular = own.clocks.filter((clock) => !timing.drifting.includes(clock));
     const start = regular.length < own.clocks.length ? own.after(new Map(), regular) : own;
@@ -156,11 +157,11 @@ class InvariantChecker {
   private member(index: number): Member {
     const known = this.members.get(index);
     if (known) return known;
-    const { discrete, valuations } = this.invariant.at(index);
-    const member = { discrete, valuations };
+    const member = this.olderMembers.get(index) ?? this.invariant.at(index);
+    const { discrete, valuations } = member;
     this.remembered += 64 + discrete.length + valuations.zones.length * valuations.clocks.length ** 2;
     if (this.remembered > MOST_REMEMBERED) {
-      this.members.clear();
+      [this.olderMembers, this.members] = [this.members, new Map()];
       this.remembered = 0;
     }
     this.members.set(index, member);
@@ -178,8 +179,4 @@ class InvariantChecker {
     );
     return places.length > 8 ? `${places.slice(0, 8).join(" ")} ...` : places.join(" ");
   }
-}
-
-function clocksOf({ invariant }: Timing): number[] {
-  return atomsOf(invariant).flatMap(({ i, j }) => [i, j]);
 }

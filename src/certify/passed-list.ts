@@ -21,16 +21,20 @@ export function invariantOf(
   const { zones } = context;
   const cells = layout.cells.slice(0, layout.stateCells);
   const varying = [...cells.keys()].filter((address) => cells[address].bits > 0);
+  const constants = cells.map(({ type }, address) =>
+    isDiscrete(type) ? machine.load(address) : vector.initial[address],
+  );
   return {
     size: states.size,
     at(index) {
       states.load(index as StateId, network);
       source.update();
       const live = deadVariables?.liveBits(locations);
-      const discrete = cells.map(({ type, word, shift, bits }, address) => {
-        if (!isDiscrete(type)) return vector.initial[address];
-        return live && bits > 0 && !((live[word] >> shift) & 1) ? NaN : machine.load(address);
-      });
+      const discrete = constants.slice();
+      for (const address of varying) {
+        const { word, shift } = cells[address];
+        discrete[address] = live && !((live[word] >> shift) & 1) ? NaN : machine.load(address);
+      }
       const { dimension } = source;
       const matrices = zones.matricesOf(passed.union(index)).map((bounds) =>
         close(dimension, (row, column) => {

@@ -1,4 +1,4 @@
-import { AT_MOST_ZERO, all, any, atom, atomsOf, type Formula, precondition, type Resets } from "./formula.ts";
+import { AT_MOST_ZERO, all, any, atom, type Formula, forEachAtom, precondition, type Resets } from "./formula.ts";
 import * as dbm from "./matrix.ts";
 import { pollLimits } from "./polling.ts";
 
@@ -42,13 +42,18 @@ export class Federation {
   /** The valuations that satisfy a formula. */
   where(formula: Formula): Federation {
     if (formula === true || this.isEmpty) return this;
-    const { clocks, zones } = this.including(atomsOf(formula).flatMap(({ i, j }) => [i, j]));
+    const { clocks, zones } = this.withClocksOf(formula);
     const restrict = (within: readonly Matrix[], part: Formula): readonly Matrix[] => {
       if (part === false || within.length === 0) return [];
       if (part === true) return within;
       if (part.kind === "atom") {
         const [row, column] = [clocks.indexOf(part.i), clocks.indexOf(part.j)];
-        return within.map((zone) => dbm.constrain(zone, row, column, part.bound)).filter((zone) => zone !== undefined);
+        const restricted: Matrix[] = [];
+        for (const zone of within) {
+          const inside = dbm.constrain(zone, row, column, part.bound);
+          if (inside) restricted.push(inside);
+        }
+        return restricted;
       }
       if (part.kind === "and") return part.parts.reduce(restrict, within);
       return maximal(part.parts.flatMap((each) => restrict(within, each)));
@@ -164,10 +169,19 @@ export class Federation {
     return any(this.zones.map((zone) => all(dbm.minimalConstraints(zone).map(atomOf))));
   }
 
+  /** The same set, with rows for the clocks of a formula too. */
+  withClocksOf(formula: Formula): Federation {
+    const missing: number[] = [];
+    forEachAtom(formula, ({ i, j }) => {
+      if (!this.clocks.includes(i) || !this.clocks.includes(j)) missing.push(i, j);
+    });
+    return this.including(missing);
+  }
+
   /** The same set, with rows for these clocks too. */
   including(clocks: readonly number[]): Federation {
-    const missing = clocks.filter((clock) => !this.clocks.includes(clock));
-    return missing.length === 0 ? this : this.over([...new Set([...this.clocks, ...missing])]);
+    if (clocks === this.clocks || clocks.every((clock) => this.clocks.includes(clock))) return this;
+    return this.over([...new Set([...this.clocks, ...clocks])]);
   }
 
   private over(clocks: readonly number[]): Federation {
@@ -202,6 +216,7 @@ export class Federation {
 }
 
 function maximal(zones: readonly Matrix[], start: readonly Matrix[] = []): readonly Matrix[] {
+  if (zones.length === 1 && start.length === 0) return zones;
   return zones.reduce((list, zone) => {
     pollLimits();
     return adding(list, zone);

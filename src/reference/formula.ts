@@ -73,9 +73,16 @@ export function precondition(formula: Formula, resets: Resets): Formula {
   return atom(left.source, right.source, formula.bound + 2 * (right.offset - left.offset));
 }
 
+export function forEachAtom(formula: Formula, visit: (atom: Atom) => void): void {
+  if (typeof formula === "boolean") return;
+  if (formula.kind === "atom") visit(formula);
+  else for (const part of formula.parts) forEachAtom(part, visit);
+}
+
 export function atomsOf(formula: Formula): Atom[] {
-  if (typeof formula === "boolean") return [];
-  return formula.kind === "atom" ? [formula] : formula.parts.flatMap(atomsOf);
+  const atoms: Atom[] = [];
+  forEachAtom(formula, (atom) => atoms.push(atom));
+  return atoms;
 }
 
 export function holdsIf(formula: Formula, holds: (atom: Atom) => boolean): boolean {

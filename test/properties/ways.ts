@@ -1,6 +1,6 @@
 // Ways to put a query to the engine, none of which may change its answer.
 import type { LoadedModel } from "../../src/api/model.ts";
-import type { Settings } from "../../src/context/context.ts";
+import type { Settings } from "../../src/context/settings.ts";
 import type { Reductions, Result, VerifyOptions } from "../../src/index.ts";
 import type { Dice } from "../random/dice.ts";
 
