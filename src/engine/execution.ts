@@ -33,7 +33,11 @@ const SHARE_OF_FREE_MEMORY = 0.8;
 const GPU_COUNTS = ["jobs", "submissions", "dispatches", "bytesUp", "bytesDown"] as const;
 
 /** Lets tests bring about on small models what only long searches do. */
-export type Tuning = Partial<Settings> & { readonly turnMilliseconds?: number; readonly hangMilliseconds?: number };
+export type Tuning = Partial<Settings> & {
+  readonly turnMilliseconds?: number;
+  readonly hangMilliseconds?: number;
+  readonly openGpu?: typeof openGpu;
+};
 
 function settingsOf(
   { search, seed = 0, reductions = {}, ignoreZeno = false, trace, threads }: VerifyOptions,
@@ -77,6 +81,7 @@ export class Execution {
   stoppedBy: string | undefined;
   readonly options: VerifyOptions;
   private readonly tuning: Tuning;
+  private readonly openGpu: typeof openGpu;
   private readonly started = performance.now();
   private readonly limits: Limits;
   private lastProgress = this.started;
@@ -90,6 +95,7 @@ export class Execution {
     const options = checkVerifyOptions(given);
     for (const name of unknownOptions(given)) this.notices.add(`There is no option ${name}, so it has no effect.`);
     this.tuning = tuning;
+    this.openGpu = tuning.openGpu ?? openGpu;
     this.options = options;
     this.limits = {
       deadline: this.started + 1000 * (options.timeLimit ?? Infinity),
@@ -129,7 +135,7 @@ export class Execution {
     if (backend === "gpu" && plan.gpuLacks)
       this.notices.add(`The GPU path lacks ${plan.gpuLacks}, so the CPU did the work.`);
     if (backend === "gpu" && plan.gpuLacks === undefined) {
-      const answer = await this.onGpu(plan, await this.awaitDevice(openGpu(true)));
+      const answer = await this.onGpu(plan, await this.awaitDevice(this.openGpu(true)));
       if (answer) return answer;
     }
     // A search that ended on a device went with its pool.
@@ -172,7 +178,9 @@ export class Execution {
   }
 
   private newContext<Backend extends Zones>(backend: Stats["backend"], newZones: () => Backend): QueryContext<Backend> {
-    const context = new QueryContext({ ...settingsOf(this.options, backend), ...this.tuning }, this.limits, newZones);
+    // Settings go to other threads, which a function cannot.
+    const { openGpu: _, ...tuned } = this.tuning;
+    const context = new QueryContext({ ...settingsOf(this.options, backend), ...tuned }, this.limits, newZones);
     [this.backend, this.context] = [backend, context];
     return context;
   }
@@ -205,7 +213,7 @@ export class Execution {
     if (performance.now() + this.turn > this.limits.deadline) return undefined;
     let gpu: Gpu | undefined;
     try {
-      gpu = await this.awaitDevice(openGpu(false));
+      gpu = await this.awaitDevice(this.openGpu(false));
       const rival = { dimension: paused.counts.dimension, threads: paused.settings.threads, pace };
       if (!(await this.awaitDevice(gpu.beatsCpu(rival), gpu))) return undefined;
       await this.awaitDevice(gpu.selfTest(), gpu);

@@ -38,7 +38,7 @@ export class Coordinator<Job> {
       const outcome = yield* slice;
       const { threads, soloEffort, awaitsWorkers } = context.settings;
       if (outcome !== undefined || threads === 1 || context.counts.effort < soloEffort) return outcome;
-      while (!this.startWorkers() && awaitsWorkers) yield;
+      for (; !this.startWorkers() && awaitsWorkers; yield) this.workerPool?.endpoint.nap();
       return undefined;
     }
     try {

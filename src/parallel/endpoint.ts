@@ -86,7 +86,7 @@ export class Endpoint implements Transport {
     return false;
   }
 
-  private nap(): void {
+  nap(): void {
     this.control.sleep(this.self, NAP_MILLISECONDS, () => this.all.some((mailbox) => mailbox.hasIncoming));
   }
 
