@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
-import { loadModel, loadQueries } from "../../src/index.ts";
+import { loadQueries } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 const GATE = `clock x; int n; process Gate() { state Up, Down, Hit; init Up;
   trans Up -> Down { guard x >= 1; assign n = 1; }, Up -u-> Hit { guard x > 3; }; } system Gate;`;
@@ -97,8 +98,8 @@ describe("a query inherits the failure of its strategy's definition", () => {
 });
 
 it("keeps a game's verdict when only its strategy is cut short", async () => {
-  const model = loadModel(`clock x; int[0,3000] n; process P() { state A { x <= 1 }; init A;
-    trans A -> A { guard x == 1 && n < 3000; assign n++, x = 0; }; } system P;`);
+  const model = loadModel(`clock x; int[0,600] n; process P() { state A { x <= 1 }; init A;
+    trans A -> A { guard x == 1 && n < 600; assign n++, x = 0; }; } system P;`);
   // With a clock that jumps, each slice is a single step of the algorithm.
   const jumping = vi.spyOn(performance, "now");
   let now = 0;
@@ -106,7 +107,7 @@ it("keeps a game's verdict when only its strategy is cut short", async () => {
   const verifyIn = async (most) => {
     let slices = 0;
     const runSlice = (slice) => ++slices <= most && (slice() ?? true);
-    const result = await model.verify("strategy S = control: A<> n == 3000", { runSlice, threads: 1 });
+    const result = await model.verify("strategy S = control: A<> n == 600", { runSlice, threads: 1 });
     return { ...result, slices };
   };
   const cut = await verifyIn((await verifyIn(Infinity)).slices - 1).finally(() => jumping.mockRestore());
@@ -115,5 +116,5 @@ it("keeps a game's verdict when only its strategy is cut short", async () => {
     undefined,
     ["There is no strategy: interrupted."],
   ]);
-  expect((await model.verify("A<> n == 3000 under S")).verdict).toBe("unknown");
+  expect((await model.verify("A<> n == 600 under S")).verdict).toBe("unknown");
 });

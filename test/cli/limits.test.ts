@@ -7,6 +7,7 @@ import { buildSync } from "esbuild";
 import { describe, expect, it } from "vitest";
 import { Output } from "../../src/cli/outputs.ts";
 import { TimeLimit } from "../../src/cli/time-limit.ts";
+import { sized } from "../small.ts";
 import { workspace } from "../verifyta/fixture.ts";
 
 const BIN = resolve("dist/bin/zonesmith.js");
@@ -23,8 +24,8 @@ const LARGE = file(
    trans ${Array.from({ length: 25 }, (_, at) => `A -> A { guard n + i > ${at}; assign n = n * i + ${at}; }`)}; } system P;`,
 );
 
-/** Sends the signal once `isReady` holds for what was printed, and a little later. */
-async function signalled(signal, args, isReady, input = "") {
+/** Sends the signal once `isReady` holds for what was printed, and `delay` milliseconds later. */
+async function signalled(signal, args, isReady, { input = "", delay = 1500 } = {}) {
   const child = spawn(process.execPath, args, { cwd: folder });
   const closed = once(child, "close");
   let stdout = "";
@@ -33,7 +34,7 @@ async function signalled(signal, args, isReady, input = "") {
   });
   child.stdin.write(input);
   while (!isReady(stdout) && child.exitCode === null) await sleep(20);
-  await sleep(1500);
+  await sleep(delay);
   child.kill(signal);
   const [status] = await closed;
   return { status, stdout };
@@ -43,7 +44,9 @@ describe.skipIf(process.platform === "win32")("SIGTERM acts as Ctrl-C", () => {
   it("in a search, which still gives its report", async () => {
     const model = resolve("uppaal-models/fischer.xml");
     const args = [BIN, "verify", model, "--set", "N=30", "-q", "E<> true", "-q", "A[] true", "--report", "r.html"];
-    const { status, stdout } = await signalled("SIGTERM", [...args, "--threads", "1"], (text) => text !== "");
+    const { status, stdout } = await signalled("SIGTERM", [...args, "--threads", "1"], (text) => text !== "", {
+      delay: 500,
+    });
     expect([status, stdout]).toEqual([3, expect.stringContaining("interrupted")]);
     expect(read("r.html")).toContain("A[] true");
   });
@@ -58,14 +61,16 @@ describe.skipIf(process.platform === "win32")("SIGTERM acts as Ctrl-C", () => {
 
 it("Ctrl-C ends a long command of the simulator", async () => {
   const loop = file("loop.xta", "process P() { state A; init A; trans A -> A { }; } system P;");
-  const { status } = await signalled("SIGINT", [BIN, "simulate", loop], (text) => text !== "", "random 4000000000\n");
+  const { status } = await signalled("SIGINT", [BIN, "simulate", loop], (text) => text !== "", {
+    input: "random 4000000000\n",
+  });
   expect(status).toBe(3);
 });
 
 it("Ctrl-C ends a comparison while verifyta runs", async () => {
   const peer = file("slow-verifyta", "#!/bin/sh\n: > started\nexec sleep 100\n", 0o755);
   const args = [BIN, "compare", ENDLESS, file("a.q", "E<> P.A"), "--verifyta", `./${peer}`];
-  const result = await signalled("SIGINT", args, () => readdirSync(folder).includes("started"));
+  const result = await signalled("SIGINT", args, () => readdirSync(folder).includes("started"), { delay: 100 });
   expect(result).toEqual({ status: 3, stdout: expect.stringContaining("undecided: interrupted") });
 });
 
@@ -99,7 +104,9 @@ describe("a write that is cut short leaves the old file and no other", () => {
       write: false,
     }).outputFiles;
     file("signalled.txt", "old");
-    const { status } = await signalled(signal, [file("write.cjs", text)], () => temporaries().length > 0);
+    const { status } = await signalled(signal, [file("write.cjs", text)], () => temporaries().length > 0, {
+      delay: signal === "SIGINT" ? 0 : 1500,
+    });
     expect([status, temporaries()]).toEqual([0, []]);
     if (signal === "SIGINT") expect(read("signalled.txt")).toBe("old");
   });
@@ -128,12 +135,13 @@ describe("the time limit bounds the loading of a model", () => {
 });
 
 it("a report lays out an automaton of thousands of locations", () => {
-  const names = Array.from({ length: 4000 }, (_, at) => `L${at}`);
-  const edges = names.flatMap((name, at) => [1, 997].map((step) => `${name} -> ${names[(at + step) % 4000]} { }`));
+  const length = sized(2000, 4000);
+  const names = Array.from({ length }, (_, at) => `L${at}`);
+  const edges = names.flatMap((name, at) => [1, 997].map((step) => `${name} -> ${names[(at + step) % length]} { }`));
   const model = file("ring.xta", `process P() { state ${names}; init L0; trans ${edges}; } system P;`);
   expect(run(BIN, ["verify", model, "-q", "E<> P.L1", "--report", "ring.html"])).toMatchObject({
     status: 0,
     stderr: "",
   });
-  expect(read("ring.html").match(/<g data-location/g)).toHaveLength(4000);
+  expect(read("ring.html").match(/<g data-location/g)).toHaveLength(length);
 });

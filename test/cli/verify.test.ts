@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { sized } from "../small.ts";
 
 const BIN = resolve("dist/bin/zonesmith.js");
 const FISCHER = resolve("uppaal-models/fischer.xml");
@@ -53,7 +54,7 @@ describe("verify", () => {
   });
 
   it("runs the model's own queries when given none", () => {
-    const { stdout, stderr } = zonesmith("verify", FISCHER);
+    const { stdout, stderr } = zonesmith("verify", FISCHER, "--set", "N=3");
     expect(stdout).toMatch(/^1\. A\[\].*\n {3}satisfied/);
     expect(stderr).toBe("");
   });
@@ -118,7 +119,8 @@ it("check passes a sound model without running it, and fails on a bad query", ()
 
 it("shares a long search among the threads asked for", () => {
   const model = resolve("uppaal-models/fischer.xml");
-  const args = [BIN, "verify", model, "--set", "N=11", "-q", "A[] true", "--threads", "3", "--json"];
+  const [size, stored] = sized([10, 260_998], [11, 837_949]);
+  const args = [BIN, "verify", model, "--set", `N=${size}`, "-q", "A[] true", "--threads", "3", "--json"];
   const result = JSON.parse(spawnSync(process.execPath, args, { encoding: "utf8" }).stdout);
-  expect(result).toMatchObject({ verdict: "satisfied", stats: { stored: 837_949, threads: 3 } });
+  expect(result).toMatchObject({ verdict: "satisfied", stats: { stored, threads: 3 } });
 });

@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
 import {
   bitRange,
   difference,
@@ -11,6 +10,8 @@ import {
   runsOf,
   union,
 } from "../../src/network/analysis/bits.ts";
+import { RUNS } from "../properties/scale.ts";
+import { loadModel, sized } from "../small.ts";
 
 const verify = (xta: string, query: string, options = {}) => loadModel(xta).verify(query, { threads: 1, ...options });
 const verdict = async (xta: string, query: string, options = {}) => (await verify(xta, query, options)).verdict;
@@ -208,13 +209,14 @@ describe("folding keeps", () => {
 
 describe("the analyses are about linear", () => {
   it("in the elements of an array", async () => {
-    const model = steps("int a[500000]; void f() { for (i : int[0,499999]) a[i]++; }", "f()", "f()");
-    expect(await verdict(model, "E<> a[499999] == 2", { timeLimit: 20 })).toBe("satisfied");
+    const last = sized(49_999, 499_999);
+    const model = steps(`int a[${last + 1}]; void f() { for (i : int[0,${last}]) a[i]++; }`, "f()", "f()");
+    expect(await verdict(model, `E<> a[${last}] == 2`, { timeLimit: 20 })).toBe("satisfied");
   });
 
   it("in the receivers that pick among many channels", async () => {
     const model = `chan c[100000]; int k; process S() { state A, B; init A; trans A -> B { sync c[7]!; assign k++; }; }
-      process R(const int[0,999] id) { state A, B; init A; trans A -> B { guard id == 5; sync c[k + 7]?; }; } system S, R;`;
+      process R(const int[0,${sized(99, 999)}] id) { state A, B; init A; trans A -> B { guard id == 5; sync c[k + 7]?; }; } system S, R;`;
     expect(await verdict(model, "E<> R(5).B", { timeLimit: 10 })).toBe("satisfied");
   });
 
@@ -231,7 +233,7 @@ describe("the analyses are about linear", () => {
   });
 
   it("in the locations of a process", async () => {
-    const count = 6000;
+    const count = sized(1000, 6000);
     const each = (text: (at: number) => string) => Array.from({ length: count }, (_, at) => text(at)).join();
     const model = `clock x; int v[${count}]; process P() { state ${each((at) => `L${at}`)}, L${count}; init L0;
       trans ${each((at) => `L${at} -> L${at + 1} { guard x > ${at}; assign v[${at}]++; }`)}; } system P;`;
@@ -268,5 +270,5 @@ it("sets of bits behave like sets of numbers", () => {
     expect([listed(difference(a, b)), isSubset(a, b)]).toEqual([onlyFirst, onlyFirst.length === 0]);
     expect(union(b, a) === b).toBe(onlyFirst.length === 0);
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, { seed: 1, numRuns: 40 * RUNS });
 });

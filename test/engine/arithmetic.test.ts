@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 const network = (declarations, update = "") =>
   `${declarations} process P() { state A, B; init A; trans A -> B { ${update && `assign ${update};`} }; } system P;`;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 const verify = (xta, query, options = {}) =>
   loadModel(xta, { file: "m.xta" }).verify(query, { threads: 1, ...options });

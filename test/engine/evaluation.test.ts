@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel, sized } from "../small.ts";
 
 const verify = (xta, query, options = {}) => loadModel(xta, { file: "m.xta" }).verify(query, options);
 const verdict = async (xta, query, options = {}) => (await verify(xta, query, options)).verdict;
@@ -91,7 +91,7 @@ it("ends an endless function at the time limit", async () => {
 it("ends at the memory limit, with the counts so far", async () => {
   const counter =
     "int a, b; process P() { state A; init A; trans A -> A { guard a < 30000; assign a++; }, A -> A { guard b < 30000; assign b++; }; } system P;";
-  const result = await verify(counter, "E<> a + b < 0", { memoryLimit: 30 << 20 });
+  const result = await verify(counter, "E<> a + b < 0", { memoryLimit: sized(6, 30) << 20 });
   expect(result).toMatchObject({ verdict: "unknown", reason: "the memory limit was reached" });
   expect(result.stats.stored).toBeGreaterThan(1000);
 });
@@ -104,12 +104,13 @@ it("passes a meta variable from sender to receiver, and stores no state for its 
   expect(await verdict(model, "E<> got == 1")).toBe("satisfied");
 });
 
-it("runs a template with a thousand instances", async () => {
-  const model = `typedef int[0,999] I; int turn; int seen[I]; broadcast chan all;
+it("runs a template with hundreds of instances", async () => {
+  const last = sized(299, 999);
+  const model = `typedef int[0,${last}] I; int turn; int seen[I]; broadcast chan all;
     process P(const I id) { clock x; state A, B {x <= id + 1}, C; init A;
       trans A -> B { guard turn == id; assign x = 0; }, B -> C { guard x > id; sync all!; assign seen[id] = -id, turn++; }, C -> C { sync all?; }; }
     system P;`;
-  expect(await verdict(model, "E<> P(999).C && seen[500] == -500 && seen[999] == -999")).toBe("satisfied");
+  expect(await verdict(model, `E<> P(${last}).C && seen[200] == -200 && seen[${last}] == -${last}`)).toBe("satisfied");
 });
 
 it("gives a remembered guard the same answers as a computed one", async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 async function withAndWithout(xta: string, query: string) {
   const model = loadModel(xta);

@@ -1,33 +1,23 @@
 import { readFileSync } from "node:fs";
-import { afterEach, expect, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { loadModel } from "../../src/index.ts";
+import type { Gpu } from "../../src/platform/webgpu.ts";
 import { beatsCpu } from "../../src/zones/gpu/race.ts";
 import { selfTest } from "../../src/zones/gpu/self-test.ts";
-import { describeGpu } from "./adapter.ts";
-
-const standIn = vi.hoisted(() => ({ gpu: undefined }));
-vi.mock("../../src/platform/webgpu.ts", async (original) => {
-  const { openGpu } = await original();
-  return { openGpu: async (options) => standIn.gpu ?? openGpu(options) };
-});
 
 const MUTEX = "A[] forall (i : id_t) forall (j : id_t) P(i).Critical && P(j).Critical imply i == j";
 const never = () => new Promise(() => {});
 
 const TURN = 20;
 
-await describeGpu("the auto back end", (gpu) => {
-  afterEach(() => {
-    standIn.gpu = undefined;
-  });
-
+export function autoTests(gpu: Gpu) {
   /**
    * Passes the adapter off as hardware that wins the race, and holds the CPU back until then. `damage` gets each pool
    * with its use. The device's turn is long enough to finish, unless `tuning` sets another.
    */
   function stage(damage = () => {}, tuning = {}) {
     const model = loadModel(readFileSync("uppaal-models/fischer.xml"), { constants: { N: 3 } });
-    model.tuning = { turnMilliseconds: TURN };
+    model.tuning = { turnMilliseconds: TURN, hangMilliseconds: Infinity };
     let hasRaced = false;
     const pool = (use) => {
       const zones = gpu.newZones();
@@ -45,7 +35,7 @@ await describeGpu("the auto back end", (gpu) => {
       }),
       abandon: vi.fn(),
     };
-    standIn.gpu = device;
+    model.tuning.openGpu = async () => device;
     const runSlice = (slice) => {
       if (hasRaced) slice();
       return true;
@@ -106,4 +96,4 @@ await describeGpu("the auto back end", (gpu) => {
     const result = await verify(MUTEX, { backend: "gpu", runSlice: undefined, ...options() });
     expect(result).toMatchObject({ verdict: "unknown", reason });
   });
-});
+}

@@ -1,6 +1,6 @@
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { findAdapters } from "../../src/platform/adapters.ts";
-import { openGpu } from "../../src/platform/webgpu.ts";
+import { type Gpu, openGpu } from "../../src/platform/webgpu.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { Constraints } from "../../src/zones/constraints.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
@@ -8,7 +8,7 @@ import { DeviceFailure } from "../../src/zones/gpu/failure.ts";
 import { GpuZones } from "../../src/zones/gpu/gpu-zones.ts";
 import { Samples } from "../../src/zones/gpu/samples.ts";
 import { disagreements } from "../../src/zones/gpu/self-test.ts";
-import { describeGpu } from "./adapter.ts";
+import { sized } from "../small.ts";
 
 /** The zones `x <= c` for consecutive constants, which are all different. */
 async function keepMany(zones, first, count) {
@@ -41,7 +41,7 @@ async function fillTable(zones) {
   return { handles, seen: { counts, live, matrices: tickets.map((ticket) => String(zones.answer(ticket))) } };
 }
 
-await describeGpu("the device", (gpu) => {
+export function deviceTests(gpu: Gpu) {
   // llvmpipe ends long loops early. There the only other outcome allowed is that this is noticed.
   const cutsLoops = /llvmpipe/.test(gpu?.name);
 
@@ -51,8 +51,8 @@ await describeGpu("the device", (gpu) => {
     [5, 40, 3],
     [16, 4, 2],
     [17, 4, 2],
-    [70, 1, 2],
-    [256, 1, 1],
+    [sized(33, 70), 1, 2],
+    [sized(65, 256), 1, 1],
   ])("every operation equals the CPU's in dimension %i", async (dimension, cases, size) => {
     // WebGPU's default limit.
     const zones = gpu.newZones({ maxBindingBytes: 2 ** 27 });
@@ -152,14 +152,4 @@ await describeGpu("the device", (gpu) => {
     expect(await gpu.beatsCpu({ dimension: 4, threads: 1e-6, pace: 1e9 })).toBe(false);
     expect(await gpu.beatsCpu({ dimension: 4, threads: 1e-6, pace: 0 })).toBe(true);
   });
-});
-
-test("without the optional package, the message says what to install", async () => {
-  vi.doMock("webgpu", () => {
-    throw new Error("missing");
-  });
-  vi.stubEnv("VK_ICD_FILENAMES", "none.json");
-  await expect(findAdapters(true).next()).rejects.toThrow("npm install webgpu");
-  vi.unstubAllEnvs();
-  vi.doUnmock("webgpu");
-});
+}

@@ -1,8 +1,7 @@
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
 import { openZones, type ZonePool } from "../../src/api/zones.ts";
-import { describeGpu } from "./adapter.ts";
 
-function libraryTests(backend) {
+export function libraryTests(backend) {
   let pool: ZonePool;
   beforeAll(async () => {
     pool = await openZones({ backend });
@@ -56,6 +55,3 @@ function libraryTests(backend) {
     await running;
   });
 }
-
-describe("zonesmith/zones on the CPU", () => libraryTests("cpu"));
-await describeGpu("zonesmith/zones on the device", () => libraryTests("gpu"));

@@ -1,4 +1,5 @@
-import { loadModel, ModelError } from "../../src/index.ts";
+import { ModelError } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 /** A process with one edge, from A to B. */
 export function oneEdge(declarations: string, labels = "", own = "") {

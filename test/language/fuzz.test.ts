@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { loadModel, loadQueries, ModelError } from "../../src/index.ts";
 
-const RUNS = 600 * Number(process.env.PROPERTY_RUNS ?? 1);
+const RUNS = 150 * Number(process.env.PROPERTY_RUNS ?? 1);
 const PIECES = ["", ...`()[]{};&<>'-.x,?!":=\\\n\0é`, "/*", "*/", "//", "9999999999", "->", "-u->", "forall", "state"];
 
 const OLD_SYNTAX = `const N 2; clock x, y; int[0,3] n := 1; chan go;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 import { oneEdge, problemsOf, verdictOf } from "./fixture.ts";
 
 const initials = (xta) => Object.fromEntries(loadModel(xta).checked.variables.map((each) => [each.name, each.initial]));

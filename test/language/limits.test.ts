@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { sized } from "../small.ts";
 import { oneEdge, problemsOf, verdictOf } from "./fixture.ts";
 
 const repeated = (count: number, text: (at: number) => string, separator = "") =>
@@ -8,6 +9,7 @@ const callers = (count: number, depth: number) =>
   `int a[1]; int f0() { return a[0]; } ${repeated(count, (at) => `int f${at + 1}() { return ${indexed(depth, `f${at}()`)}; }`)}`;
 const guardedCallers = (count: number, depth: number) =>
   `int n; void f0() { n = 1; } ${repeated(count, (at) => `void f${at + 1}() { ${"if (n == 0) ".repeat(depth)} f${at}(); }`)}`;
+const depth = sized(24, 240);
 
 describe("a model within the limits runs, with", () => {
   it.each([
@@ -26,10 +28,10 @@ describe("a model within the limits runs, with", () => {
       "long runs of conditions in deep nesting",
       oneEdge(
         "int a[1], n;",
-        `guard ${repeated(240, (at) => (at % 2 ? "n < 0 || " : "n < 1 && ").repeat(511), "(")} a[n] == 0${")".repeat(239)};`,
+        `guard ${repeated(depth, (at) => (at % 2 ? "n < 0 || " : "n < 1 && ").repeat(511), "(")} a[n] == 0${")".repeat(depth - 1)};`,
       ),
     ],
-    ["a very long update", oneEdge("int n;", `assign ${repeated(130_000, () => "n = 0", ",")};`)],
+    ["a very long update", oneEdge("int n;", `assign ${repeated(sized(13_000, 130_000), () => "n = 0", ",")};`)],
   ])("%s", { timeout: 60_000 }, async (_, model) => {
     expect(await verdictOf(model, "E<> P.B")).toBe("satisfied");
   });

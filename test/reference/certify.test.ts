@@ -2,11 +2,11 @@ import { readFileSync } from "node:fs";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { sourceOf } from "../../src/api/queries.ts";
 import { checkInvariant } from "../../src/certify/invariant.ts";
-import { loadModel } from "../../src/index.ts";
 import { Compiler } from "../../src/network/codegen/compiler.ts";
 import { Federation } from "../../src/reference/federation.ts";
 import { atom, boundOf } from "../../src/reference/formula.ts";
 import { Semantics } from "../../src/reference/semantics.ts";
+import { loadModel, sized } from "../small.ts";
 
 const KETTLE = `
 clock x;
@@ -73,7 +73,7 @@ describe("says why it cannot certify", () => {
 
   it("past a limit, and keeps the verdict", async () => {
     const model = loadModel(readFileSync("uppaal-models/fischer-symmetric.xml"), { constants: { N: 14 } });
-    expect(await model.verify(model.queries[0], { certify: true, memoryLimit: 16 * 2 ** 20 })).toMatchObject({
+    expect(await model.verify(model.queries[0], { certify: true, memoryLimit: sized(6, 16) * 2 ** 20 })).toMatchObject({
       verdict: "satisfied",
       certified: false,
       notices: [expect.stringMatching(/memory limit/)],

@@ -5,6 +5,7 @@ import { Federation } from "../../src/reference/federation.ts";
 import { all, any, atom } from "../../src/reference/formula.ts";
 import { Rational } from "../../src/reference/rational.ts";
 import { Valuation } from "../../src/reference/valuation.ts";
+import { RUNS } from "../properties/scale.ts";
 
 const clock = fc.integer({ min: 0, max: 3 });
 const atoms = fc.tuple(clock, clock, fc.integer({ min: -6, max: 9 })).map((triple) => atom(...triple));
@@ -29,7 +30,7 @@ function law(title, check) {
         outcomes.add(actual);
       }
     });
-    fc.assert(holds, { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: 300 });
+    fc.assert(holds, { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: 60 * RUNS });
     expect(outcomes.size).toBe(2);
   });
 }

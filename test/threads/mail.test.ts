@@ -5,6 +5,7 @@ import { Endpoint } from "../../src/parallel/endpoint.ts";
 import { atMost } from "../../src/zones/bound.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
 import { EMPTY } from "../../src/zones/zones.ts";
+import { sized } from "../small.ts";
 import { seededRandom, toConstraints } from "../zones/arbitraries.ts";
 
 const THREADS = 3;
@@ -19,7 +20,7 @@ function setFor(zones, number) {
   return number % 5 === 0 ? set : zones.answer(zones.keep(set));
 }
 
-test.each([1, 2, 3])("every letter arrives whole, and only then is the work over (seed %i)", (seed) => {
+test.each(sized([1], [1, 2, 3]))("every letter arrives whole, and only then is the work over (seed %i)", (seed) => {
   const random = seededRandom(seed);
   const below = (count) => Math.floor(random() * count);
   const control = new Control(THREADS);

@@ -4,6 +4,7 @@ import { loadModel } from "../../src/index.ts";
 import { decide } from "../oracle/decide.ts";
 import { games, reachabilityQueries } from "../oracle/random-queries.ts";
 import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
+import { SMALL_POOL, sized } from "../small.ts";
 
 const workers = [];
 const noteWorker = (worker) => workers.push(worker);
@@ -12,7 +13,7 @@ afterAll(() => void process.off("worker", noteWorker));
 
 /** Makes the model's searches share their work once they have made this effort. */
 function eager(model, soloEffort = 0) {
-  model.tuning = { soloEffort, awaitsWorkers: true, handicaps: false, uncachedStates: 0 };
+  model.tuning = { ...SMALL_POOL, soloEffort, awaitsWorkers: true, handicaps: false, uncachedStates: 0 };
   return model;
 }
 
@@ -26,7 +27,7 @@ for (const [title, queries] of [
   ["games", (shape) => games(shape, "control", ["A<>", "U", "A[]", "W"])],
 ]) {
   testOnRandomNetworks(`${title} on threads agree with the region graph`, {
-    networks: 4,
+    networks: 1,
     queries,
     common: ["satisfied", "not-satisfied"],
     async check({ system, query, model, verify }) {
@@ -39,26 +40,27 @@ for (const [title, queries] of [
 }
 
 it.each([2, 3, 5])("%i threads store the same states as one, whenever they join", async (threads) => {
-  const plain = await bundled("fischer", 7).verify("A[] true", { threads: 1 });
-  for (const soloEffort of [0, 20_000]) {
+  const [size, late] = sized([6, 4000], [7, 20_000]);
+  const plain = await bundled("fischer", size).verify("A[] true", { threads: 1 });
+  for (const soloEffort of [0, late]) {
     const before = workers.length;
-    const { verdict, stats } = await bundled("fischer", 7, soloEffort).verify("A[] true", { threads });
+    const { verdict, stats } = await bundled("fischer", size, soloEffort).verify("A[] true", { threads });
     expect([verdict, stats.stored, workers.length - before]).toEqual(["satisfied", plain.stats.stored, threads - 1]);
   }
   await allEnded();
 });
 
 it.each([
-  ["production-cell", 4],
-  ["production-cell-slow", 4],
+  ["production-cell", sized(3, 4)],
+  ["production-cell-slow", sized(3, 4)],
   ["juggler", 3],
   ["train-game", 3],
-  ["train-gate", 5],
-  ["csma-cd", 5],
+  ["train-gate", sized(4, 5)],
+  ["csma-cd", sized(4, 5)],
 ])("answers the queries of %s as one thread does", async (name, size) => {
   const [alone, shared] = [bundled(name, size), bundled(name, size, 300)];
   for (const [at, query] of shared.queries.entries()) {
-    const { verdict } = await shared.verify(query, { threads: 3, upcoming: shared.queries.slice(at + 1) });
+    const { verdict } = await shared.verify(query, { threads: sized(2, 3), upcoming: shared.queries.slice(at + 1) });
     expect(verdict, query.formula).toBe((await alone.verify(query.formula, { threads: 1 })).verdict);
   }
   await allEnded();
@@ -126,10 +128,11 @@ it("starts no thread for a small search, and refuses a count that makes no sense
 });
 
 it("takes more threads when the zones outgrow their pools, unless their number was given", async () => {
-  const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N: 14 } });
-  model.tuning = { poolBytes: 6 << 20, soloEffort: 0, awaitsWorkers: true, stepCache: false };
+  const [N, poolBytes] = sized([12, 5 << 18], [14, 6 << 20]);
+  const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N } });
+  model.tuning = { poolBytes, soloEffort: 0, awaitsWorkers: true, stepCache: false };
   expect(await model.verify("A[] true", { threads: 2 })).toMatchObject({ verdict: "unknown" });
   model.tuning.threads = 1;
-  expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** 14 } });
+  expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** N } });
   await allEnded();
 });

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 const MODEL = `clock x; int[0,1] n; process P() { state A {x <= 3}, B, C; init A;
   trans A -> B { guard x > 1 && x < 2; assign n = 1; }, B -> C { guard x >= 4; assign x = 0; }; } system P;`;
@@ -91,7 +91,7 @@ describe("replay", () => {
 it("keeps a verdict whose trace is cut short by a limit", async () => {
   const model = loadModel(`int[0,60] n[5]; process P() { state A; init A; trans
     A -> A { select i : int[0,4]; guard n[i] < 60; assign n[i]++; }; } system P;`);
-  const options = { search: "dfs", trace: "shortest", memoryLimit: 8 << 20 };
+  const options = { search: "dfs", trace: "shortest", memoryLimit: 4 << 20 };
   const { verdict, trace, notices } = await model.verify("E<> forall (i : int[0,4]) n[i] == 60", options);
   expect([verdict, trace, notices]).toEqual(["satisfied", undefined, [expect.stringMatching(/no trace.*memory/)]]);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
+import { loadModel } from "../small.ts";
 
 const PLAIN = { inactiveClocks: false, deadVariables: false, lowerUpperBounds: false };
 

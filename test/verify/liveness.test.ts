@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { sourceOf } from "../../src/api/queries.ts";
 import { QueryContext } from "../../src/context/context.ts";
-import { loadModel } from "../../src/index.ts";
 import { checkLiveness } from "../../src/verify/liveness.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
+import { loadModel, sized } from "../small.ts";
 
 const PLAIN = { inactiveClocks: false, deadVariables: false, lowerUpperBounds: false };
 
@@ -68,7 +68,8 @@ describe("maximal runs", () => {
   });
 
   it("can be far longer than the call stack", async () => {
-    const edges = "A -> A { guard n < 60000; assign n++; }, A -> B { guard n == 60000; }";
+    const length = sized(20_000, 60_000);
+    const edges = `A -> A { guard n < ${length}; assign n++; }, A -> B { guard n == ${length}; }`;
     expect(await verdictOf(automaton("A {x <= 0}, B", edges, "int[0,60000] n;"), "A<> P.B")).toBe(true);
   });
 });

@@ -16,7 +16,9 @@ const ON = file("on.q", "/* lit */\nE<> Lamp.On\n");
 
 describe("verdicts", () => {
   it("prints 5.0's banner and escape codes, and nothing on standard error", () => {
-    expect(verifyta(LAMP, "--seed", "7", "--key=K", "-E", "0.1", "--good-runs", "5")).toMatchObject({
+    const { status, stderr, stdout } = verifyta(LAMP, "--seed", "7", "--key=K", "-E", "0.1", "--good-runs", "5");
+    // A slow machine reports progress even on this model.
+    expect({ status, stderr, stdout: stdout.replace(/ -- Throughput: [^\r]*\r/g, "") }).toEqual({
       status: 0,
       stderr: "",
       stdout: `Options for the verification:

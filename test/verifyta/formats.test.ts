@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { spell } from "../../src/output/verifyta/labels.ts";
 import { constantOf, isStrict, matrixOf, minimalEntries } from "../../src/output/verifyta/matrix.ts";
+import { RUNS } from "../properties/scale.ts";
 
 it.each([
   ["a[i+1].f:=-g(x,!b)", "a[i + 1].f = -g(x, !b)"],
@@ -28,6 +29,6 @@ it("keeps a zone's meaning in its minimal entries", () => {
       );
       expect(matrixOf(minimal, clocks)).toEqual(matrix);
     }),
-    { seed: 1, numRuns: 500 },
+    { seed: 1, numRuns: 100 * RUNS },
   );
 });

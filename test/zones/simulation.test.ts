@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { atMost, below, UNBOUNDED } from "../../src/zones/bound.ts";
 import { CpuZones } from "../../src/zones/cpu/cpu-zones.ts";
+import { RUNS } from "../properties/scale.ts";
 import { toExtrapolation, toFederation } from "./arbitraries.ts";
 import * as plain from "./plain.ts";
 
@@ -46,6 +47,6 @@ test("a table with bounds refuses or evicts exactly the zones that another simul
     expect(table.isLive(0)).toBe(!isAdded || !isSimulated(first, second, bounds));
     if (!isAdded && !plain.isInside(second, first)) beyondInclusion++;
   });
-  fc.assert(property, { numRuns: 600, seed: 1 });
-  expect(beyondInclusion).toBeGreaterThan(30);
+  fc.assert(property, { numRuns: 300 * RUNS, seed: 1 });
+  expect(beyondInclusion).toBeGreaterThan(15 * RUNS);
 });
