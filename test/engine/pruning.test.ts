@@ -4,7 +4,7 @@ import { loadModel } from "../../src/index.ts";
 import { describeGpu } from "../gpu/adapter.ts";
 import { decide } from "../oracle/decide.ts";
 import { games, reachabilityQueries } from "../oracle/random-queries.ts";
-import { testOnRandomNetworks, verdictOf } from "../properties/harness.ts";
+import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
 
 const CLOCKS = "typedef int[0,29] I; clock t, x[I];";
 const ALL = (formula) => `(forall (i : I) (${formula}))`;
