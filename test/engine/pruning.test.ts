@@ -93,8 +93,8 @@ for (const [title, queries] of [
     networks: 20,
     queries,
     common: ["satisfied", "not-satisfied"],
-    async check({ network, query, model, verify }) {
-      const expected = verdictOf(decide(network, query));
+    async check({ system, query, model, verify }) {
+      const expected = verdictOf(decide(system, query));
       model.tuning = { unprunedPieces: 0 };
       expect((await verify(title === "games" ? {} : { trace: "some" })).verdict).toBe(expected);
       return expected;

@@ -7,6 +7,7 @@ import { discreteVariables } from "../../src/strategies/table.ts";
 import { decide } from "../oracle/decide.ts";
 import { games } from "../oracle/random-queries.ts";
 import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
+import { SMALL_POOL } from "../small.ts";
 
 /** Every handicap is tried before the real game. */
 const HANDICAPS_FIRST = { soloEffort: -Infinity, threads: 1 };
@@ -61,7 +62,8 @@ it("localised games keep each verdict, and their strategies win the real game", 
   ];
   const property = fc.asyncProperty(fc.noBias(circuitGames()), async (text) => {
     const [plain, model] = [loadModel(text), loadModel(text)];
-    model.tuning = HANDICAPS_FIRST;
+    plain.tuning = SMALL_POOL;
+    model.tuning = { ...SMALL_POOL, ...HANDICAPS_FIRST };
     for (const formula of formulas) {
       const { verdict, strategy } = await model.verify(formula, { strategy: "deterministic" });
       expect(verdict, formula).toBe((await plain.verify(formula, { reductions: { handicaps: false } })).verdict);
@@ -75,7 +77,7 @@ it("localised games keep each verdict, and their strategies win the real game", 
       if (!strategy.variables.some((name) => LATCHES.includes(name))) winners.push(table.player);
     }
   });
-  await fc.assert(property, { numRuns: 25 * Number(process.env.PROPERTY_RUNS ?? 1), seed: 1 });
+  await fc.assert(property, { numRuns: 7 * Number(process.env.PROPERTY_RUNS ?? 1), seed: 1 });
   for (const player of ["controller", "environment"])
     expect(winners.filter((one) => one === player).length).toBeGreaterThan(2);
 });

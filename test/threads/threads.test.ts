@@ -128,11 +128,10 @@ it("starts no thread for a small search, and refuses a count that makes no sense
 });
 
 it("takes more threads when the zones outgrow their pools, unless their number was given", async () => {
-  const [N, poolBytes] = sized([12, 5 << 18], [14, 6 << 20]);
-  const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N } });
-  model.tuning = { poolBytes, soloEffort: 0, awaitsWorkers: true, stepCache: false };
+  const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N: 14 } });
+  model.tuning = { poolBytes: 6 << 20, soloEffort: 0, awaitsWorkers: true, stepCache: false };
   expect(await model.verify("A[] true", { threads: 2 })).toMatchObject({ verdict: "unknown" });
   model.tuning.threads = 1;
-  expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** N } });
+  expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** 14 } });
   await allEnded();
 });
