@@ -23,7 +23,7 @@ export function loadStrategy(
   return new TabledStrategy(table, isEdited);
 }
 
-function* examine(model: LoadedModel, table: Table, context: QueryContext): Task<Findings> {
+function* examine(model: LoadedModel, table: Table, beforeStalling: () => void, context: QueryContext): Task<Findings> {
   if (table.model !== model.checked) throw new Fault("error", "the strategy belongs to another loaded model");
   const { query, diagnostics } = model.checkQuery(sourceOf(table.formula));
   if (!query || !("objective" in query.property)) {
@@ -38,7 +38,7 @@ function* examine(model: LoadedModel, table: Table, context: QueryContext): Task
   }
   if (kind === "timeOptimal" && table.deadline === undefined)
     throw new Fault("error", "the strategy lacks its deadline");
-  return yield* validate(table, { objective, isCooperative: kind === "cooperative", seeksStalling: true }, context);
+  return yield* validate(table, { objective, isCooperative: kind === "cooperative", beforeStalling }, context);
 }
 
 /** Proves that a strategy achieves its formula, or finds a play that beats it. It uses none of the game solver. */
@@ -48,14 +48,24 @@ export async function validateStrategy(
   options: Pick<VerifyOptions, "timeLimit" | "memoryLimit" | "signal" | "onProgress" | "runSlice"> = {},
 ): Promise<Validation> {
   let findings: Findings = {};
+  let wins = false;
+  const noteWin = (): void => {
+    wins = true;
+  };
   function* start(context: QueryContext): Task<Report> {
-    findings = yield* examine(model as LoadedModel, (strategy as TabledStrategy).table, context);
+    findings = yield* examine(model as LoadedModel, (strategy as TabledStrategy).table, noteWin, context);
     return { holds: !findings.flaw };
   }
   try {
     await new Execution({ ...options, backend: "cpu" }).answer({ start });
   } catch (error) {
     const { verdict, reason } = outcomeOfError(error);
+    if (wins && verdict === "unknown") {
+      return {
+        verdict: "valid",
+        warning: `it was not checked whether the strategy wins only by stopping time: ${reason}`,
+      };
+    }
     return { verdict: verdict as Validation["verdict"], reason };
   }
   const { flaw, warning } = findings;

@@ -77,7 +77,7 @@ function* certifyGame(
   table ??= yield* extract(yield* solve(model, objective, "deterministic", context), { formula, permissive: false });
   if ((table.player === "controller") !== (outcome.verdict === "satisfied")) throw new Refutation(DISAGREEMENT);
   context.restart();
-  const { flaw } = yield* validate(table, { objective, isCooperative: false, seeksStalling: false }, context);
+  const { flaw } = yield* validate(table, { objective, isCooperative: false }, context);
   if (flaw) throw new Refutation(`the ${table.player}'s strategy can be beaten: ${flaw.reason}`);
 }
 

@@ -12,7 +12,8 @@ export function formatValidation(strategy: Strategy, { verdict, reason, warning,
   if (verdict === "valid") lines.push(`valid: the ${subject} wins`);
   else if (verdict === "invalid") lines.push(`invalid: this play beats the ${subject}`, ...steps, `  Here ${reason}.`);
   else lines.push(`${verdict}: ${reason}`);
-  if (warning)
+  if (warning && steps.length === 0) lines.push(`warning: ${warning}`);
+  else if (warning)
     lines.push(
       "warning: time may not pass after this play",
       ...steps,

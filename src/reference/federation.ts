@@ -5,9 +5,12 @@ import { pollLimits } from "./polling.ts";
 type Matrix = dbm.Matrix;
 
 /** Adds a zone to a list in which none lies inside another. */
-function adding(zones: readonly Matrix[], zone: Matrix): readonly Matrix[] {
-  if (zones.some((other) => dbm.contains(other, zone))) return zones;
-  return [...zones.filter((other) => !dbm.contains(zone, other)), zone];
+function add(zones: Matrix[], zone: Matrix): void {
+  for (const other of zones) if (dbm.contains(other, zone)) return;
+  let kept = 0;
+  for (const other of zones) if (!dbm.contains(zone, other)) zones[kept++] = other;
+  zones.length = kept;
+  zones.push(zone);
 }
 
 /**
@@ -21,6 +24,9 @@ export class Federation {
   /** By row; the first is clock 0. */
   readonly clocks: readonly number[];
   readonly zones: readonly Matrix[];
+  // Worked out when first asked for.
+  private simple: Federation | undefined;
+  private formula: Formula | undefined;
 
   private constructor(clocks: readonly number[], zones: readonly Matrix[]) {
     this.clocks = clocks;
@@ -82,17 +88,22 @@ export class Federation {
   minus(other: Federation): Federation {
     if (this.isEmpty || other.isEmpty) return this;
     const [clocks, ours, theirs] = this.align(other);
-    return Federation.of(clocks, maximal(ours.flatMap((zone) => remainder(zone, theirs))));
+    const pieces: Matrix[] = [];
+    for (const zone of ours) everyRemainder(zone, theirs, (piece) => pieces.push(piece) > 0);
+    return Federation.of(clocks, maximal(pieces));
   }
 
   includes(inner: Federation): boolean {
     if (inner === this || inner.isEmpty) return true;
     const [, ours, theirs] = this.align(inner);
-    return theirs.every((zone) => remainder(zone, ours).length === 0);
+    return theirs.every(
+      (zone) => ours.some((each) => dbm.contains(each, zone)) || everyRemainder(zone, ours, () => false),
+    );
   }
 
   /** The same set, with zones joined where their union is convex, and over no more clocks than it constrains. */
   simplified(): Federation {
+    if (this.simple) return this.simple;
     const joined: Matrix[] = [];
     for (let zone of this.zones) {
       pollLimits();
@@ -106,7 +117,9 @@ export class Federation {
       joined.push(zone);
     }
     const constrained = this.clocks.filter((_, row) => row === 0 || !joined.every((zone) => dbm.isFree(zone, row)));
-    return Federation.of(this.clocks, joined).over(constrained.sort((first, second) => first - second));
+    const simple = Federation.of(this.clocks, joined).over(constrained.sort((first, second) => first - second));
+    this.simple = simple.simple = simple;
+    return simple;
   }
 
   /** What delays lead to. The result is an over-approximation if a clock is stopped, or has been left free. */
@@ -126,11 +139,14 @@ export class Federation {
     const single = (zone: Matrix): Federation => new Federation(clocks, [zone]);
     const reaching = goals.map(single).map((goal) => {
       const early = goal.past();
-      return obstacles.map(single).reduce((safe, obstacle) => {
-        if (safe.isEmpty || early.and(obstacle).isEmpty) return safe;
-        const before = obstacle.past();
-        return safe.and(early.minus(before).or(goal.and(before).minus(obstacle).past()));
-      }, early);
+      const blocked = obstacles
+        .filter((obstacle) => dbm.mayMeet(early.zones[0], obstacle))
+        .map(single)
+        .map((obstacle) => {
+          const before = obstacle.past();
+          return before.minus(goal.and(before).minus(obstacle).past());
+        });
+      return early.minus(Federation.union(blocked));
     });
     return Federation.union(reaching);
   }
@@ -166,7 +182,8 @@ export class Federation {
   toFormula(): Formula {
     const { clocks } = this;
     const atomOf = ([row, column, bound]: dbm.Constraint): Formula => atom(clocks[row], clocks[column], bound);
-    return any(this.zones.map((zone) => all(dbm.minimalConstraints(zone).map(atomOf))));
+    this.formula ??= any(this.zones.map((zone) => all(dbm.minimalConstraints(zone).map(atomOf))));
+    return this.formula;
   }
 
   /** The same set, with rows for the clocks of a formula too. */
@@ -217,18 +234,29 @@ export class Federation {
 
 function maximal(zones: readonly Matrix[], start: readonly Matrix[] = []): readonly Matrix[] {
   if (zones.length === 1 && start.length === 0) return zones;
-  return zones.reduce((list, zone) => {
+  const list = [...start];
+  for (const zone of zones) {
     pollLimits();
-    return adding(list, zone);
-  }, start);
+    add(list, zone);
+  }
+  return list;
 }
 
-function remainder(zone: Matrix, removed: readonly Matrix[]): Matrix[] {
-  if (removed.some((each) => dbm.contains(each, zone))) return [];
-  const without = (pieces: Matrix[], each: Matrix): Matrix[] =>
-    pieces.flatMap((piece) => {
-      pollLimits();
-      return dbm.subtract(piece, each);
-    });
-  return removed.reduce(without, [zone]);
+/** Visits disjoint pieces that make up `zone` without `removed`, until `visit` gives false. False if it did. */
+function everyRemainder(zone: Matrix, removed: readonly Matrix[], visit: (piece: Matrix) => boolean): boolean {
+  const waiting: [Matrix, readonly Matrix[]][] = [[zone, removed]];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    pollLimits();
+    const [piece, candidates] = next;
+    const meeting = candidates.filter((each) => dbm.mayMeet(piece, each));
+    if (meeting.length === 0) {
+      if (!visit(piece)) return false;
+      continue;
+    }
+    // The zone that cuts it into the fewest pieces goes first.
+    const cuts = meeting.map((each) => dbm.cutsBy(piece, each));
+    const [first] = meeting.splice(cuts.indexOf(cuts.reduce((least, count) => Math.min(least, count))), 1);
+    for (const rest of dbm.subtract(piece, first)) waiting.push([rest, meeting]);
+  }
+  return true;
 }

@@ -72,16 +72,32 @@ function areApart(first: Matrix, second: Matrix, least: number): boolean {
   return false;
 }
 
+/** False only if the two are disjoint. */
+export function mayMeet(first: Matrix, second: Matrix): boolean {
+  return !areApart(first, second, AT_MOST_ZERO);
+}
+
+/** How many bounds of `removed` pass through the zone: the more, the more pieces their difference tends to have. */
+export function cutsBy(matrix: Matrix, removed: Matrix): number {
+  let cuts = 0;
+  for (let at = 0; at < matrix.length; at++) if (removed[at] < matrix[at]) cuts++;
+  return cuts;
+}
+
 export function intersect(first: Matrix, second: Matrix): Matrix | undefined {
   if (areApart(first, second, AT_MOST_ZERO)) return undefined;
+  const dimension = dimensionOf(first);
   let both: Matrix | undefined = first;
-  for (const [i, j, bound] of minimalConstraints(second)) both &&= constrain(both, i, j, bound);
+  for (let at = 0; both && at < first.length; at++) {
+    if (second[at] < both[at]) both = constrain(both, Math.floor(at / dimension), at % dimension, second[at]);
+  }
   return both;
 }
 
 /** The pieces do not overlap. */
 export function subtract(matrix: Matrix, removed: Matrix): Matrix[] {
   if (areApart(matrix, removed, AT_MOST_ZERO)) return [matrix];
+  if (contains(removed, matrix)) return [];
   const pieces: Matrix[] = [];
   let rest: Matrix | undefined = matrix;
   for (const [i, j, bound] of minimalConstraints(removed)) {
@@ -96,10 +112,23 @@ export function subtract(matrix: Matrix, removed: Matrix): Matrix[] {
 /** The union of the two, if that is convex. */
 export function convexUnion(first: Matrix, second: Matrix): Matrix | undefined {
   if (areApart(first, second, AT_MOST_ZERO - 1)) return undefined;
-  const hull = first.map((bound, at) => Math.max(bound, second[at]));
-  const isInSecond = ([i, j, bound]: Constraint): boolean =>
-    contains(second, constrain(hull, j, i, 1 - bound) ?? second);
-  return minimalConstraints(first).every(isInSecond) ? hull : undefined;
+  const dimension = dimensionOf(first);
+  const hull = first.slice();
+  for (let at = 0; at < hull.length; at++) hull[at] = Math.max(first[at], second[at]);
+  // What the hull has beyond each bound of the first must lie in the second.
+  for (let at = 0; at < hull.length; at++) {
+    if (first[at] === hull[at]) continue;
+    const [i, j] = [Math.floor(at / dimension), at % dimension];
+    for (let row = 0; row < dimension; row++) {
+      const toBound = plus(hull[row * dimension + j], 1 - first[at]);
+      for (let column = 0; column < dimension; column++) {
+        const allowed = second[row * dimension + column];
+        if (hull[row * dimension + column] > allowed && plus(toBound, hull[i * dimension + column]) > allowed)
+          return undefined;
+      }
+    }
+  }
+  return hull;
 }
 
 /** Row `n` of the result is the old row `sources[n]` plus `offsets[n]`, or any value if its source is negative. */
@@ -142,34 +171,33 @@ export function isFree(matrix: Matrix, row: number): boolean {
   return true;
 }
 
-const minimal = new WeakMap<Matrix, readonly Constraint[]>();
-
 /** The fewest constraints that define the zone, after Larsen, Larsson, Pettersson and Yi. */
-export function minimalConstraints(matrix: Matrix): readonly Constraint[] {
-  const known = minimal.get(matrix);
-  if (known) return known;
+export function minimalConstraints(matrix: Matrix): Constraint[] {
   const dimension = dimensionOf(matrix);
-  const at = (row: number, column: number): number => matrix[row * dimension + column];
-  // Clocks at a fixed distance from each other form a class, which one cycle of constraints ties together.
-  const classes: number[][] = [];
-  for (let row = 0; row < dimension; row++) {
-    const own = classes.find(([first]) => plus(at(first, row), at(row, first)) === AT_MOST_ZERO);
-    if (own) own.push(row);
-    else classes.push([row]);
-  }
   const constraints: Constraint[] = [];
-  for (const members of classes) {
-    const [i] = members;
-    for (const [j] of classes) {
-      if (i === j || at(i, j) === Infinity) continue;
-      const isImplied = classes.some(([via]) => via !== i && via !== j && plus(at(i, via), at(via, j)) <= at(i, j));
-      if (!isImplied) constraints.push([i, j, at(i, j)]);
-    }
-    for (let member = 0; members.length > 1 && member < members.length; member++) {
-      const [row, column] = [members[member], members[(member + 1) % members.length]];
-      constraints.push([row, column, at(row, column)]);
+  // Clocks at a fixed distance from each other form a class, which one cycle of constraints ties together.
+  const firsts: number[] = [];
+  const lasts: number[] = [];
+  for (let row = 0; row < dimension; row++) {
+    let own = 0;
+    const toRow = (from: number): number => matrix[from * dimension + row];
+    while (own < firsts.length && plus(toRow(firsts[own]), matrix[row * dimension + firsts[own]]) > AT_MOST_ZERO) own++;
+    if (own === firsts.length) firsts.push(row);
+    else constraints.push([lasts[own], row, toRow(lasts[own])]);
+    lasts[own] = row;
+  }
+  for (let own = 0; own < firsts.length; own++) {
+    const i = firsts[own];
+    if (lasts[own] !== i) constraints.push([lasts[own], i, matrix[lasts[own] * dimension + i]]);
+    for (const j of firsts) {
+      const bound = matrix[i * dimension + j];
+      let isNeeded = i !== j && bound < Infinity;
+      for (let at = 0; isNeeded && at < firsts.length; at++) {
+        const via = firsts[at];
+        isNeeded = via === i || via === j || plus(matrix[i * dimension + via], matrix[via * dimension + j]) > bound;
+      }
+      if (isNeeded) constraints.push([i, j, bound]);
     }
   }
-  minimal.set(matrix, constraints);
   return constraints;
 }

@@ -1,9 +1,11 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Stopped } from "../../src/base/budget.ts";
 import { strategyFileOptionsOf } from "../../src/cli/strategy-files.ts";
 import { loadModel, loadStrategy, validateStrategy } from "../../src/index.ts";
+import { Backward } from "../../src/strategies/validation/backward.ts";
 import { PLANT, SAFE, synthesise, textOf } from "./plant.ts";
 
 async function validateEdited(source, formula, edit, wanted = "deterministic") {
@@ -119,4 +121,19 @@ test("queries save, load and run under strategies, and write only below the work
   expect(await ask("Plant.Busy --> Plant.Idle under T")).toBe("satisfied");
   expect(await ask("E<> control: A<> Plant.Broken under T")).toBe("not-satisfied");
   expect(await ask("E<> control: A<> Plant.Broken")).toBe("satisfied");
+});
+
+test("a limit that ends the search for stalling leaves the strategy valid", async () => {
+  const model = loadModel(PLANT);
+  const { strategy } = await model.verify(SAFE, { strategy: "deterministic" });
+  const { reach } = Backward.prototype;
+  const stopping = vi.spyOn(Backward.prototype, "reach").mockImplementation(function (seeds) {
+    if (this.mode === "pace") throw new Stopped("the time limit was reached");
+    return reach.call(this, seeds);
+  });
+  onTestFinished(() => stopping.mockRestore());
+  expect(await validateStrategy(model, strategy)).toEqual({
+    verdict: "valid",
+    warning: expect.stringMatching(/not checked .* time limit/),
+  });
 });

@@ -27,8 +27,8 @@ export interface Claim {
   readonly objective: Objective;
   /** Whether the players are to get together to where the strategy wins. */
   readonly isCooperative: boolean;
-  /** Whether to look for a warning that the strategy wins by stopping time. */
-  readonly seeksStalling: boolean;
+  /** If given, it is told once the strategy is known to win, and a warning is then sought that it stops time. */
+  readonly beforeStalling?: () => void;
 }
 
 /** The valuations from which a strategy can be beaten, and how a play from one of them goes on. */
@@ -164,6 +164,7 @@ function* examine(table: Table, claim: Claim, openness: Openness, context: Query
     return { flaw: { reason: "the hoped-for moves lead to no state from which the rules win", play: play.finish() } };
   }
   if (play.holds(defeat.sets[0])) return { flaw: { reason: defeat.conclude(play), play: play.finish() } };
-  if (!isController || kind === "until" || !claim.seeksStalling) return {};
+  if (!isController || kind === "until" || !claim.beforeStalling) return {};
+  claim.beforeStalling();
   return { warning: yield* findStalling(loop, openness === "hidden" ? STALLING + IF_HIDDEN : STALLING) };
 }
