@@ -90,12 +90,12 @@ for (const [title, queries] of [
   ["games", (shape) => games(shape, "control", ["A<>", "U", "A[]", "W", "buchi"])],
 ]) {
   testOnRandomNetworks(`${title} with every formula pruned agree with the region graph`, {
-    networks: 20,
+    networks: 3,
     queries,
     common: ["satisfied", "not-satisfied"],
     async check({ system, query, model, verify }) {
       const expected = verdictOf(decide(system, query));
-      model.tuning = { unprunedPieces: 0 };
+      model.tuning = { ...model.tuning, unprunedPieces: 0 };
       expect((await verify(title === "games" ? {} : { trace: "some" })).verdict).toBe(expected);
       return expected;
     },

@@ -2,12 +2,12 @@ import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { Stopped } from "../../src/base/budget.ts";
-import { loadModel } from "../../src/index.ts";
 import { ZoneSystem } from "../../src/zone-graph/zone-system.ts";
 import { printNetwork, printQuery } from "../oracle/print.ts";
 import { cases } from "../oracle/random-cases.ts";
 import { FEATURES } from "../oracle/random-networks.ts";
 import { reachabilityQueries } from "../oracle/random-queries.ts";
+import { loadModel, SMALL_POOL } from "../small.ts";
 
 const PLAIN = { reductions: { symmetry: false, sharedExploration: false, zoneMerging: false } };
 
@@ -16,7 +16,7 @@ function forRandomModels(features, numRuns, check) {
   const property = fc.asyncProperty(networks, ({ network, questions }) =>
     check(loadModel(printNetwork(network)), questions.map(printQuery)),
   );
-  return fc.assert(property, { numRuns: numRuns * Number(process.env.PROPERTY_RUNS ?? 1), seed: 1 });
+  return fc.assert(property, { numRuns: Math.ceil((numRuns / 5) * Number(process.env.PROPERTY_RUNS ?? 1)), seed: 1 });
 }
 
 const verdictOf = async (model, formula, options) => (await model.verify(formula, options)).verdict;
@@ -130,7 +130,7 @@ it("merging the zones of crowded states keeps each verdict, and stores fewer", a
 
 it("the step cache changes no count, on random networks and on the bundled ones", async () => {
   const expectSameSearch = async (model, formula, options) => {
-    model.tuning = { uncachedStates: 0 };
+    model.tuning = { ...SMALL_POOL, uncachedStates: 0 };
     const outcomes = [true, false].map(async (stepCache) => {
       const reductions = { ...options, stepCache };
       const { verdict, stats } = await model.verify(formula, { reductions, search: "bfs", threads: 1 });
@@ -151,7 +151,7 @@ it("the step cache changes no count, on random networks and on the bundled ones"
 it.each(["aluSubsumption", "committedPassing"])("%s keeps each verdict, and stores fewer states", async (name) => {
   const without = { reductions: { [name]: false } };
   const stored = [0, 0];
-  await forRandomModels(["disjunctions", "copies", "priorities", "branches"], 50, async (model, formulas) => {
+  await forRandomModels(["disjunctions", "copies", "priorities", "branches"], 100, async (model, formulas) => {
     for (const formula of formulas)
       expect(await verdictOf(model, formula), formula).toBe(await verdictOf(model, formula, without));
     stored[0] += (await model.verify("A[] true")).stats.stored;

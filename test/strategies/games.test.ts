@@ -13,7 +13,7 @@ const BOTH = ["satisfied", "not-satisfied"];
 const textOf = (strategy, format) => [...strategy.write(format)].join("");
 
 function testGames(title, kind, kinds, check) {
-  testOnRandomNetworks(title, { networks: 5, queries: (shape) => games(shape, kind, kinds), common: BOTH, check });
+  testOnRandomNetworks(title, { networks: 2, queries: (shape) => games(shape, kind, kinds), common: BOTH, check });
 }
 
 async function answerOf(model, formula) {

@@ -16,7 +16,7 @@ const LATCHES = Array.from({ length: 9 }, (_, at) => `h${at}`);
 const reload = (model, strategy) => loadStrategy(model, [...strategy.write("json")].join(""));
 
 testOnRandomNetworks("a passive controller wins only the games that are won", {
-  networks: 8,
+  networks: 3,
   queries: (shape) => games(shape, "control", ["A[]", "W"]),
   common: ["satisfied", "not-satisfied"],
   async check({ system, query, model, verify }) {

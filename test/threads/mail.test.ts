@@ -20,7 +20,7 @@ function setFor(zones, number) {
   return number % 5 === 0 ? set : zones.answer(zones.keep(set));
 }
 
-test.each(sized([1], [1, 2, 3]))("every letter arrives whole, and only then is the work over (seed %i)", (seed) => {
+test.each(sized([1], [1, 2, 3]))("every message arrives whole, and only then is the work over (seed %i)", (seed) => {
   const random = seededRandom(seed);
   const below = (count) => Math.floor(random() * count);
   const control = new Control(THREADS);
@@ -50,7 +50,7 @@ test.each(sized([1], [1, 2, 3]))("every letter arrives whole, and only then is t
   expect([messages, unread.size]).toEqual([2 ** 12 - 1, 0]);
 });
 
-test("the work is not over while part of a letter is unposted, however quickly the rest is fetched", () => {
+test("the work is not over while part of a message is unposted, however quickly the rest is fetched", () => {
   const control = new Control(2);
   const pools = [new CpuZones(), new CpuZones()];
   const [first, worker] = pools.map((zones, self) => new Endpoint(control, self, zones, 1));
