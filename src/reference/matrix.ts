@@ -113,22 +113,21 @@ export function subtract(matrix: Matrix, removed: Matrix): Matrix[] {
 export function convexUnion(first: Matrix, second: Matrix): Matrix | undefined {
   if (areApart(first, second, AT_MOST_ZERO - 1)) return undefined;
   const dimension = dimensionOf(first);
-  const hull = first.slice();
-  for (let at = 0; at < hull.length; at++) hull[at] = Math.max(first[at], second[at]);
+  const hull = (at: number): number => Math.max(first[at], second[at]);
   // What the hull has beyond each bound of the first must lie in the second.
-  for (let at = 0; at < hull.length; at++) {
-    if (first[at] === hull[at]) continue;
+  for (let at = 0; at < first.length; at++) {
+    if (first[at] >= second[at]) continue;
     const [i, j] = [Math.floor(at / dimension), at % dimension];
     for (let row = 0; row < dimension; row++) {
-      const toBound = plus(hull[row * dimension + j], 1 - first[at]);
+      const toBound = plus(hull(row * dimension + j), 1 - first[at]);
       for (let column = 0; column < dimension; column++) {
         const allowed = second[row * dimension + column];
-        if (hull[row * dimension + column] > allowed && plus(toBound, hull[i * dimension + column]) > allowed)
+        if (first[row * dimension + column] > allowed && plus(toBound, hull(i * dimension + column)) > allowed)
           return undefined;
       }
     }
   }
-  return hull;
+  return first.map((_, at) => hull(at));
 }
 
 /** Row `n` of the result is the old row `sources[n]` plus `offsets[n]`, or any value if its source is negative. */

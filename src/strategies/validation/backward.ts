@@ -3,7 +3,7 @@
 import type { Task } from "../../base/task.ts";
 import { Federation } from "../../reference/federation.ts";
 import type { ClosedLoop, Node } from "./closed-loop.ts";
-import type { Mode } from "./local-semantics.ts";
+import type { LocalSemantics, Mode } from "./local-semantics.ts";
 
 const { EMPTY, union } = Federation;
 
@@ -20,6 +20,7 @@ export class Backward {
   readonly loop: ClosedLoop;
   readonly mode: Mode;
   private readonly avoidsVisits: boolean;
+  private readonly waits = new Map<LocalSemantics, ReturnType<Backward["waitingIn"]>>();
   private readonly known = new Map<string, Federation>();
 
   /** With `avoidsVisits`, only the plays that stay out of a Büchi goal count. */
@@ -90,15 +91,31 @@ export class Backward {
   private delayInto({ local }: Node, set: Federation): Federation {
     const outcomes = local.outcomes[this.mode];
     const avoided = this.avoidsVisits ? local.visits : EMPTY;
-    const wait = local.facts.delays && !set.isEmpty ? outcomes.wait.minus(avoided) : EMPTY;
+    if (!local.facts.delays || set.isEmpty) return set;
+    const { wait, afterWait, obstacles } = this.waitingIn(local);
     if (wait.isEmpty) return set;
     const wanted = outcomes.isConfined ? set.and(outcomes.cover) : set;
-    const within = (good: Federation, passable: Federation): Federation =>
-      good.isEmpty ? EMPTY : passable.and(good.simplified().pastAvoiding(local.inside.minus(passable).simplified()));
-    const late = outcomes.late.map((region) => within(wanted.and(region), region.minus(avoided)));
-    const ends = wanted.and(wait.lately());
+    const within = (good: Federation, passable: Federation, bad: () => Federation): Federation =>
+      good.isEmpty ? EMPTY : passable.and(good.pastAvoiding(bad()));
+    const late = outcomes.late.map((region) => {
+      const passable = region.minus(avoided);
+      return within(wanted.and(region), passable, () => local.inside.minus(passable));
+    });
+    const ends = wanted.and(afterWait);
     const brinks = wait.and(wanted.or(union([wanted, ...late]).soon()));
-    return set.or(within(ends.or(brinks), wait.or(ends).simplified()));
+    // What is in `ends` is in `set`, so only the waits are added.
+    return set.or(within(ends.or(brinks).simplified(), wait, () => obstacles.minus(ends)));
+  }
+
+  /** Where a play may wait, where a wait may have just been, and where none may be. They are the same in each step. */
+  private waitingIn(local: LocalSemantics): Record<"wait" | "afterWait" | "obstacles", Federation> {
+    let known = this.waits.get(local);
+    if (!known) {
+      const wait = local.outcomes[this.mode].wait.minus(this.avoidsVisits ? local.visits : EMPTY).simplified();
+      known = { wait, afterWait: wait.lately().simplified(), obstacles: local.inside.minus(wait).simplified() };
+      this.waits.set(local, known);
+    }
+    return known;
   }
 
   /** Updates nodes, and the predecessors of those that change, until none does. */
