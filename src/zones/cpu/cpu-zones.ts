@@ -17,19 +17,25 @@ import { type Kernels, MAX_POOL_BYTES, Pool } from "./kernels.ts";
 import { ZoneCodec } from "./zone-codec.ts";
 
 export interface CpuZonesOptions {
-  /** The size of the pool before it first grows. Pages that are never touched cost nothing. */
+  /** The size of the pool before it first grows. If it is given, a small one also collects its garbage sooner. */
   readonly initialBytes?: number;
   /** The size beyond which the pool throws `PoolExhausted`; just under 4 GiB at most. */
   readonly maxBytes?: number;
 }
 
-const DEFAULT_INITIAL_BYTES = 16 << 20;
+// A long search is a little faster in a pool that need not grow. But V8 collects all its garbage after every few such
+// pools, which takes longer than a small query, so only the first pools of a thread start large.
+const LARGE_POOLS = 4;
+const LARGE_BYTES = 16 << 20;
+const SMALL_BYTES = 1 << 19;
 const LEAST_GARBAGE = 8 << 20;
 
 // A ticket is its own answer if that is a number. The others are negative.
 const FALSE = -1 as Ticket<boolean>;
 const TRUE = -2 as Ticket<boolean>;
 const FIRST_MATRICES = -3;
+
+let poolsMade = 0;
 
 /** The WebAssembly SIMD back end. Each job is computed at once, so its answer can be read without a `run`. */
 export class CpuZones implements ImmediateZones {
@@ -47,12 +53,12 @@ export class CpuZones implements ImmediateZones {
   private readonly collectionStep: number;
   private collectAt: number;
 
-  constructor({ initialBytes = DEFAULT_INITIAL_BYTES, maxBytes = MAX_POOL_BYTES }: CpuZonesOptions = {}) {
+  constructor({ initialBytes, maxBytes = MAX_POOL_BYTES }: CpuZonesOptions = {}) {
     this.maxBytes = Math.min(maxBytes, MAX_POOL_BYTES);
-    this.pool = new Pool(initialBytes, this.maxBytes);
+    this.pool = new Pool(initialBytes ?? (poolsMade++ < LARGE_POOLS ? LARGE_BYTES : SMALL_BYTES), this.maxBytes);
     this.kernels = this.pool.kernels;
     this.arguments = new Arguments(this.pool);
-    this.collectionStep = Math.min(initialBytes, LEAST_GARBAGE, this.maxBytes / 8);
+    this.collectionStep = Math.min(initialBytes ?? Infinity, LEAST_GARBAGE, this.maxBytes / 8);
     this.collectAt = this.collectionStep;
   }
 
