@@ -1,45 +1,8 @@
-// Each model here has 2 ** 30 choices in some state, of which its zones allow a few.
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../../src/index.ts";
-import { describeGpu } from "../gpu/adapter.ts";
 import { decide } from "../oracle/decide.ts";
 import { games, reachabilityQueries } from "../oracle/random-queries.ts";
 import { testOnRandomNetworks, verdictOf } from "../properties/independent.ts";
-
-const CLOCKS = "typedef int[0,29] I; clock t, x[I];";
-const ALL = (formula) => `(forall (i : I) (${formula}))`;
-/** Every lamp toggles at each second pulse. */
-const lamps = (kind = "", guard = "x[i] == 2") => `${CLOCKS} ${kind} broadcast chan pulse;
-  process Timer() { state Run { t <= 1 }${kind && ", Due"}; init Run;
-    trans ${kind ? "Run -> Due { guard t == 1; }, Due -> Run {" : "Run -> Run { guard t == 1;"} sync pulse!; assign t = 0; }; }
-  process Lamp(const I i) { state Off, On; init Off;
-    trans Off -> On { guard ${guard}; sync pulse?; assign x[i] = 0; }, On -> Off { guard ${guard}; sync pulse?; assign x[i] = 0; }; }
-  system Timer, Lamp;`;
-const oneEdge = (edges, more = "") =>
-  `${CLOCKS} process P() { state A { t <= 9 }, B; ${more} init A; trans ${edges}; } system P;`;
-const MODELS = {
-  "a broadcast": lamps(),
-  "an urgent broadcast": lamps("urgent", "x[i] >= 2"),
-  "a guard": oneEdge(`A -> B { guard t > 1 && ${ALL("x[i] < 1 || x[i] > 2")}; }`),
-  "overlapping disjuncts": oneEdge(`A -> B { guard t > 1 && ${ALL("x[i] < 4 || x[i] > 2")}; }`),
-  "a branch": oneEdge(`A -> F { guard t > 1; }, F -> B { guard ${ALL("x[i] != 5")}; }`, "branchpoint F;"),
-  priorities: `${CLOCKS} process P() { state A { t <= 9 }, B; init A; trans A -> B { guard t > 1; }; }
-    process High(const I i) { state A, B; init A; trans A -> A { guard x[i] >= 2 && x[i] <= 3; }; } system P < High;`,
-};
-const verify = (model, query, options = {}) =>
-  loadModel(model).verify(query, { timeLimit: 60, threads: 1, ...options });
-
-const questions = (name) => {
-  const goal = name.includes("broadcast") ? "Lamp(0).On" : "P.B";
-  const never = name.includes("broadcast") ? "Lamp(0).On && Lamp(29).Off" : "P.B && t <= 1";
-  return [
-    [`E<> ${goal}`, "satisfied"],
-    [`E<> ${never}`, "not-satisfied"],
-    [`E<> deadlock && !${goal}`, "not-satisfied"],
-    [`control: A<> ${goal}`, "satisfied"],
-    [`control: A[] !(${never})`, "satisfied"],
-  ];
-};
+import { ALL, lamps, MODELS, questions, verify } from "./many-choices.ts";
 
 describe.each(Object.keys(MODELS))("%s", (name) => {
   it.each(questions(name))("%s is %s", async (query, verdict) => {
@@ -71,18 +34,6 @@ it.each([
 it("bounds and optima see the few outcomes", async () => {
   expect((await verify(lamps(), "sup: x[7]")).values).toMatchObject([{ value: 2 }]);
   expect((await verify(lamps(), "control_t*: A<> Lamp(7).On")).values).toMatchObject([{ value: 2 }]);
-});
-
-await describeGpu("on the device", () => {
-  it.each(["a broadcast", "a guard"].flatMap((name) => questions(name).map((question) => [name, ...question])))(
-    "%s: %s is %s",
-    async (name, query, verdict) => {
-      expect(await verify(MODELS[name], query, { backend: "gpu" })).toMatchObject({
-        verdict,
-        stats: { backend: "gpu" },
-      });
-    },
-  );
 });
 
 for (const [title, queries] of [

@@ -7,7 +7,7 @@ import { printNetwork, printQuery } from "../oracle/print.ts";
 import { cases } from "../oracle/random-cases.ts";
 import { FEATURES } from "../oracle/random-networks.ts";
 import { reachabilityQueries } from "../oracle/random-queries.ts";
-import { loadModel, SMALL_POOL } from "../small.ts";
+import { loadModel, SMALL_POOL, sized } from "../small.ts";
 
 const PLAIN = { reductions: { symmetry: false, sharedExploration: false, zoneMerging: false } };
 
@@ -124,7 +124,7 @@ it("merging the zones of crowded states keeps each verdict, and stores fewer", a
       stored[1] += plain.stats.stored;
     },
   );
-  await fc.assert(property, { numRuns: 60, seed: 1 });
+  await fc.assert(property, { numRuns: sized(20, 60), seed: 1 });
   expect(stored[0]).toBeLessThan(stored[1]);
 });
 
@@ -145,7 +145,10 @@ it("the step cache changes no count, on random networks and on the bundled ones"
     });
   }
   for (const file of readdirSync("uppaal-models").filter((name) => name.endsWith(".xml")))
-    await expectSameSearch(loadModel(readFileSync(`uppaal-models/${file}`), { constants: { N: 4 } }), "A[] true");
+    await expectSameSearch(
+      loadModel(readFileSync(`uppaal-models/${file}`), { constants: { N: sized(3, 4) } }),
+      "A[] true",
+    );
 });
 
 it.each(["aluSubsumption", "committedPassing"])("%s keeps each verdict, and stores fewer states", async (name) => {

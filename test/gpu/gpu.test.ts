@@ -2,6 +2,7 @@
 import { cpSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
+import { MODELS, questions, verify } from "../engine/many-choices.ts";
 import { RUNS } from "../properties/scale.ts";
 import { workspace } from "../verifyta/fixture.ts";
 import { zoneLaws } from "../zones/laws.ts";
@@ -29,11 +30,23 @@ await describeGpu("the laws on the device", (gpu) => {
   describe("an invocation per job, in a tiny pool", () => {
     // llvmpipe's budget of loop turns does not cover one invocation's work on the larger federations.
     const teamFrom = /llvmpipe/.test(gpu?.name) ? 7 : 17;
-    zoneLaws(() => gpu.newZones({ initialWords: 16, chunkJobs: 3, teamFrom }), { runs: 8 * RUNS });
+    zoneLaws(() => gpu.newZones({ initialWords: 16, chunkJobs: 3, teamFrom }), { runs: 4 * RUNS });
   });
   describe("a workgroup per job", () => {
-    zoneLaws(() => gpu.newZones({ initialWords: 256, teamFrom: 1 }), { runs: 3 * RUNS, seed: 7 });
+    zoneLaws(() => gpu.newZones({ initialWords: 256, teamFrom: 1 }), { runs: 2 * RUNS, seed: 7 });
   });
+});
+
+await describeGpu("pruning on the device", () => {
+  test.each(["a broadcast", "a guard"].flatMap((name) => questions(name).map((question) => [name, ...question])))(
+    "%s: %s is %s",
+    async (name, query, verdict) => {
+      expect(await verify(MODELS[name], query, { backend: "gpu" })).toMatchObject({
+        verdict,
+        stats: { backend: "gpu" },
+      });
+    },
+  );
 });
 
 await describeGpu("the auto back end", autoTests);

@@ -1,5 +1,6 @@
 // The random tests are one file, as loading and warming up the engine costs as much as hundreds of cases.
 import { expect, test } from "vitest";
+import { sized } from "../small.ts";
 import { campaign, gapsOf } from "./campaign.ts";
 import { gameTrial } from "./game-trial.ts";
 import { networkTrial } from "./network-trial.ts";
@@ -10,7 +11,7 @@ import "./independent-suite.ts";
 const LONG = { timeout: 600_000 * Math.max(1, RUNS) };
 
 test("programs compute what the generator's own evaluator does", LONG, async () => {
-  expect(gapsOf(await campaign(120, programTrial), { valid: 0.6, invalid: 0.04 })).toEqual([]);
+  expect(gapsOf(await campaign(sized(80, 120), programTrial), { valid: 0.6, invalid: 0.04 })).toEqual([]);
 });
 
 test("networks have the answers of the reference's region graph, however they are searched", LONG, async () => {
@@ -25,7 +26,7 @@ test("networks have the answers of the reference's region graph, however they ar
     "measure satisfied": 0.06,
     certified: 0.1,
   };
-  expect(gapsOf(await campaign(140, networkTrial), shares)).toEqual([]);
+  expect(gapsOf(await campaign(sized(90, 140), networkTrial), shares)).toEqual([]);
 });
 
 test("large games have the winner that a plain backward solver finds", LONG, async () => {

@@ -39,7 +39,7 @@ for (const [title, queries] of [
   });
 }
 
-it.each([2, 3, 5])("%i threads store the same states as one, whenever they join", async (threads) => {
+it.each(sized([3], [2, 3, 5]))("%i threads store the same states as one, whenever they join", async (threads) => {
   const [size, late] = sized([6, 4000], [7, 20_000]);
   const plain = await bundled("fischer", size).verify("A[] true", { threads: 1 });
   for (const soloEffort of [0, late]) {

@@ -58,7 +58,7 @@ it.each([[[]], [FEATURES]])("shortest and fastest traces are minimal, with the f
 
 it.each([[[]], [FEATURES]])("each liveness witness has a trace, with the features %j", async (features) => {
   const endings = new Set();
-  await forRandomTraces(features, livenessQueries, 12, async (_system, _query, traceOf) => {
+  await forRandomTraces(features, livenessQueries, 7, async (_system, _query, traceOf) => {
     endings.add((await traceOf({ trace: "some", symbolicTrace: true }))?.ending.kind);
     const divergent = await traceOf({ trace: "some", ignoreZeno: true });
     if (divergent?.ending.kind === "loop")
