@@ -90,7 +90,7 @@ if (process.argv[2] === "kernels") {
     .option("--limit <SECONDS>", "end a process after this long", positive, 600)
     .option(
       "--pairs <FOLDER>",
-      "peer: use its NAME.xml and NAME.tck, for each line 'NAME ALGORITHM' of its baseline.tsv",
+      "peer: use its NAME.xml and NAME.tck, with covreach or by the lines 'NAME ALGORITHM' of its baseline.tsv",
     )
     .option("--cases <FOLDER>", "add the games of its cases.jsonl, whose lines have model, query and expect")
     .option("--flags <FLAGS>", 'more flags for zonesmith, such as "--search dfs"')

@@ -1,6 +1,6 @@
 // What is measured. A suite's cases each have one job or two, named by its `labels`. Of two, the first is the
 // subject and the second its baseline; `ratio` says which way their times are divided.
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bareNode, tchecker, zonesmith } from "./measure.mjs";
@@ -54,11 +54,19 @@ function besidePeer(settings, problem, tckPath, algorithm) {
   return { name: problem.name, jobs };
 }
 
-/** A line of the folder's baseline.tsv has a network's name and the algorithm of tck-reach that is fastest on it. */
+/** Each network's name, with the algorithm of tck-reach that is fastest on it if the folder's baseline.tsv tells. */
+function baselineOf(folder) {
+  const listing = join(folder, "baseline.tsv");
+  if (existsSync(listing)) {
+    const lines = readFileSync(listing, "utf8").trim().split("\n");
+    return lines.map((line) => line.trim().split(/\s+/));
+  }
+  const files = readdirSync(folder).filter((file) => file.endsWith(".tck"));
+  return files.sort().map((file) => [basename(file, ".tck"), "covreach"]);
+}
+
 function listedPairs(settings) {
-  const lines = readFileSync(join(settings.pairs, "baseline.tsv"), "utf8").trim().split("\n");
-  return lines.map((line) => {
-    const [name, algorithm] = line.trim().split(/\s+/);
+  return baselineOf(settings.pairs).map(([name, algorithm]) => {
     const path = join(settings.pairs, name);
     return besidePeer(settings, { name, input: [`${path}.xml`] }, `${path}.tck`, algorithm);
   });
