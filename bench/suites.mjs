@@ -18,9 +18,16 @@ const ALL_SAFE = "E<> forall (i : id_t) Viking(i).Safe";
 
 const FORWARD_SEARCH = { query: "A[] true", expected: true };
 // Games and liveness extrapolate as reachability does, but store every state and drop a zone only inside another.
-const SAME_ABSTRACTION = ["zone-merging", "symmetry", "deep-probes", "alu-subsumption", "committed-passing"].map(
-  (name) => `--no-${name}`,
-);
+const SAME_ABSTRACTION = [
+  "zone-merging",
+  "symmetry",
+  "deep-probes",
+  "alu-subsumption",
+  "committed-passing",
+  "local-time",
+  "partial-order",
+  "slicing",
+].map((name) => `--no-${name}`);
 
 /** A bundled model with a query; `sizes` is its N for a full run and for --quick. */
 function bundled({ quick }, model, sizes, query, expected) {

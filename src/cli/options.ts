@@ -33,6 +33,10 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   committedPassing: "store every committed state",
   handicaps: "never try a smaller game in which one player has a handicap",
   sharedExploration: "start each reachability query afresh",
+  localTime: "keep one time for all processes",
+  partialOrder: "follow every order of independent moves",
+  slicing: "keep the processes and variables that cannot affect the query",
+  currentBounds: "extrapolate by the largest values that variables may take",
 };
 
 const REDUCTION_NAMES = Object.keys(REDUCTIONS) as (keyof Reductions)[];

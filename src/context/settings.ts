@@ -9,7 +9,9 @@ export interface Settings {
   readonly deadVariables: boolean;
   readonly lowerUpperBounds: boolean;
   readonly symmetry: boolean;
-  /** This and the next six apply only with immediate zones. */
+  readonly slicing: boolean;
+  readonly currentBounds: boolean;
+  /** This and the next eight apply only with immediate zones. */
   readonly largeZonesFirst: boolean;
   readonly stepCache: boolean;
   readonly aluSubsumption: boolean;
@@ -17,6 +19,8 @@ export interface Settings {
   readonly handicaps: boolean;
   readonly zoneMerging: boolean;
   readonly deepProbes: boolean;
+  readonly localTime: boolean;
+  readonly partialOrder: boolean;
   /** How many states a search expands before it uses the step cache. */
   readonly uncachedStates: number;
   /** How many convex pieces a state may list before its zone is used to prune them, if not the default. */

@@ -35,6 +35,9 @@ const FOR_INVARIANT: Partial<Settings> = {
   aluSubsumption: false,
   committedPassing: false,
   deepProbes: false,
+  localTime: false,
+  partialOrder: false,
+  slicing: false,
 };
 
 const DISAGREEMENT = "a second search, with other reductions, gives the opposite answer";

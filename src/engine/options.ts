@@ -81,6 +81,10 @@ const REDUCTION_RULES: Readonly<Record<keyof Reductions, Rule>> = {
   committedPassing: SWITCH,
   handicaps: SWITCH,
   sharedExploration: SWITCH,
+  localTime: SWITCH,
+  partialOrder: SWITCH,
+  slicing: SWITCH,
+  currentBounds: SWITCH,
 };
 
 const VERIFY_RULES: Readonly<Record<keyof VerifyOptions | "certify", Rule>> = {

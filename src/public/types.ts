@@ -102,6 +102,14 @@ export interface Reductions {
   readonly handicaps?: boolean;
   /** Let the reachability queries announced as `upcoming` carry on this query's search. */
   readonly sharedExploration?: boolean;
+  /** In reachability, let independent processes keep their own time, so that their interleavings share a zone. */
+  readonly localTime?: boolean;
+  /** Where time cannot pass, follow only some orders of independent moves. */
+  readonly partialOrder?: boolean;
+  /** Leave out the processes and variables that cannot affect the query. */
+  readonly slicing?: boolean;
+  /** Extrapolate by the values that variables have, instead of the largest that they may take. */
+  readonly currentBounds?: boolean;
 }
 
 export interface VerifyOptions extends TraceOptions, StrategyOptions {

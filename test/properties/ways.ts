@@ -22,6 +22,10 @@ const REDUCTIONS: Record<keyof Reductions, unknown> = {
   committedPassing: true,
   handicaps: true,
   sharedExploration: true,
+  localTime: true,
+  partialOrder: true,
+  slicing: true,
+  currentBounds: true,
 };
 
 /** Every threshold at zero, so that a small model meets what otherwise only a long search does. */
