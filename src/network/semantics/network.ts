@@ -10,7 +10,6 @@ import { Effects } from "../analysis/effects.ts";
 import { Layout } from "../analysis/layout.ts";
 import type { Localisation } from "../analysis/localisation.ts";
 import { Ranges } from "../analysis/ranges.ts";
-import { interchangeableSets } from "../analysis/symmetry-check.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, unionOf } from "../clock-formula.ts";
 import { type Compiled, Compiler } from "../codegen/compiler.ts";
 import { Machine } from "../codegen/machine.ts";
@@ -49,7 +48,7 @@ export interface NetworkOptions {
   /** Every expression that the query will evaluate. */
   readonly visible?: readonly VisibleExpression[];
   readonly forgetsDeadVariables?: boolean;
-  /** Sound only for reachability, and the moves of a path then belong to different permutations. */
+  /** The moves of a path then belong to different permutations of the network. */
   readonly usesSymmetry?: boolean;
   /** A move then has an outcome for each choice of hidden values, and they share their `choice`. */
   readonly localisation?: Localisation;
@@ -85,6 +84,8 @@ export class Network implements SyncSink {
   readonly delayCondition: DelayCondition;
   readonly localisation: Localisation | undefined;
   readonly deadVariables: DeadVariables | undefined;
+  /** If there is one, the target of each move is the representative of its orbit. */
+  readonly symmetry: Symmetry | undefined;
   /** The current state is the first `layout.stateWords` of these. */
   readonly words: Int32Array;
   /** The current location of each process. */
@@ -105,7 +106,6 @@ export class Network implements SyncSink {
   private readonly source: Int32Array;
   private readonly synchroniser: Synchroniser;
   private readonly priorities: Priorities | undefined;
-  private readonly symmetries: readonly Symmetry[];
   private readonly readLocations: () => void;
   private readonly beforeUpdate: Compiled<void> | undefined;
   private readonly afterUpdate: Compiled<void> | undefined;
@@ -165,9 +165,8 @@ export class Network implements SyncSink {
       ? new DeadVariables(model, effects, observed, this.initialState, pace)
       : undefined;
     this.deadVariables = dead?.exist ? dead : undefined;
-    this.symmetries = (usesSymmetry ? interchangeableSets(model, observed, ranges, effects, pace) : [])
-      .map((set) => new Symmetry(model, this.layout, this.machine, set, pace))
-      .filter((symmetry) => symmetry.fitsLayout(pace));
+    const analyses = { model, observed, layout: this.layout, ranges, effects, pace };
+    this.symmetry = usesSymmetry ? Symmetry.of(analyses, this.machine) : undefined;
   }
 
   /** Enters a state. This leaves `delayCondition` as it was: evaluate it if you need it. */
@@ -317,7 +316,7 @@ export class Network implements SyncSink {
         this.movedEnd = Math.max(this.movedEnd, process + 1);
       }
       this.afterUpdate?.(0);
-      if (this.symmetries.length > 0) this.canonicalise(edges[0].process);
+      if (this.symmetry) this.canonicalise(this.symmetry, edges[0].process);
       isPossible =
         this.traits === 0
           ? this.delayCondition.evaluate(this.automata.traitsOf(locations, this.movedFrom, this.movedEnd))
@@ -333,15 +332,15 @@ export class Network implements SyncSink {
     else if (isPossible) this.emit(vector, guard, fault);
     for (let word = 0; word < source.length; word++) words[word] = source[word];
     for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;
-    if (this.symmetries.length > 0) this.load(source);
+    if (this.symmetry?.isIdentity === false) this.load(source);
     machine.resets.clear();
   }
 
-  private canonicalise(mover: number): void {
+  private canonicalise(symmetry: Symmetry, mover: number): void {
+    if (!symmetry.canonicalise(mover, this.deadVariables?.liveBits(this.locations))) return;
     this.movedFrom = 0;
     this.movedEnd = this.locations.length;
-    this.deadVariables?.forget(this.words, this.locations);
-    for (const symmetry of this.symmetries) if (symmetry.canonicalise(mover)) this.load(this.words);
+    this.readLocations();
   }
 
   private emit(vector: SyncVector, guard: ClockFormula, fault: Fault | undefined): void {

@@ -1,8 +1,11 @@
 import type { Pace } from "../../base/pace.ts";
-import type { CheckedModel, ScalarSet, Type } from "../../language/checked.ts";
+import type { CheckedModel, Expression, ScalarSet, Type } from "../../language/checked.ts";
 import { leafCount } from "../../language/leaves.ts";
+import type { Effects } from "../analysis/effects.ts";
 import type { Layout } from "../analysis/layout.ts";
 import { type Coordinate, coordinatesOf, generatorsOf, isOf, moved } from "../analysis/permutation.ts";
+import type { Ranges } from "../analysis/ranges.ts";
+import { interchangeableSets } from "../analysis/symmetry-check.ts";
 import type { Machine } from "../codegen/machine.ts";
 
 /** Sorting compares no more than this many values, over all members, of the cells that name one. */
@@ -51,7 +54,7 @@ function partsOf(model: CheckedModel, layout: Layout, set: ScalarSet, pace: Pace
  * Symmetry reduction over one scalar set, after Hendriks, Behrmann, Larsen, Niebert and Vaandrager: each state is
  * replaced by the permutation of it in which the members are sorted. Any permutation would be sound.
  */
-export class Symmetry {
+class ScalarSymmetry {
   private readonly parts: readonly Part[];
   /** By member: the discrete cells that belong to it alone, in the same order for all. */
   private readonly owned: readonly Part[][];
@@ -133,6 +136,14 @@ export class Symmetry {
     return true;
   }
 
+  /** The last permutation, or one that is given, as a map on addresses. */
+  addressMap(permutation: Int32Array = this.renamed): Int32Array {
+    this.renamed.set(permutation);
+    const images = Int32Array.from({ length: this.layout.stateCells }, (_, address) => address);
+    for (const part of this.parts) images[part.address] = this.destination(part);
+    return images;
+  }
+
   private destination({ address, process, coordinates }: Part): number {
     const { renamed, firstAddress } = this;
     if (process < 0) return moved(address, coordinates, renamed);
@@ -160,4 +171,59 @@ function precedes(first: Int32Array, second: Int32Array): boolean {
   let at = 0;
   while (at < first.length && first[at] === second[at]) at++;
   return at < first.length && first[at] < second[at];
+}
+
+/** What the search for symmetries looks at. */
+export interface Analyses {
+  readonly model: CheckedModel;
+  /** Every expression that the query will evaluate. */
+  readonly observed: readonly Expression[];
+  readonly layout: Layout;
+  readonly ranges: Ranges;
+  readonly effects: Effects;
+  readonly pace: Pace;
+}
+
+/** Replaces states by representatives of their orbits. */
+export class Symmetry {
+  /** Each gives the image of every address of the state. A process has the address of its location. */
+  readonly generators: readonly Int32Array[];
+  /** Whether the last `canonicalise` moved nothing. */
+  isIdentity = true;
+  private readonly groups: readonly ScalarSymmetry[];
+  private readonly applied: ScalarSymmetry[] = [];
+
+  private constructor(groups: readonly ScalarSymmetry[], generators: readonly Int32Array[]) {
+    this.groups = groups;
+    this.generators = generators;
+  }
+
+  /** Undefined if no symmetry is found. */
+  static of({ model, observed, layout, ranges, effects, pace }: Analyses, machine: Machine): Symmetry | undefined {
+    const groups: ScalarSymmetry[] = [];
+    const generators: Int32Array[] = [];
+    for (const set of interchangeableSets(model, observed, ranges, effects, pace)) {
+      const group = new ScalarSymmetry(model, layout, machine, set, pace);
+      if (!group.fitsLayout(pace)) continue;
+      groups.push(group);
+      generators.push(...generatorsOf(set.size).map((generator) => group.addressMap(generator)));
+    }
+    return groups.length > 0 ? new Symmetry(groups, generators) : undefined;
+  }
+
+  /**
+   * Permutes the machine's state and its pending resets, after a move that `mover` led. False if nothing moved. Cells
+   * outside the `live` bits may be left with any value.
+   */
+  canonicalise(mover: number, _live: Int32Array | undefined): boolean {
+    this.applied.length = 0;
+    for (const group of this.groups) if (group.canonicalise(mover)) this.applied.push(group);
+    this.isIdentity = this.applied.length === 0;
+    return !this.isIdentity;
+  }
+
+  /** Where the last `canonicalise` took the cell at this address. */
+  imageOf(address: number): number {
+    return this.applied.reduce((image, group) => group.addressMap()[image], address);
+  }
 }
