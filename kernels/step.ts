@@ -34,9 +34,9 @@ import {
   release,
   reserveDimension,
   rowBytes,
+  rowOf,
   scratchMatrix,
   scratchRow,
-  setBound,
   setDimension,
   setWord,
   shapeOf,
@@ -70,29 +70,20 @@ function applyGuard(zone: usize): usize {
 }
 
 /**
- * Delay keeps every constraint but an upper bound, and an upper bound that holds after a delay held before it.
- * So the others are applied first, and all upper bounds together with the delay, in one pass.
+ * For each clock, the least upper bound that those of the invariant imply, in `scratchRow`. False if one of them
+ * contradicts the zone.
  */
-function delayWithinInvariant(zone: usize, delays: bool): bool {
-  const list = argument(INVARIANT);
-  const end = argument(DIAGONALS);
-  for (let at = list; at < end; at += TRIPLE) {
-    if (word(at, 1) !== 0 && !constrain(zone, word(at, 0), word(at, 1), word(at, 2))) return false;
-  }
-
-  // For each clock, the least upper bound that the invariant implies.
+// @inline
+function findCeilings(zone: usize): bool {
   const ceilings = scratchRow;
   const clocks = dimension;
   const bytes = rowBytes;
   fillVectors(ceilings, UNBOUNDED, bytes);
-  for (let at = list; at < end; at += TRIPLE) {
+  for (let at = argument(INVARIANT), end = argument(DIAGONALS); at < end; at += TRIPLE) {
     const bounded = word(at, 0);
     const bound = word(at, 2);
     if (word(at, 1) !== 0) continue;
-    if (violates(zone, bounded, 0, bound)) {
-      release(zone);
-      return false;
-    }
+    if (violates(zone, bounded, 0, bound)) return false;
     if (bounded === 0 || bound === UNBOUNDED) continue;
     let column = zone + ((<usize>bounded) << 2);
     for (let i = 1; i < clocks; i++) {
@@ -102,7 +93,24 @@ function delayWithinInvariant(zone: usize, delays: bool): bool {
       if (toBounded !== UNBOUNDED) setWord(ceilings, i, min(word(ceilings, i), min(add(toBounded, bound), TOO_LARGE)));
     }
   }
+  return true;
+}
 
+/**
+ * Delay keeps every constraint but an upper bound, and an upper bound that holds after a delay held before it.
+ * So the others are applied first, and all upper bounds together with the delay, in one pass.
+ */
+function delayWithinInvariant(zone: usize, delays: bool): bool {
+  for (let at = argument(INVARIANT), end = argument(DIAGONALS); at < end; at += TRIPLE) {
+    if (word(at, 1) !== 0 && !constrain(zone, word(at, 0), word(at, 1), word(at, 2))) return false;
+  }
+  if (!findCeilings(zone)) {
+    release(zone);
+    return false;
+  }
+  const ceilings = scratchRow;
+  const clocks = dimension;
+  const bytes = rowBytes;
   let loaded = false;
   let row = zone;
   for (let i = 1; i < clocks; i++) {
@@ -121,21 +129,23 @@ function delayWithinInvariant(zone: usize, delays: bool): bool {
   return true;
 }
 
-function isStopped(clock: i32): bool {
-  for (let at = argument(STOPPED); at < argument(END); at += 4) {
-    if (word(at, 0) === clock) return true;
-  }
-  return clock === 0;
-}
-
+/** A running clock loses its upper bounds against those that stand still, clock 0 among them. That keeps a matrix closed. */
 function delayWithStopwatches(zone: usize): bool {
   if (!constrainAll(zone, argument(INVARIANT), argument(DIAGONALS))) return false;
+  const bytes = rowBytes;
+  // UNBOUNDED for a clock that stands still, and below any bound for one that runs.
+  const floors = scratchRow;
+  fillVectors(floors, i32.MIN_VALUE, bytes);
+  setWord(floors, 0, UNBOUNDED);
+  for (let at = argument(STOPPED); at < argument(END); at += 4) setWord(floors, word(at, 0), UNBOUNDED);
   for (let i = 1; i < dimension; i++) {
-    if (isStopped(i)) continue;
-    setBound(zone, i, 0, UNBOUNDED);
-    for (let at = argument(STOPPED); at < argument(END); at += 4) setBound(zone, i, word(at, 0), UNBOUNDED);
+    if (word(floors, i) === UNBOUNDED) continue;
+    const row = rowOf(zone, i);
+    for (let at: usize = 0; at < bytes; at += 16) {
+      v128.store(row + at, i32x4.max_s(v128.load(row + at), v128.load(floors + at)));
+    }
   }
-  return constrainAll(zone, argument(INVARIANT), argument(DIAGONALS)) !== 0;
+  return delayWithinInvariant(zone, false);
 }
 
 /** The successor before extrapolation, or 0. Leaves the working dimension at the step's new one. */

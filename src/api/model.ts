@@ -102,7 +102,7 @@ export class LoadedModel implements Model {
     }
     const request = { model: this.checked, query: checked, formula, options };
     const answered = await this.searchCache
-      .lend(checked, upcoming, options, (sharing) => execution.answer(this.plan({ ...request, sharing })))
+      .lend(checked, upcoming, options, (shares) => execution.answer(this.plan({ ...request, ...shares })))
       .then(outcomeOfReport, outcomeOfError);
     const outcome = options.certify ? await certify(request, answered, execution) : answered;
     if (diagnostics.length === 0) return outcome;

@@ -7,7 +7,7 @@ import type { Plan, Request } from "./plan.ts";
 
 const DEFAULT_HASH_BITS = 27;
 
-export function planVerification({ model, query: { property }, options, sharing }: Request): Plan {
+export function planVerification({ model, query: { property }, options, sharing, sharedBounds }: Request): Plan {
   switch (property.kind) {
     case "E<>":
     case "A[]": {
@@ -32,7 +32,7 @@ export function planVerification({ model, query: { property }, options, sharing 
     case "sup":
     case "inf":
     case "bounds":
-      return { start: (context) => findBounds(model, property, context), gpuLacks: property.kind };
+      return { start: (context) => findBounds(model, property, context, sharedBounds), gpuLacks: property.kind };
     default:
       throw new Fault(
         "unsupported",

@@ -4,6 +4,7 @@ import type { CheckedModel, CheckedQuery } from "../language/checked.ts";
 import type { Result, VerifyOptions } from "../public/types.ts";
 import type { Answer } from "../verify/answer.ts";
 import type { Sharing } from "../verify/reachability-search.ts";
+import type { SharedBounds } from "../verify/shared-bounds.ts";
 
 /** An answer, with the parts of the result that are ready for the user. */
 export type Report = Answer & Pick<Result, "trace" | "strategy">;
@@ -50,4 +51,5 @@ export interface Request {
   readonly options: VerifyOptions;
   /** Set if the query may share a search with others. */
   readonly sharing?: Sharing;
+  readonly sharedBounds?: SharedBounds;
 }

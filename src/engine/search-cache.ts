@@ -1,7 +1,10 @@
 import type { CheckedQuery, Expression } from "../language/checked.ts";
 import { mentions, present } from "../language/walk.ts";
 import type { VerifyOptions } from "../public/types.ts";
-import type { ReachabilitySearch, Sharing } from "../verify/reachability-search.ts";
+import type { Question } from "../verify/measurement.ts";
+import type { ReachabilitySearch } from "../verify/reachability-search.ts";
+import { SharedBounds } from "../verify/shared-bounds.ts";
+import type { Request } from "./plan.ts";
 
 interface CachedSearch {
   readonly reachability: ReachabilitySearch;
@@ -18,20 +21,28 @@ function sharedPredicate(query: CheckedQuery | undefined): Expression | undefine
   return isReachability && !mentions(property.predicate, "clockConstraint") ? property.predicate : undefined;
 }
 
-/** Holds a model's search, finished or not, between the reachability queries that share it. */
+/** A strategy changes what is reachable, so a query under one shares nothing. */
+function questionOf(query: CheckedQuery | undefined): Question | undefined {
+  return query && query.under === undefined && "expressions" in query.property ? query.property : undefined;
+}
+
+/** Holds a model's search, finished or not, between the reachability queries that share it, and the values found early. */
 export class SearchCache {
   private cached: CachedSearch | undefined;
+  private bounds: { readonly shared: SharedBounds; readonly settings: string } | undefined;
 
   /** The search is off the cache while `use` runs, so that queries verified at the same time never step it together. */
   async lend<Result>(
     query: CheckedQuery,
     upcoming: readonly (CheckedQuery | undefined)[],
     { reductions, search, seed, trace, backend, threads }: VerifyOptions,
-    use: (sharing?: Sharing) => Promise<Result>,
+    use: (shares: Pick<Request, "sharing" | "sharedBounds">) => Promise<Result>,
   ): Promise<Result> {
     const settings = JSON.stringify([reductions, search, seed, trace, threads]);
     const predicate = reductions?.sharedExploration === false || backend === "gpu" ? undefined : sharedPredicate(query);
     const others = present(...upcoming.map(sharedPredicate));
+    const sharedBounds =
+      reductions?.sharedExploration !== false && questionOf(query) ? this.boundsFor(upcoming, settings) : undefined;
     let held = this.cached;
     this.cached = undefined;
     const earlier =
@@ -42,7 +53,7 @@ export class SearchCache {
       held = reachability && { reachability, settings, observed: new Set(others) };
     };
     try {
-      return await use(predicate && { earlier, others, keep });
+      return await use({ sharing: predicate && { earlier, others, keep }, sharedBounds });
     } finally {
       if (held?.reachability.isResumable && others.some((other) => held?.observed.has(other))) {
         this.cached = held;
@@ -50,5 +61,14 @@ export class SearchCache {
       }
       for (const context of runs) context.dismissWorkers();
     }
+  }
+
+  private boundsFor(upcoming: readonly (CheckedQuery | undefined)[], settings: string): SharedBounds {
+    if (this.bounds?.settings !== settings) this.bounds = { shared: new SharedBounds(), settings };
+    const { shared } = this.bounds;
+    shared.upcoming = present(...upcoming.map(questionOf)).filter(
+      ({ predicate }) => predicate.type.kind !== "constraint",
+    );
+    return shared;
   }
 }

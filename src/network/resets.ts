@@ -1,7 +1,7 @@
 import { Fault } from "../language/faults.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import type { Constraints } from "../zones/constraints.ts";
-import { ALWAYS, and, bounded, type ClockFormula } from "./clock-formula.ts";
+import { ALWAYS, bounded, type ClockFormula, formulaOf, NEVER } from "./clock-formula.ts";
 
 /** The preconditions of a larger one would not fit 32 bits. */
 const MOST_OFFSET = 2 * MAX_CONSTANT;
@@ -50,12 +50,15 @@ export class Resets {
   /** What must hold before the assignments for `constraints` to hold after them. */
   precondition({ words, length }: Constraints): ClockFormula {
     const { sources, offsets } = this;
-    let formula = ALWAYS;
+    const conjunction: number[] = [];
     for (let at = 0; at < length; at += 3) {
       const i = words[at];
       const j = words[at + 1];
-      formula = and(formula, bounded(sources[i], sources[j], words[at + 2] + 2 * (offsets[j] - offsets[i])));
+      const bound = words[at + 2] + 2 * (offsets[j] - offsets[i]);
+      const part = bounded(sources[i], sources[j], bound);
+      if (part === NEVER) return NEVER;
+      if (part !== ALWAYS) conjunction.push(sources[i], sources[j], bound);
     }
-    return formula;
+    return formulaOf(conjunction);
   }
 }

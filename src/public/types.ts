@@ -100,7 +100,7 @@ export interface Reductions {
   readonly committedPassing?: boolean;
   /** In a long game, also try smaller ones in which a player has a handicap. */
   readonly handicaps?: boolean;
-  /** Let the reachability queries announced as `upcoming` carry on this query's search. */
+  /** Let the queries announced as `upcoming` share this query's search. */
   readonly sharedExploration?: boolean;
   /** In reachability, let independent processes keep their own time, so that their interleavings share a zone. */
   readonly localTime?: boolean;

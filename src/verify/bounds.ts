@@ -9,21 +9,29 @@ import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { networkFor } from "../zone-graph/zone-graph.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { type Answer, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
-import { BoundsSearch, type Question } from "./bounds-search.ts";
-import { largestConstant, ValueSet } from "./subject.ts";
+import { answerWith, type Question, subjectsOf } from "./measurement.ts";
+import { SharedBounds } from "./shared-bounds.ts";
+import { largestConstant } from "./subject.ts";
 import { decideUnboundedness, type Unboundedness } from "./unboundedness.ts";
 
 const FIRST_HORIZON = 16;
 const HORIZON_FACTOR = 4;
 /** The fewest states that a test for unboundedness may explore in one turn. */
-const SHORTEST_TURN = 4096;
+const SHORTEST_TURN = 512;
 
 /**
  * Answers `sup`, `inf` and `bounds`. The horizon up to which clocks are exact rises until every value asked for lies
  * within it. That would never end for an unbounded clock, so between two searches a test for unboundedness has a turn.
  */
-export function* findBounds(model: CheckedModel, property: Property, context: ImmediateContext): Task<Answer> {
+export function* findBounds(
+  model: CheckedModel,
+  property: Property,
+  context: ImmediateContext,
+  shared = new SharedBounds(),
+): Task<Answer> {
   if (!("expressions" in property)) throw new Error(`${property.kind} asks for no values`);
+  const known = shared.recall(property, context);
+  if (known) return known;
   const { predicate, expressions } = property;
   const visible = [predicate, ...expressions].map((predicate) => ({ predicate, polarity: "holds" }) as const);
   const newNetwork = (): Network => networkFor(model, visible, context);
@@ -31,7 +39,7 @@ export function* findBounds(model: CheckedModel, property: Property, context: Im
   return yield* coarseIfSound(network, [predicate], context, function* (abstraction) {
     const unboundedness = new UnboundednessTests(newNetwork, predicate, abstraction, context);
     try {
-      return yield* raiseHorizon(network, property, abstraction, unboundedness, context);
+      return yield* raiseHorizon(network, property, abstraction, unboundedness, shared, context);
     } finally {
       unboundedness.dismiss();
     }
@@ -40,36 +48,32 @@ export function* findBounds(model: CheckedModel, property: Property, context: Im
 
 function* raiseHorizon(
   network: Network,
-  question: Property & Question,
+  question: Question,
   abstraction: Abstraction,
   unboundedness: UnboundednessTests,
+  shared: SharedBounds,
   context: ImmediateContext,
 ): Task<Answer> {
-  const { kind, predicate, expressions } = question;
-  const isUnbounded = (subject: Expression): boolean => unboundedness.results.get(subject)?.isUnbounded === true;
+  const { kind, predicate } = question;
+  const { unbounded } = unboundedness;
+  // With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing. And a clock that
+  // started beyond the horizon would not have passed it.
+  const firstHorizon = ({ kind }: Question): number =>
+    kind === "inf" && abstraction.isCoarse ? MAX_CONSTANT : Math.max(FIRST_HORIZON, ...network.initialClocks);
+  const onlyHorizon = (other: Question): number => Math.max(firstHorizon(other), largestConstant(network));
 
-  // With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing.
-  const isFarFree = kind === "inf" && abstraction.isCoarse;
-  // A clock that started beyond the horizon would not have passed it.
-  let horizon = isFarFree ? MAX_CONSTANT : Math.max(FIRST_HORIZON, ...network.initialClocks);
+  let horizon = firstHorizon(question);
   let confirmsFaults = false;
   while (true) {
-    const open = expressions.filter((subject) => kind !== "sup" || !isUnbounded(subject));
-    const search = new BoundsSearch(
-      network.model,
-      { kind, predicate, expressions: open },
-      horizon,
-      abstraction,
-      confirmsFaults,
-      context,
-    );
+    const inquiry = { question, horizon, unbounded };
+    if (subjectsOf(inquiry).length === 0) return answerWith(question, new Map(), unboundedness.doubt);
     const exploredBefore = context.counts.explored;
-    if (open.length > 0) yield* search.gather((subject) => kind === "inf" || isUnbounded(subject));
-    const { overflowed, fault, witness } = search;
-    const usedStopwatch = search.graph.usedStopwatch || unboundedness.usedStopwatch;
+    const job = { model: network.model, inquiries: [inquiry], abstraction, confirmsFaults };
+    const { measurements, graph, witness, fault: faultOfMove } = yield* shared.search(job, onlyHorizon, context);
+    const { overflowed, startsBeyond, gapless, values, fault = faultOfMove } = measurements[0];
     if (fault) {
-      if (witness || confirmsFaults || !search.graph.usedStopwatch)
-        return answerOfFault(fault, search.graph.usedStopwatch, witness);
+      if (fault !== faultOfMove) return answerOfFault(fault, graph.usedStopwatch);
+      if (witness || confirmsFaults || !graph.usedStopwatch) return answerOfFault(fault, graph.usedStopwatch, witness);
       // Paths cost memory and keep zones from being merged, so they are kept only once there is a fault to confirm.
       confirmsFaults = true;
       context.restart();
@@ -79,18 +83,18 @@ function* raiseHorizon(
       context.restart();
       const turn =
         horizon === MAX_CONSTANT ? Infinity : Math.max(SHORTEST_TURN, context.counts.explored - exploredBefore);
-      yield* unboundedness.resume(overflowed, turn);
-      const tested = unboundedness.results.get(overflowed);
+      const tested = yield* unboundedness.resume(overflowed, turn);
       if (tested?.fault) return answerOfFault(tested.fault, tested.usedStopwatch);
-      if (isUnbounded(overflowed)) continue;
-    } else if (kind !== "inf" || !startsBeyond(search, horizon)) {
+      if (tested?.isUnbounded) continue;
+    } else if (!startsBeyond) {
       const hasGaps = (subject: Expression): boolean =>
-        isUnbounded(subject) && !search.gapless.has(subject) && !risesSteadily(subject, predicate, network);
-      const isVague = kind === "bounds" && expressions.some(hasGaps);
+        !gapless.has(subject) && !risesSteadily(subject, predicate, network);
+      const isVague = kind === "bounds" && [...unbounded].some(hasGaps);
       const isFarEnough = horizon >= Math.min(MAX_CONSTANT, HORIZON_FACTOR * largestConstant(network));
       if (!isVague || isFarEnough) {
         const vagueness = `an unbounded clock's values above ${horizon} are given as one interval, which may have gaps`;
-        return answerFrom(search, question, usedStopwatch ? STOPWATCH_DOUBT : isVague ? vagueness : undefined);
+        const doubt = graph.usedStopwatch ? STOPWATCH_DOUBT : unboundedness.doubt;
+        return answerWith(question, values, doubt ?? (isVague ? vagueness : undefined));
       }
     }
     if (horizon === MAX_CONSTANT) throw new Stopped(`a clock's bound is finite, but may be above ${MAX_CONSTANT}`);
@@ -101,7 +105,10 @@ function* raiseHorizon(
 
 /** The tests for unboundedness, one for each clock that needs it. Each has its own zones, and can be paused. */
 class UnboundednessTests {
-  readonly results = new Map<Expression, Unboundedness>();
+  readonly unbounded = new Set<Expression>();
+  /** Set if one of those may be bounded after all. */
+  doubt: string | undefined;
+  private readonly bounded = new Set<Expression>();
   private readonly paused = new Map<
     Expression,
     { readonly task: Task<Unboundedness>; readonly fork: ImmediateContext }
@@ -114,18 +121,14 @@ class UnboundednessTests {
     this.context = context;
   }
 
-  get usedStopwatch(): boolean {
-    return [...this.results.values()].some(({ isUnbounded, usedStopwatch }) => isUnbounded && usedStopwatch);
-  }
-
   dismiss(): void {
     for (const { fork } of this.paused.values()) this.context.budget.concurrent.delete(fork.budget);
   }
 
-  /** Carries on with a clock's test for about this many states. */
-  *resume(subject: Expression, states: number): Task<void> {
+  /** Carries on with a clock's test for about this many states. Gives the result if it ends in this turn. */
+  *resume(subject: Expression, states: number): Task<Unboundedness | undefined> {
     const { context } = this;
-    if (this.results.has(subject)) return;
+    if (this.bounded.has(subject)) return undefined;
     let test = this.paused.get(subject);
     if (!test) {
       const fork = context.fork();
@@ -140,16 +143,15 @@ class UnboundednessTests {
       context.counts.explored += fork.counts.explored - before;
       fork.budget.check();
       if (!step.done) continue;
-      this.results.set(subject, step.value);
+      const { isUnbounded, usedStopwatch } = step.value;
+      (isUnbounded ? this.unbounded : this.bounded).add(subject);
+      if (isUnbounded && usedStopwatch) this.doubt = STOPWATCH_DOUBT;
       this.paused.delete(subject);
       context.budget.concurrent.delete(fork.budget);
-      return;
+      return step.value;
     }
+    return undefined;
   }
-}
-
-function startsBeyond({ values }: BoundsSearch, horizon: number): boolean {
-  return [...values].some(([{ type }, { least }]) => type.kind === "clock" && least === 2 * horizon + 1);
 }
 
 /** Whether the clock is always observed and never jumps upwards, so that it passes every value on its way. */
@@ -166,18 +168,4 @@ function risesSteadily(subject: Expression, predicate: Expression, { model, layo
     },
   });
   return predicate.kind === "literal" && others.length === 0 && !jumps;
-}
-
-/** A clock that the search left out is unbounded. */
-function answerFrom(
-  search: BoundsSearch,
-  { kind, expressions, offsets }: Property & Question,
-  doubt: string | undefined,
-): Answer {
-  const unbounded = new ValueSet(kind);
-  unbounded.add(0, Infinity);
-  const values = expressions.flatMap((subject) =>
-    (search.values.get(subject) ?? unbounded).report(subject, offsets?.get(subject)),
-  );
-  return { holds: true, values, doubt: values.length > 0 ? doubt : undefined };
 }

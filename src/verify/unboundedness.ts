@@ -47,7 +47,7 @@ export function* decideUnboundedness(
     clockReader(subject, network),
   );
   const cycles = new CycleSearch(product, context, { needsGoal: true });
-  const carriers = ancestorsOf(subject, network);
+  const carriers = ancestorsOf([subject], network);
   function* startsCycle(state: SymbolicState): Task<boolean> {
     for (const carrier of carriers) {
       product.startIn(state, carrier, cycles);
@@ -67,8 +67,8 @@ export function* decideUnboundedness(
   return { isUnbounded: finding !== undefined, usedStopwatch: whole.usedStopwatch || graph.usedStopwatch, fault };
 }
 
-/** The clocks whose value may end up in the subject, itself included. */
-function ancestorsOf(subject: Expression, { model, layout }: Network): Set<number> {
+/** The clocks whose value may end up in one of the subjects, those included. */
+export function ancestorsOf(subjects: readonly Expression[], { model, layout }: Network): Set<number> {
   const copies: { into: number[]; from: Expression }[] = [];
   walk(expressionsOfModel(model), {
     expression: (each) => {
@@ -78,7 +78,7 @@ function ancestorsOf(subject: Expression, { model, layout }: Network): Set<numbe
       }
     },
   });
-  const ancestors = new Set(layout.possibleClocks(subject));
+  const ancestors = new Set(subjects.flatMap((subject) => layout.possibleClocks(subject)));
   for (const clock of ancestors) {
     for (const { into, from } of copies) {
       if (into.includes(clock)) for (const source of layout.possibleClocks(from)) ancestors.add(source);

@@ -1,6 +1,7 @@
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
+import { hasPriorities } from "../language/walk.ts";
 import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
 import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-formula.ts";
 import { type MoveVisitor, Network, type NetworkOptions } from "../network/semantics/network.ts";
@@ -49,6 +50,8 @@ export class ZoneGraph<Backend extends Zones = Zones> {
   readonly target: ActiveClocks;
   /** Whether a clock that matters has stood still in some step, which makes the graph an over-approximation. */
   usedStopwatch = false;
+  /** By clock: whether it is one of those. */
+  readonly hasStopped: Uint8Array;
   readonly copies: ZoneCopies;
   private readonly scope: ZoneScope;
   private readonly isCoarse: boolean;
@@ -77,9 +80,11 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     this.copies = new ZoneCopies(context);
     this.isCoarse = isCoarse;
     this.isImmediate = context.isImmediate();
-    this.scope = this.newScope();
+    // With priorities a move costs far more to fire than to rule out.
+    this.scope = this.newScope(hasPriorities(network.model) ? 0 : UNPRUNED_PIECES);
     this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(context.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
+    this.hasStopped = new Uint8Array(length);
     this.step = {
       guard: new Constraints(),
       map: { dimension: 1, sources: new Int32Array(length), offsets: new Int32Array(length) },
@@ -258,8 +263,12 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     const { delayCondition } = this.network;
     step.stopped.length = 0;
     if (!delayCondition.delays) return;
-    for (const clock of delayCondition.stopped) if (target.isRead(clock)) step.stopped.push(target.slots[clock]);
-    if (step.stopped.length > 0) this.usedStopwatch = true;
+    for (const clock of delayCondition.stopped) {
+      if (!target.isRead(clock)) continue;
+      step.stopped.push(target.slots[clock]);
+      this.hasStopped[clock] = 1;
+      this.usedStopwatch = true;
+    }
   }
 
   private setDiagonals(): void {

@@ -1,7 +1,8 @@
 import { ALWAYS, type ClockFormula, type Conjunction, NEVER } from "../network/clock-formula.ts";
 import type { Scope } from "../network/scope.ts";
+import { type Bound, negated } from "../zones/bound.ts";
 import type { ImmediateZones } from "../zones/immediate.ts";
-import { EMPTY, type Federation } from "../zones/zones.ts";
+import { EMPTY, type Federation, FREE } from "../zones/zones.ts";
 import { NeedsExactSearch } from "./abstraction.ts";
 import type { ActiveClocks } from "./active-clocks.ts";
 import { ahead, type Timing } from "./delay.ts";
@@ -50,7 +51,7 @@ export class ZoneScope implements Scope {
     this.set ??= this.load();
     if (this.set === undefined) return formula;
     this.hasPruned = true;
-    return this.piecesMeeting(this.copies.zones, this.set, formula);
+    return this.set === EMPTY ? NEVER : this.piecesMeeting(this.copies.zones, this.set, formula);
   }
 
   noteNegatedFault(): void {
@@ -68,7 +69,9 @@ export class ZoneScope implements Scope {
   private piecesMeeting(zones: ImmediateZones, set: Federation, formula: ClockFormula): ClockFormula {
     const includes = (outer: Federation, inner: Federation): boolean => zones.contains(outer, inner);
     let kept: { conjunction: Conjunction; part: Federation }[] = [];
-    for (const conjunction of formula) {
+    for (const whole of formula) {
+      const conjunction = this.undecidedPart(zones, set, whole);
+      if (!conjunction) continue;
       const part = this.activeClocks.where(zones, set, [conjunction]);
       if (part === EMPTY) continue;
       if (part === set) return ALWAYS;
@@ -83,6 +86,22 @@ export class ZoneScope implements Scope {
       const all = kept.reduce((union: Federation, { part }) => zones.union(union, part), EMPTY);
       if (includes(all, set)) return ALWAYS;
     }
-    return kept.length === formula.length ? formula : kept.map(({ conjunction }) => conjunction);
+    const isSame = kept.length === formula.length && kept.every(({ conjunction }, at) => conjunction === formula[at]);
+    return isSame ? formula : kept.map(({ conjunction }) => conjunction);
+  }
+
+  /** Leaves out the constraints that all of the set satisfies, each of which would be a piece of a negation. */
+  private undecidedPart(zones: ImmediateZones, set: Federation, conjunction: Conjunction): Conjunction | undefined {
+    const { slots } = this.activeClocks;
+    const undecided: number[] = [];
+    for (let at = 0; at < conjunction.length; at += 3) {
+      const i = slots[conjunction[at]];
+      const j = slots[conjunction[at + 1]];
+      const bound = conjunction[at + 2] as Bound;
+      if (i === FREE || j === FREE) return conjunction;
+      if (zones.boundOf(set, j, i) <= negated(bound)) return undefined;
+      if (zones.boundOf(set, i, j) > bound) undecided.push(conjunction[at], conjunction[at + 1], bound);
+    }
+    return undecided.length === conjunction.length ? conjunction : undecided;
   }
 }

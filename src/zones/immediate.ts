@@ -1,3 +1,4 @@
+import type { Bound } from "./bound.ts";
 import type { Extrapolation, Federation, Relation, Stored, Zones, ZoneTable } from "./zones.ts";
 
 export interface ImmediateTable extends ZoneTable {
@@ -15,6 +16,8 @@ export interface ImmediateZones extends Zones {
   relationOf(first: Federation, second: Federation): Relation;
   /** As `keep`. */
   store(set: Federation): Stored;
+  /** The tightest bound on `clock i - clock j` that all of a set respects. The set must not be empty. */
+  boundOf(set: Federation, i: number, j: number): Bound;
   matricesOf(set: Federation): Int32Array[];
   reducedOf(set: Federation): Int32Array[];
   /** Given the bounds of each key, the table also treats a zone as inside one that simulates it. */

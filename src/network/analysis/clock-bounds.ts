@@ -19,6 +19,8 @@ export type Polarity = "holds" | "fails" | "both";
 export interface VisibleExpression {
   readonly predicate: Expression;
   readonly polarity: Polarity;
+  /** Set if its clocks are read only while this process is in this location. */
+  readonly at?: { readonly process: number; readonly location: number };
 }
 
 /** The largest constants of the comparisons `x > lower` and `x < upper` still to come. */
@@ -81,10 +83,11 @@ export class ClockBounds {
     this.assignments = new ClockAssignments(model, layout, ranges, pace, this.keep);
 
     const query: Bounds = new Map();
-    for (const { predicate, polarity } of visible) this.collect(predicate, polarity, query);
     // Where a transition is disabled, one of lower priority may happen.
     const polarity = hasPriorities(model) ? "both" : "holds";
     const local = model.processes.map((process) => this.collectProcess(process, polarity));
+    for (const { predicate, polarity, at } of visible)
+      this.collect(predicate, polarity, at ? local[at.process][at.location] : query);
 
     const anywhere: Bounds = new Map();
     for (const bounds of [query, ...local.flat()]) {

@@ -10,6 +10,7 @@ import type { Routine, Value } from "./form.ts";
 import { ExpressionLowering, type Program } from "./lower-expression.ts";
 import { lowerFormula } from "./lower-formula.ts";
 import { FunctionLowering } from "./lower-function.ts";
+import { withoutRepeatedRates } from "./repeated-rates.ts";
 import { binary, int } from "./values.ts";
 
 /** The functions that code calls itself, and not through others. */
@@ -46,7 +47,8 @@ export class Lowering implements Program {
   }
 
   formula(expression: Expression, holds: boolean, select: readonly Variable[]): Routine {
-    return this.label([expression], select, (lowering) => lowerFormula(lowering, expression, holds));
+    const kept = withoutRepeatedRates(expression, this.layout);
+    return this.label([kept], select, (lowering) => lowerFormula(lowering, kept, holds));
   }
 
   value(expression: Expression): Routine {

@@ -389,7 +389,7 @@ export class Network implements SyncSink {
       if (blocked === ALWAYS || synchroniser.isDone) return;
       synchroniser.tick();
       previousRank = rank;
-      const rest = withoutIn(scope, guard, blocked);
+      const rest = withoutIn(scope, scope.prune(guard), blocked);
       if (rest !== NEVER) this.accept(vector, rest, -1, fault);
     }
   }

@@ -16,6 +16,8 @@ const LONGEST_CHAIN = 32;
 /** Not storing them pays while at most one arrival in this many is a repeat. */
 const ARRIVALS_PER_REPEAT = 8;
 const MEMORY = 1024;
+/** A search follows a single path while no more states wait than this, and nearly each has one successor. */
+const FEW_WAITING = 8;
 
 // The fields of a waiting state.
 const CHAIN = 0;
@@ -23,14 +25,19 @@ const ZONE = 1;
 const STATE = 2;
 
 /**
- * Committed states wait their turn like any other, but are forgotten once they have been expanded. This is only for a
- * breadth-first search without paths, and with one goal test.
+ * Committed states wait their turn like any other, but are forgotten once they have been expanded. So are all states
+ * while the search follows a single path, as through the hyperperiod of a schedule. This is only for a breadth-first
+ * search without paths, and with one goal test.
  */
 export class TransientStates extends ListWrapper {
   /** How many such states lead up to the one being expanded, itself included. */
   private chain = 0;
   /** Where committed states branch they tend to meet again, which only storing them can reveal. */
   private hasBranched = false;
+  /** Of the state being expanded. */
+  private offers = 0;
+  /** About how long the search has followed a single path. */
+  private pathLength = 0;
   private credit = 0;
   private debt = ARRIVALS_PER_REPEAT;
   private readonly queue = new WordQueue();
@@ -56,7 +63,9 @@ export class TransientStates extends ListWrapper {
 
   override offer(target: Int32Array, zone: Federation, move: Move | undefined, marks: Marks): void {
     const { queue, width } = this;
-    if (!(marks & COMMITTED) || !this.mayForget(target)) {
+    this.offers++;
+    const isSeldomRepeated = this.pathLength > MEMORY || ((marks & COMMITTED) !== 0 && this.credit >= 0);
+    if (!isSeldomRepeated || !this.mayForget(target)) {
       this.inner.offer(target, zone, move, marks);
       return;
     }
@@ -69,6 +78,11 @@ export class TransientStates extends ListWrapper {
   }
 
   override take(): Entry | undefined {
+    if (this.offers > 0) {
+      const isOnPath = this.offers === 1 && this.stored.waiting.size <= FEW_WAITING;
+      this.pathLength = isOnPath ? Math.min(2 * MEMORY, this.pathLength + 1) : Math.max(0, this.pathLength - SAMPLE);
+      this.offers = 0;
+    }
     while (true) {
       const entry = this.inner.take();
       this.chain = 0;
@@ -92,7 +106,7 @@ export class TransientStates extends ListWrapper {
   }
 
   private mayForget(target: Int32Array): boolean {
-    if (this.credit < 0 || this.chain === LONGEST_CHAIN || this.hasBranched) return false;
+    if (this.chain === LONGEST_CHAIN || this.hasBranched) return false;
     return (hashWords(target, 0, this.width) >>> 8) % SAMPLE !== 0;
   }
 

@@ -1,3 +1,4 @@
+import type { Bound } from "../bound.ts";
 import type { Constraints } from "../constraints.ts";
 import type { ImmediateZones } from "../immediate.ts";
 import {
@@ -165,6 +166,12 @@ export class CpuZones implements ImmediateZones {
 
   store(set: Federation): Stored {
     return set === EMPTY ? EMPTY : (this.kernels.keep(set) as Stored);
+  }
+
+  boundOf(set: Federation, i: number, j: number): Bound {
+    const { pool } = this;
+    if (pool.shapeOf(set) > 0) return pool.boundAt(set, i, j) as Bound;
+    return pool.zonesOf(set).reduce((loosest, zone) => Math.max(loosest, pool.boundAt(zone, i, j)), -Infinity) as Bound;
   }
 
   matricesOf(set: Federation): Int32Array[] {

@@ -122,6 +122,10 @@ export class Pool {
     return Array.from(this.words.subarray(4 * set, 4 * set - shape), (address: number): number => address >>> 4);
   }
 
+  boundAt(zone: number, i: number, j: number): number {
+    return this.words[4 * zone + i * ((this.shapeOf(zone) + 3) & ~3) + j];
+  }
+
   matrixOf(zone: number): Int32Array {
     const dimension = this.shapeOf(zone);
     const stride = (dimension + 3) & ~3;
