@@ -23,6 +23,8 @@ export interface Settings {
   readonly partialOrder: boolean;
   /** How many states a search expands before it uses the step cache. */
   readonly uncachedStates: number;
+  /** Whether a search looks for a stubborn set in every state, even while that does not pay. */
+  readonly alwaysStubborn?: boolean;
   /** How many convex pieces a state may list before its zone is used to prune them, if not the default. */
   readonly unprunedPieces?: number;
   readonly threads: number;

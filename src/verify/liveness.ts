@@ -3,6 +3,7 @@ import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel, Property } from "../language/checked.ts";
 import { asFault } from "../language/faults.ts";
 import { present } from "../language/walk.ts";
+import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
 import type { Network } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
 import { CycleSearch } from "../search/cycle-search.ts";
@@ -12,6 +13,7 @@ import { coarseIfSound, NeedsExactSearch } from "../zone-graph/abstraction.ts";
 import { Confinement } from "../zone-graph/confinement.ts";
 import { ObserverClock } from "../zone-graph/observer.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
+import { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import type { SymbolicState } from "../zone-graph/system.ts";
 import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
@@ -33,8 +35,8 @@ interface Sought {
 /** Decides `E[] p` by looking for a run that keeps p, and `A<> q` and `p --> q` by looking for one that avoids q. */
 export function* checkLiveness(model: CheckedModel, property: Property, context: ImmediateContext): Task<Answer> {
   const sought = soughtBy(property);
-  const predicates = present(sought.condition, sought.trigger).map(({ predicate }) => predicate);
-  const visible = predicates.map((predicate) => ({ predicate, polarity: "both" }) as const);
+  const visible = visibleIn(sought);
+  const predicates = visible.map(({ predicate }) => predicate);
   const newNetwork = (): Network => networkFor(model, visible, context);
   let network: Network | undefined = newNetwork();
   const found = yield* coarseIfSound(network, predicates, context, (abstraction) => {
@@ -56,6 +58,10 @@ function soughtBy(property: Property): Sought {
   return { condition: { predicate: property.predicate, holds: property.kind === "E[]" } };
 }
 
+function visibleIn({ condition, trigger }: Sought): VisibleExpression[] {
+  return present(condition, trigger).map(({ predicate }) => ({ predicate, polarity: "both" }));
+}
+
 /** `holds` says whether there is such a run. */
 function* findRun(
   network: Network,
@@ -68,7 +74,8 @@ function* findRun(
   const graph = new ZoneGraph(network, abstraction, context, observer?.ticking);
   const whole = new ZoneGraph(network, abstraction, context, observer?.free);
   const newTwin = (): ImmediateGraph => new ZoneGraph(newNetwork(), abstraction, context, observer?.ticking);
-  const runs = new MaximalRuns(graph, new Confinement(condition.predicate, condition.holds, graph, newTwin), observer);
+  const confinement = new Confinement(condition.predicate, condition.holds, graph, newTwin);
+  const runs = new MaximalRuns(graph, confinement, observer, StubbornSets.of(graph, visibleIn({ condition }), "runs"));
   const keepsPaths = needsPaths(network.model, context);
   const cycles = new CycleSearch(runs, context, { keepsPaths });
   const usedStopwatch = (): boolean => graph.usedStopwatch || whole.usedStopwatch;
@@ -103,7 +110,8 @@ function* findRun(
       runs.startIn(triggered, cycles);
       return cycles.explore();
     };
-    const finding = yield* findEntry(new ZoneSystem(whole), list, startsRun, context);
+    const system = new ZoneSystem(whole, StubbornSets.of(whole, visibleIn({ condition, trigger }), "runs"));
+    const finding = yield* findEntry(system, list, startsRun, context);
     if (!finding) return { holds: false };
     const moves = list.pathTo(finding.entry);
     if (!finding.fault) return foundAfter(moves ?? []);

@@ -4,6 +4,7 @@ import type { Confinement } from "../zone-graph/confinement.ts";
 import type { ObserverClock } from "../zone-graph/observer.ts";
 import { deadlocked } from "../zone-graph/predicate.ts";
 import { RestrictedSystem } from "../zone-graph/restricted-system.ts";
+import type { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import type { Marks } from "../zone-graph/system.ts";
 import { ACCEPTING, FINAL, NO_MARKS } from "../zone-graph/system.ts";
 import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
@@ -19,14 +20,21 @@ export class MaximalRuns extends RestrictedSystem {
   /** Why the last state was final. */
   ending: "endlessDelay" | "stuck" | undefined;
   private readonly observer: ObserverClock | undefined;
+  private readonly stubborn: StubbornSets | undefined;
   private readonly scratch = new Constraints();
   /** The valuations of the zone being expanded that are not yet known to have a move ahead. */
   private doubtful: Federation = EMPTY;
   private waitsFreely = false;
 
   /** With an observer clock only the runs in which time diverges count: an edge is accepting if the clock ticks on it. */
-  constructor(graph: ImmediateGraph, confinement: Confinement, observer: ObserverClock | undefined) {
+  constructor(
+    graph: ImmediateGraph,
+    confinement: Confinement,
+    observer: ObserverClock | undefined,
+    stubborn: StubbornSets | undefined,
+  ) {
     super(graph, confinement);
+    this.stubborn = stubborn;
     this.observer = observer;
   }
 
@@ -41,7 +49,7 @@ export class MaximalRuns extends RestrictedSystem {
     }
     this.doubtful = this.observer ? EMPTY : valid;
     this.waitsFreely = delays && stopped.length === 0 && network.allowedDelays() === ALWAYS;
-    super.expand(zone);
+    super.expand(zone, this.stubborn?.leadersIn(zone));
     if (this.doubtful !== EMPTY && this.getsStuck(this.doubtful)) this.ending = "stuck";
     return this.ending ? FINAL : NO_MARKS;
   }

@@ -13,6 +13,7 @@ import type { Transport } from "../search/transport.ts";
 import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { allowsSimulation } from "../zone-graph/abstraction.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
+import { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import type { SymbolicState } from "../zone-graph/system.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
@@ -84,7 +85,11 @@ export class ReachabilitySearch implements WorkerTask {
     this.width = network.layout.stateWords;
     this.predicates = [job.first.predicate, ...job.others];
     this.graph = new ZoneGraph(network, job.abstraction, context);
-    const system = new ZoneSystem(this.graph);
+    const polarity = job.first.holds ? "holds" : "fails";
+    const visible = this.predicates.map(
+      (predicate, at) => ({ predicate, polarity: at > 0 ? "both" : polarity }) as const,
+    );
+    const system = new ZoneSystem(this.graph, StubbornSets.of(this.graph, visible, "states"));
     const simulates =
       settings.aluSubsumption && !keepsPaths && allowsSimulation(job.abstraction, network, this.predicates);
     this.stored = new CoveringList(this.width, context, {

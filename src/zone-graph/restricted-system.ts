@@ -49,9 +49,9 @@ export class RestrictedSystem implements TransitionSystem {
     return this.expand(zone);
   }
 
-  /** With the graph in the zone's state. */
-  protected expand(zone: Federation): Marks {
-    this.graph.forEachMove(zone, this.visit);
+  /** With the graph in the zone's state. `leaders` is as for `forEachMove`. */
+  protected expand(zone: Federation, leaders?: Uint8Array): Marks {
+    this.graph.forEachMove(zone, this.visit, undefined, leaders);
     return NO_MARKS;
   }
 

@@ -116,8 +116,8 @@ export class ZoneGraph<Backend extends Zones = Zones> {
   }
 
   /** Visits the moves of the network's current state, as far as they concern `set`, or with a timing its future. */
-  forEachMove(set: Federation, visit: MoveVisitor, timing?: Timing): void {
-    this.network.forEachMove(visit, this.scope.enter(set, timing));
+  forEachMove(set: Federation, visit: MoveVisitor, timing?: Timing, leaders?: Uint8Array): void {
+    this.network.forEachMove(visit, this.scope.enter(set, timing), leaders);
   }
 
   /** Puts the network in its initial state, updates `source`, and gives the one valuation that runs start from. */

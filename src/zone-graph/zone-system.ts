@@ -1,6 +1,7 @@
 import type { Move } from "../network/semantics/network.ts";
 import { EMPTY } from "../zones/zones.ts";
 import { StepCache } from "./step-cache.ts";
+import type { StubbornSets } from "./stubborn-sets.ts";
 import {
   COMMITTED,
   type EdgeSink,
@@ -13,18 +14,20 @@ import {
 } from "./system.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
-/** The zone graph as it is, as a transition system. */
+/** The zone graph as a transition system: as it is, or with only the moves of stubborn sets. */
 export class ZoneSystem implements TransitionSystem {
   readonly width: number;
   readonly prefetch: TransitionSystem["prefetch"];
   private readonly graph: ZoneGraph;
   private readonly steps: StepCache;
+  private readonly stubborn: StubbornSets | undefined;
   private sink: EdgeSink = { offer: () => {} };
   private faults = IGNORE_FAULTS;
 
-  constructor(graph: ZoneGraph) {
+  constructor(graph: ZoneGraph, stubborn?: StubbornSets) {
     const { network, context } = graph;
     this.graph = graph;
+    this.stubborn = stubborn;
     this.width = network.layout.stateWords;
     this.steps = new StepCache(graph, context);
     // A zone prunes the moves only if the host has it.
@@ -40,8 +43,9 @@ export class ZoneSystem implements TransitionSystem {
     this.sink = sink;
     this.faults = faults;
     this.graph.network.load(words, offset);
+    const leaders = this.stubborn?.leadersIn(zone);
     this.steps.enter(zone);
-    this.graph.forEachMove(zone, this.follow);
+    this.graph.forEachMove(zone, this.follow, undefined, leaders);
     return NO_MARKS;
   }
 

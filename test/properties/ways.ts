@@ -31,6 +31,7 @@ const REDUCTIONS: Record<keyof Reductions, unknown> = {
 /** Every threshold at zero, so that a small model meets what otherwise only a long search does. */
 const EAGER: Partial<Settings> = {
   uncachedStates: 0,
+  alwaysStubborn: true,
   soloEffort: -Infinity,
   probing: { first: 1, share: 2 },
   mergingThreshold: 2,

@@ -77,6 +77,8 @@ function multipliesPieces(model: CheckedModel): boolean {
 export class Network implements SyncSink {
   readonly model: CheckedModel;
   readonly layout: Layout;
+  readonly ranges: Ranges;
+  readonly effects: Effects;
   readonly machine: Machine;
   readonly compiler: Compiler;
   readonly automata: Automata;
@@ -135,6 +137,7 @@ export class Network implements SyncSink {
     const pace = paceOf(poll);
     const ranges = new Ranges(model, pace);
     this.model = model;
+    this.ranges = ranges;
     this.localisation = localisation;
     this.needsScope = multipliesPieces(model) || observed.some((each) => isWide(each, true) || isWide(each, false));
     this.layout = new Layout(model, ranges, observed, pace, reserve);
@@ -151,6 +154,7 @@ export class Network implements SyncSink {
     this.source = this.initialState.slice();
     this.locations = Int32Array.from(model.processes, ({ initial }) => initial);
     const effects = new Effects(model, this.layout, pace);
+    this.effects = effects;
     refuseDependentBranches(model, this.layout, effects, pace);
     this.compiler = new Compiler(this.layout, this.machine, effects, localisation);
     this.automata = new Automata(model, this.compiler);
@@ -197,9 +201,10 @@ export class Network implements SyncSink {
 
   /**
    * Visits the moves of the current state, and returns to that state. Their guards are right within the scope, and a move
-   * that it rules out may be left out. Not re-entrant.
+   * that it rules out may be left out. Given `leaders`, a mask by process, it lists only the moves whose sender or lone
+   * process is in it. Not re-entrant.
    */
-  forEachMove(visit: MoveVisitor, scope: Scope = EVERYWHERE): void {
+  forEachMove(visit: MoveVisitor, scope: Scope = EVERYWHERE, leaders?: Uint8Array): void {
     const { source, words, priorities } = this;
     for (let word = 0; word < source.length; word++) source[word] = words[word];
     this.visit = visit;
@@ -209,7 +214,7 @@ export class Network implements SyncSink {
     priorities?.clear();
     this.supervisor?.enter();
     this.traits = this.automata.traitsOf(this.locations);
-    this.synchroniser.enumerate(scope, (this.traits & COMMITTED) !== 0);
+    this.synchroniser.enumerate(scope, (this.traits & COMMITTED) !== 0, leaders);
     if (priorities) this.fireByRank(priorities);
   }
 

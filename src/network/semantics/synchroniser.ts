@@ -73,11 +73,11 @@ export class Synchroniser {
   }
 
   /** The vectors and their guards are right within the scope. */
-  enumerate(scope: Scope, needsCommitted: boolean): void {
+  enumerate(scope: Scope, needsCommitted: boolean, leaders?: Uint8Array): void {
     this.scope = scope;
     this.needsCommitted = needsCommitted;
     this.onlyUrgent = false;
-    this.leadAll();
+    this.leadAll(leaders);
   }
 
   /**
@@ -98,10 +98,11 @@ export class Synchroniser {
     this.poll();
   }
 
-  private leadAll(): void {
+  private leadAll(leaders?: Uint8Array): void {
     const { automata, locations, onlyUrgent } = this;
     this.isDone = false;
     for (let process = 0; process < locations.length; process++) {
+      if (leaders?.[process] === 0) continue;
       const location = automata.location(process, locations[process]);
       const isAllowed = location.isCommitted || !this.needsCommitted;
       const edges = onlyUrgent ? location.urgentLeading : location.leading;
