@@ -14,6 +14,8 @@ export interface ImmediateZones extends Zones {
   /** As `includes`. */
   contains(outer: Federation, inner: Federation): boolean;
   relationOf(first: Federation, second: Federation): Relation;
+  /** How many zones the set has. */
+  sizeOf(set: Federation): number;
   /** As `keep`. */
   store(set: Federation): Stored;
   /** The tightest bound on `clock i - clock j` that all of a set respects. The set must not be empty. */

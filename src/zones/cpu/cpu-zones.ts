@@ -164,6 +164,10 @@ export class CpuZones implements ImmediateZones {
     return ((first === EMPTY ? 1 : 0) | (second === EMPTY ? 2 : 0)) as Relation;
   }
 
+  sizeOf(set: Federation): number {
+    return set === EMPTY ? 0 : Math.max(1, -this.pool.shapeOf(set));
+  }
+
   store(set: Federation): Stored {
     return set === EMPTY ? EMPTY : (this.kernels.keep(set) as Stored);
   }
