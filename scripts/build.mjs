@@ -32,7 +32,10 @@ function filesBelow(folder) {
 
 /** Covers the compiler's output too, so that a deleted or edited one counts as stale. */
 function kernelFingerprint() {
-  const sources = [...filesBelow("kernels"), ...filesBelow("src/zones/cpu")];
+  const sources = [
+    ...filesBelow("kernels"),
+    ...filesBelow("src").filter((path) => /(kernels|moves)\.generated\.ts$/.test(path)),
+  ];
   const hash = createHash("sha256");
   for (const path of ["scripts/build-kernels.mjs", ...sources.sort()]) hash.update(path).update(readFileSync(path));
   return hash.digest("hex");

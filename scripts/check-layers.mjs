@@ -9,7 +9,7 @@ const LAYERS = `
   language language/evaluation language/parse language/check documents
   zones zones/cpu zones/gpu platform
   reference
-  network network/analysis network/codegen network/semantics
+  network network/analysis network/codegen network/semantics network/compiled
   context zone-graph search search/lists parallel
   verify games traces strategies strategies/export strategies/validation certify simulate
   public engine api .

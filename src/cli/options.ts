@@ -37,6 +37,7 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   partialOrder: "follow every order of independent moves",
   slicing: "keep the processes and variables that cannot affect the query",
   currentBounds: "extrapolate by the largest values that variables may take",
+  compiledMoves: "never compile the successor function to WebAssembly",
 };
 
 const REDUCTION_NAMES = Object.keys(REDUCTIONS) as (keyof Reductions)[];

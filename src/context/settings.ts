@@ -11,7 +11,7 @@ export interface Settings {
   readonly symmetry: boolean;
   readonly slicing: boolean;
   readonly currentBounds: boolean;
-  /** This and the next eight apply only with immediate zones. */
+  /** This and the next nine apply only with immediate zones. */
   readonly largeZonesFirst: boolean;
   readonly stepCache: boolean;
   readonly aluSubsumption: boolean;
@@ -21,10 +21,13 @@ export interface Settings {
   readonly deepProbes: boolean;
   readonly localTime: boolean;
   readonly partialOrder: boolean;
+  readonly compiledMoves: boolean;
   /** How many states a search expands before it uses the step cache. */
   readonly uncachedStates: number;
   /** Whether a search looks for a stubborn set in every state, even while that does not pay. */
   readonly alwaysStubborn?: boolean;
+  /** How many it expands before it compiles its moves, if not the usual number. */
+  readonly uncompiledStates?: number;
   /** How many convex pieces a state may list before its zone is used to prune them, if not the default. */
   readonly unprunedPieces?: number;
   readonly threads: number;

@@ -64,6 +64,7 @@ function settingsOf(
     partialOrder: reductions.partialOrder ?? true,
     slicing: reductions.slicing ?? true,
     currentBounds: reductions.currentBounds ?? true,
+    compiledMoves: reductions.compiledMoves ?? true,
     handicaps: reductions.handicaps ?? true,
     deepProbes: search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: reductions.largeZonesFirst ?? true,

@@ -85,6 +85,7 @@ const REDUCTION_RULES: Readonly<Record<keyof Reductions, Rule>> = {
   partialOrder: SWITCH,
   slicing: SWITCH,
   currentBounds: SWITCH,
+  compiledMoves: SWITCH,
 };
 
 const VERIFY_RULES: Readonly<Record<keyof VerifyOptions | "certify", Rule>> = {

@@ -110,6 +110,8 @@ export interface Reductions {
   readonly slicing?: boolean;
   /** Extrapolate by the values that variables have, instead of the largest that they may take. */
   readonly currentBounds?: boolean;
+  /** In a long search, compile the successor function to WebAssembly. */
+  readonly compiledMoves?: boolean;
 }
 
 export interface VerifyOptions extends TraceOptions, StrategyOptions {

@@ -89,7 +89,11 @@ export class ReachabilitySearch implements WorkerTask {
     const visible = this.predicates.map(
       (predicate, at) => ({ predicate, polarity: at > 0 ? "both" : polarity }) as const,
     );
-    const system = new ZoneSystem(this.graph, StubbornSets.of(this.graph, visible, "states"));
+    const system = new ZoneSystem(
+      this.graph,
+      StubbornSets.of(this.graph, visible, "states"),
+      keepsPaths ? "vector" : "nothing",
+    );
     const simulates =
       settings.aluSubsumption && !keepsPaths && allowsSimulation(job.abstraction, network, this.predicates);
     this.stored = new CoveringList(this.width, context, {

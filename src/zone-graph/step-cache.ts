@@ -4,15 +4,16 @@ import { EFFORT_OF_STEP } from "../context/counts.ts";
 import type { ClockFormula, Conjunction } from "../network/clock-formula.ts";
 import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, type Stored } from "../zones/zones.ts";
-import type { StepKey } from "./step-key.ts";
+import type { Change, StepKey } from "./step-key.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
 // The fields of a row.
 const ZONE = 0;
 const SOURCE_KEY = 1;
-const CHANGE = 2;
-const RESULT = 3;
-const ROW = 4;
+const PATTERN = 2;
+const POSITION = 3;
+const RESULT = 4;
+const ROW = 5;
 
 const FIRST_ROWS = 1 << 8;
 const MOST_ROWS = 1 << 18;
@@ -33,8 +34,10 @@ export class StepCache {
   private pauseLeft: number;
   private nextPause = CREDIT;
   private zone: Stored = EMPTY;
+  /** Of the change that was last looked up. */
+  private position = NO_KEY;
   private hasSourceClocks = false;
-  private readonly key: StepKey | undefined;
+  readonly key: StepKey | undefined;
   /** The key, unless the cache is paused. */
   private keyInUse: StepKey | undefined;
   private readonly graph: ZoneGraph;
@@ -65,12 +68,23 @@ export class StepCache {
 
   /** During a visit: as the graph's `successor`. */
   successor(guard: Conjunction): Federation {
+    const change = this.keyInUse?.changeBy(guard);
+    const known = change && this.remembered(change);
+    if (known !== undefined) return known;
+    const result = this.compute(guard);
+    return change && this.position !== NO_KEY ? this.remember(change, result) : result;
+  }
+
+  /** The successor of the source by a change, if it is in the cache. */
+  remembered(change: Change): Stored | undefined {
     const { keyInUse: key, rows, zone } = this;
-    const change = key ? key.changeBy(guard) : NO_KEY;
-    if (!key || change === NO_KEY) return this.compute(guard);
-    const at = rowOf(zone, key.sourceKey, change, rows);
-    const isKnown = rows[at + ZONE] === zone && rows[at + SOURCE_KEY] === key.sourceKey && rows[at + CHANGE] === change;
-    if (!isKnown) return this.remember(at, key.sourceKey, change, this.compute(guard));
+    if (!key) return undefined;
+    const { sourceKey } = key;
+    const position = key.positionOf(change);
+    const at = rowOf(zone, sourceKey, change.pattern, position, rows);
+    this.position = position;
+    if (rows[at + ZONE] !== zone || rows[at + SOURCE_KEY] !== sourceKey) return undefined;
+    if (rows[at + PATTERN] !== change.pattern || rows[at + POSITION] !== position) return undefined;
     if (this.credit < 16 * CREDIT) this.credit += WORTH_OF_HIT;
     this.context.counts.effort++;
     return rows[at + RESULT] as Stored;
@@ -99,13 +113,16 @@ export class StepCache {
     return this.withSourceClocks().successor(this.zone, guard);
   }
 
-  private remember(at: number, sourceKey: number, change: number, result: Federation): Stored {
-    const { rows } = this;
+  private remember({ pattern }: Change, result: Federation): Stored {
+    const { rows, position } = this;
+    const { sourceKey } = this.key as StepKey;
+    const at = rowOf(this.zone, sourceKey, pattern, position, rows);
     // There is a key only with immediate zones.
     const stored = (this.context.zones as ImmediateZones).store(result);
     rows[at + ZONE] = this.zone;
     rows[at + SOURCE_KEY] = sourceKey;
-    rows[at + CHANGE] = change;
+    rows[at + PATTERN] = pattern;
+    rows[at + POSITION] = position;
     rows[at + RESULT] = stored;
     this.credit--;
     if (++this.written > rows.length / ROW && rows.length < ROW * MOST_ROWS) this.grow();
@@ -117,14 +134,15 @@ export class StepCache {
     this.context.budget.reserve(3 * old.byteLength);
     this.rows = new Int32Array(4 * old.length);
     for (let from = 0; from < old.length; from += ROW) {
-      const to = rowOf(old[from + ZONE], old[from + SOURCE_KEY], old[from + CHANGE], this.rows);
+      const to = rowOf(old[from + ZONE], old[from + SOURCE_KEY], old[from + PATTERN], old[from + POSITION], this.rows);
       for (let field = 0; field < ROW; field++) this.rows[to + field] = old[from + field];
     }
   }
 }
 
-/** The rows of one source lie together, so that its moves read few cache lines. */
-function rowOf(zone: number, sourceKey: number, change: number, rows: Int32Array): number {
-  const hash = Math.imul(Math.imul(zone, 0x9e3779b1) + sourceKey, 0x85ebca6b);
-  return (ROW * ((hash >>> 10) + change)) & (rows.length - 1);
+function rowOf(zone: number, sourceKey: number, pattern: number, position: number, rows: Int32Array): number {
+  const source = Math.imul(Math.imul(zone, 0x9e3779b1) + sourceKey, 0x85ebca6b);
+  const hash = Math.imul(source + Math.imul(pattern, 0xc2b2ae35) + position, 0x9e3779b1);
+  // There are 2 ** n rows, so the length has n + 3 bits.
+  return ROW * (hash >>> (Math.clz32(rows.length) + 3));
 }

@@ -7,29 +7,44 @@ import { FREE } from "../zones/zones.ts";
 
 /** What a location adds to the active clocks, their bounds and the invariant. */
 interface LocationKey {
+  readonly process: number;
   readonly clocks: readonly number[];
   /** Equal for locations that add the same, up to a renaming of clocks. */
   readonly pattern: number;
-  /** Equal for locations that add exactly the same. */
+  /** Equal for locations of one process that add exactly the same. */
   readonly identity: number;
 }
 
+/** What a move does to the clocks, whatever its source. */
+export interface Change {
+  /** Equal for changes that differ only by a renaming of their operands. */
+  readonly pattern: number;
+  /** The processes that it moves and the clocks that it names, which are numbered on after the processes. */
+  readonly operands: readonly number[];
+}
+
+const CHANGE_BYTES = 100;
+
 /**
  * Tells steps apart without building them. A step speaks of slots, not of clocks, so it depends only on the patterns of
- * the source's locations and on what the move changes in them. Processes that are alike thus share their steps.
+ * the source's locations, the pattern of the change, and the position of its operands. Processes that are alike thus share
+ * their steps.
  */
 export class StepKey {
   /** Of the source; NO_KEY once there are too many. */
   sourceKey = NO_KEY;
   /** By process, in the source. */
   readonly locations: Int32Array;
+  /** By operand: the places, and then the names. */
+  private readonly positions: Int32Array;
+  /** How many each of them takes. */
+  private readonly bits: number;
   /** By process: twice the number of earlier processes with active clocks, plus one if it has any itself. */
   private readonly places: Int32Array;
-  /** By clock: its slot in the source. The clocks that a move activates are numbered on from there. */
+  /** By clock: its slot in the source. */
   private readonly names: Int32Array;
   private readonly named: Int32Array;
   private nameCount = 1;
-  private dimension = 1;
   /** How many clocks are active in every state, clock 0 among them. */
   private readonly permanent: number;
   /** By location, with those of each process in a row. */
@@ -38,7 +53,11 @@ export class StepKey {
   private readonly encoding: number[] = [];
   private readonly patterns: ListStore;
   private readonly sourceKeys: KeyTable;
-  private readonly changes: KeyTable;
+  private readonly changeKeys: KeyTable;
+  private readonly changes: Change[] = [];
+  private readonly longPositions: KeyTable;
+  private readonly byIdentity = new Map<number, LocationKey>();
+  private readonly budget: Budget;
   private readonly network: Network;
 
   /** `everywhere` is as for `ActiveClocks`. */
@@ -51,12 +70,17 @@ export class StepKey {
     });
     this.patterns = new ListStore(budget);
     this.sourceKeys = new KeyTable(budget);
-    this.changes = new KeyTable(budget);
+    this.changeKeys = new KeyTable(budget);
+    this.longPositions = new KeyTable(budget);
+    this.budget = budget;
     this.locations = new Int32Array(locations.length);
-    this.places = new Int32Array(locations.length);
-    this.names = new Int32Array(layout.clockNames.length).fill(FREE, 1);
+    this.positions = new Int32Array(locations.length + layout.clockNames.length);
+    this.bits = 32 - Math.clz32(Math.max(2 * locations.length + 1, layout.clockNames.length));
+    this.places = this.positions.subarray(0, locations.length);
+    this.names = this.positions.subarray(locations.length).fill(FREE, 1);
     this.named = new Int32Array(layout.clockNames.length);
-    for (let at = 0; at < everywhere.length; at += 3) this.name(everywhere[at]);
+    for (let at = 0; at < everywhere.length; at += 3)
+      if (this.names[everywhere[at]] === FREE) this.names[everywhere[at]] = this.nameCount++;
     this.permanent = this.nameCount;
   }
 
@@ -64,7 +88,7 @@ export class StepKey {
   enter(): void {
     const { locations, places, names, named, locationKeys, firstLocation, encoding } = this;
     const current = this.network.locations;
-    this.keepNames(this.permanent);
+    for (let name = this.permanent; name < this.nameCount; name++) names[named[name]] = FREE;
     let place = 0;
     let length = 0;
     let nameCount = this.permanent;
@@ -88,70 +112,91 @@ export class StepKey {
         }
       }
     }
-    this.dimension = this.nameCount = nameCount;
+    this.nameCount = nameCount;
     this.sourceKey = this.sourceKeys.numberOf(encoding, length);
   }
 
-  /** During a visit: numbers what the move does through one conjunction of its guard, or gives NO_KEY. */
-  changeBy(guard: Conjunction): number {
-    const { locations, names, locationKeys, firstLocation, encoding } = this;
+  /** During a visit: what the move does through one conjunction of its guard, unless that cannot be told. */
+  changeBy(guard: Conjunction): Change | undefined {
+    const { locations, encoding } = this;
     const { delayCondition, machine, locations: targets, movedFrom, movedEnd } = this.network;
-    if (
-      this.sourceKey === NO_KEY ||
-      (delayCondition.varies && delayCondition.stopped.length + delayCondition.drifting.length > 0)
-    )
-      return NO_KEY;
+    const { varies, delays, varyingPart } = delayCondition;
+    if (varies && delayCondition.stopped.length + delayCondition.drifting.length > 0) return undefined;
     let length = 0;
     for (let process = movedFrom; process < movedEnd; process++) {
-      const target = targets[process];
-      if (target === locations[process]) continue;
-      const { clocks, pattern, identity } =
-        locationKeys[firstLocation[process] + target] ?? this.describe(process, target);
-      if (identity === locationKeys[firstLocation[process] + locations[process]]?.identity) continue;
-      encoding[length++] = this.places[process];
-      encoding[length++] = pattern;
-      for (let at = 0; at < clocks.length; at++) encoding[length++] = this.name(clocks[at]);
+      if (targets[process] === locations[process]) continue;
+      const timing = this.timingOf(process, locations[process], targets[process]);
+      if (timing > 0) encoding[length++] = timing;
     }
-    encoding[length++] = ~(4 * guard.length + (delayCondition.varies ? 2 : 0) + (delayCondition.delays ? 1 : 0));
+    const moved = length;
+    encoding[length++] = ~(2 * guard.length + (delays ? 1 : 0));
     for (let at = 0; at < guard.length; at += 3) {
-      encoding[length++] = pair(names[guard[at]], names[guard[at + 1]]);
+      encoding[length++] = pair(guard[at], guard[at + 1]);
       encoding[length++] = guard[at + 2] | 0;
     }
-    if (delayCondition.varies) length = this.encodeInvariant(length);
+    const { words } = varyingPart;
+    const invariantLength = varies ? varyingPart.length : 0;
+    encoding[length++] = invariantLength;
+    for (let at = 0; at < invariantLength; at += 3) {
+      encoding[length++] = pair(words[at], words[at + 1]);
+      encoding[length++] = words[at + 2];
+    }
     const { assigned, count, sources, offsets } = machine.resets;
     for (let at = 0; at < count; at++) {
-      const clock = assigned[at];
-      if (names[clock] === FREE) continue;
-      encoding[length++] = pair(names[clock], names[sources[clock]]);
-      encoding[length++] = offsets[clock];
+      encoding[length++] = pair(assigned[at], sources[assigned[at]]);
+      encoding[length++] = offsets[assigned[at]];
     }
-    if (this.nameCount > this.dimension) this.keepNames(this.dimension);
-    return this.changes.numberOf(encoding, length);
+    const number = this.changeKeys.numberOf(encoding, length);
+    if (number === this.changes.length) this.changes.push(this.newChange(moved, guard.length / 3, length));
+    return number === NO_KEY ? undefined : this.changes[number];
   }
 
-  private encodeInvariant(start: number): number {
-    const { encoding, names } = this;
-    const { words, length } = this.network.delayCondition.invariant;
-    let end = start;
-    encoding[end++] = length;
-    for (let at = 0; at < length; at += 3) {
-      encoding[end++] = pair(names[words[at]], names[words[at + 1]]);
-      encoding[end++] = words[at + 2];
+  /** Where the processes and clocks of a change are in the source, as one number; or NO_KEY. */
+  positionOf({ operands }: Change): number {
+    const { positions, bits, encoding } = this;
+    const { length } = operands;
+    if (this.sourceKey === NO_KEY) return NO_KEY;
+    if (length * bits > 30) {
+      for (let at = 0; at < length; at++) encoding[at] = positions[operands[at]];
+      return this.longPositions.numberOf(encoding, length);
     }
-    return end;
+    let position = 0;
+    for (let at = 0; at < length; at++) position = (position << bits) + positions[operands[at]] - FREE;
+    return position;
   }
 
-  private name(clock: number): number {
-    if (this.names[clock] === FREE) {
-      this.named[this.nameCount] = clock;
-      this.names[clock] = this.nameCount++;
-    }
-    return this.names[clock];
+  /** Equal for two moves of a process only if they change the same in its location; 0 if that is nothing. */
+  timingOf(process: number, source: number, target: number): number {
+    const { identity } = this.keyOf(process, target);
+    return identity === this.keyOf(process, source).identity ? 0 : identity + 1;
   }
 
-  private keepNames(count: number): void {
-    for (let name = count; name < this.nameCount; name++) this.names[this.named[name]] = FREE;
-    this.nameCount = count;
+  /** From the encoding, which starts with so many moved processes and then has so many constraints in its guard. */
+  private newChange(moved: number, guardSize: number, length: number): Change {
+    const { encoding, patterns, locations } = this;
+    const operands = new Map<number, number>();
+    const operand = (position: number): void => {
+      if (!operands.has(position)) operands.set(position, operands.size);
+      patterns.push(operands.get(position) as number);
+    };
+    const clock = (number: number): void => (number === 0 ? patterns.push(-1) : operand(locations.length + number));
+    for (const timing of encoding.slice(0, moved)) {
+      const { process, pattern, clocks } = this.byIdentity.get(timing - 1) as LocationKey;
+      operand(process);
+      patterns.push(pattern);
+      clocks.forEach(clock);
+    }
+    for (let at = moved; at < length; at++) {
+      const isCount = at === moved || at === moved + 1 + 2 * guardSize;
+      if (!isCount) for (const each of [encoding[at] >> 16, encoding[at++] & 0xffff]) clock(each);
+      patterns.push(encoding[at]);
+    }
+    this.budget.reserve(CHANGE_BYTES + 8 * operands.size);
+    return { pattern: patterns.finish(), operands: [...operands.keys()] };
+  }
+
+  private keyOf(process: number, location: number): LocationKey {
+    return this.locationKeys[this.firstLocation[process] + location] ?? this.describe(process, location);
   }
 
   private describe(process: number, location: number): LocationKey {
@@ -159,13 +204,16 @@ export class StepKey {
     const bounds = this.network.bounds.atLocation[process][location];
     const invariant = this.network.automata.location(process, location).fixedInvariant ?? [];
     const clocks = bounds.filter((_, at) => at % 3 === 0);
-    const encode = (rename: (clock: number) => number): number => {
+    const encode = (owner: number, rename: (clock: number) => number): number => {
+      patterns.push(owner);
       patterns.push(bounds.length);
       for (const [at, value] of bounds.entries()) patterns.push(at % 3 === 0 ? rename(value) : value);
       for (const [at, value] of invariant.entries()) patterns.push(at % 3 < 2 ? rename(value) : value);
       return patterns.finish();
     };
-    const key = { clocks, pattern: encode((clock) => clocks.indexOf(clock)), identity: encode((clock) => clock) };
+    const pattern = encode(-1, (clock) => clocks.indexOf(clock));
+    const key = { process, clocks, pattern, identity: encode(process, (clock) => clock) };
+    this.byIdentity.set(key.identity, key);
     this.locationKeys[this.firstLocation[process] + location] = key;
     return key;
   }

@@ -1,5 +1,6 @@
 import type { Move } from "../network/semantics/network.ts";
 import { EMPTY } from "../zones/zones.ts";
+import { CompiledSuccessors, type MoveDetail } from "./compiled-successors.ts";
 import { StepCache } from "./step-cache.ts";
 import type { StubbornSets } from "./stubborn-sets.ts";
 import {
@@ -21,15 +22,17 @@ export class ZoneSystem implements TransitionSystem {
   private readonly graph: ZoneGraph;
   private readonly steps: StepCache;
   private readonly stubborn: StubbornSets | undefined;
+  private readonly compiled: CompiledSuccessors | undefined;
   private sink: EdgeSink = { offer: () => {} };
   private faults = IGNORE_FAULTS;
 
-  constructor(graph: ZoneGraph, stubborn?: StubbornSets) {
+  constructor(graph: ZoneGraph, stubborn?: StubbornSets, detail: MoveDetail = "all") {
     const { network, context } = graph;
     this.graph = graph;
     this.stubborn = stubborn;
     this.width = network.layout.stateWords;
     this.steps = new StepCache(graph, context);
+    this.compiled = CompiledSuccessors.of(graph, this.steps, this.follow, detail);
     // A zone prunes the moves only if the host has it.
     this.prefetch = network.needsScope && !context.isImmediate() ? (zones) => graph.copies.fetch(zones) : undefined;
   }
@@ -45,7 +48,7 @@ export class ZoneSystem implements TransitionSystem {
     this.graph.network.load(words, offset);
     const leaders = this.stubborn?.leadersIn(zone);
     this.steps.enter(zone);
-    this.graph.forEachMove(zone, this.follow, undefined, leaders);
+    if (!this.compiled?.offerTo(sink, leaders)) this.graph.forEachMove(zone, this.follow, undefined, leaders);
     return NO_MARKS;
   }
 

@@ -10,6 +10,7 @@ import { Questioner } from "../random/queries.ts";
 import { listsIn, reduce } from "../random/reduce.ts";
 import { print, type Sketch } from "../random/sketch.ts";
 import type { Complaint } from "./campaign.ts";
+import { compareCompiledMoves } from "./compiled-moves.ts";
 import { ask, CERTIFIED, describeWay, everyWay, ON_THREADS, someWay, type Way } from "./ways.ts";
 
 /** One network in so many mixes any features and gets every kind of query, or has one asked in every way, or on threads. */
@@ -148,5 +149,5 @@ export async function networkTrial(dice: Dice, index: number): Promise<string[]>
       if (!(error instanceof TooManyRegions)) throw error;
     });
   }
-  return answers;
+  return [...answers, ...compareCompiledMoves(model, sketch, dice)];
 }

@@ -7,6 +7,7 @@ import { type Outcome, outcomeOf, randomProgram } from "../random/programs.ts";
 import { reduce } from "../random/reduce.ts";
 import { print } from "../random/sketch.ts";
 import type { Complaint } from "./campaign.ts";
+import { compareCompiledMoves } from "./compiled-moves.ts";
 import { ask } from "./ways.ts";
 
 /** A query that reads fewer variables lets the engine forget more. */
@@ -46,7 +47,10 @@ export async function programTrial(dice: Dice): Promise<string[]> {
   const percent = dice.pick([0, 15, 40]);
   const read = new Set(outcome.facts.filter(() => dice.chance(percent)).map((fact) => fact.split(" ")[0]));
   const first = await complaintAbout(outcome, read);
-  if (!first) return [outcome.isInvalid ? "invalid" : "valid"];
+  if (!first) {
+    const model = new LoadedModel(print(outcome.sketch), { file: "random.xta" });
+    return [outcome.isInvalid ? "invalid" : "valid", ...compareCompiledMoves(model, outcome.sketch, dice)];
+  }
   let complaint = first;
   const { declarations, steps, ...hooks } = program;
   // The inside of a declaration or a term must stay as it is, since its meaning would not follow its text.

@@ -11,7 +11,9 @@ import "./independent-suite.ts";
 const LONG = { timeout: 600_000 * Math.max(1, RUNS) };
 
 test("programs compute what the generator's own evaluator does", LONG, async () => {
-  expect(gapsOf(await campaign(sized(80, 120), programTrial), { valid: 0.6, invalid: 0.04 })).toEqual([]);
+  expect(gapsOf(await campaign(sized(80, 120), programTrial), { valid: 0.6, invalid: 0.04, compiled: 0.8 })).toEqual(
+    [],
+  );
 });
 
 test("networks have the answers of the reference's region graph, however they are searched", LONG, async () => {
@@ -25,6 +27,8 @@ test("networks have the answers of the reference's region graph, however they ar
     "liveness not-satisfied": 0.04,
     "measure satisfied": 0.06,
     certified: 0.1,
+    compiled: 0.5,
+    "given up": 0.05,
   };
   expect(gapsOf(await campaign(sized(90, 140), networkTrial), shares)).toEqual([]);
 });

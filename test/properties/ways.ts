@@ -26,12 +26,14 @@ const REDUCTIONS: Record<keyof Reductions, unknown> = {
   partialOrder: true,
   slicing: true,
   currentBounds: true,
+  compiledMoves: true,
 };
 
 /** Every threshold at zero, so that a small model meets what otherwise only a long search does. */
 const EAGER: Partial<Settings> = {
   uncachedStates: 0,
   alwaysStubborn: true,
+  uncompiledStates: 0,
   soloEffort: -Infinity,
   probing: { first: 1, share: 2 },
   mergingThreshold: 2,

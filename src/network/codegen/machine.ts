@@ -10,7 +10,8 @@ import { NondeterministicChoices } from "../choices.ts";
 import { ALWAYS, and, type ClockFormula, type Conjunction, comparison, NEVER } from "../clock-formula.ts";
 import { Resets } from "../resets.ts";
 
-const FIELDS = 6;
+/** Of each cell: its word, shift, mask and base, and the least and greatest value of its type. */
+export const FIELDS = 6;
 const ITERATIONS_BETWEEN_POLLS = 1 << 16;
 /** As much work as one turn of a short loop. */
 const LEAVES_IN_AN_ITERATION = 16;
@@ -43,14 +44,15 @@ export class Machine {
   private readonly kinds: Uint8Array;
   private readonly layout: Layout;
 
-  constructor(layout: Layout, pace: Pace = UNLIMITED) {
+  /** `shared` has arrays of the right lengths, for code that finds them in a memory of its own. */
+  constructor(layout: Layout, pace: Pace = UNLIMITED, shared?: Record<"words" | "fields", Int32Array>) {
     this.layout = layout;
-    this.words = new Int32Array(layout.words);
+    this.words = shared?.words ?? new Int32Array(layout.words);
     const { cells } = layout;
     this.reals = new Float64Array(cells.length);
     this.resets = new Resets(layout.clockNames.length);
     this.kinds = new Uint8Array(cells.length);
-    this.fields = new Int32Array(FIELDS * cells.length);
+    this.fields = shared?.fields ?? new Int32Array(FIELDS * cells.length);
     cells.forEach((cell, address) => {
       pace();
       const { type, initial } = cell;
@@ -266,7 +268,7 @@ export class Machine {
     this.refuse(`a clock meets ${value}, but only whole numbers up to ${MAX_CONSTANT} are supported`, site);
   }
 
-  private textAt(site: number): string {
+  protected textAt(site: number): string {
     return textOf(this.sites[site]).replace(/\s+/g, " ").slice(0, 80);
   }
 }

@@ -15,6 +15,8 @@ export class DelayCondition implements SyncSink {
   isCommitted = false;
   /** Set if an edge on an urgent channel is enabled under a clock guard, so that `delays` cannot be told. */
   refusal: Fault | undefined;
+  /** If it varies, the part of the invariant that does. */
+  readonly varyingPart = new Constraints();
   private readonly constraints = new Constraints();
   private isGathered = true;
   private readonly model: CheckedModel;
@@ -124,13 +126,17 @@ export class DelayCondition implements SyncSink {
   }
 
   private gather(): boolean {
-    const { automata, locations, constraints } = this;
+    const { automata, locations, constraints, varyingPart } = this;
     this.isGathered = true;
     constraints.clear();
+    varyingPart.clear();
     for (let process = 0; process < locations.length; process++) {
-      const own = automata.location(process, locations[process]).fixedInvariant ?? this.invariantOf(process);
+      const { fixedInvariant } = automata.location(process, locations[process]);
+      const own = fixedInvariant ?? this.invariantOf(process);
       if (!own) return false;
       for (let at = 0; at < own.length; at += 3) constraints.add(own[at], own[at + 1], own[at + 2] as Bound);
+      if (fixedInvariant) continue;
+      for (let at = 0; at < own.length; at += 3) varyingPart.add(own[at], own[at + 1], own[at + 2] as Bound);
     }
     return true;
   }

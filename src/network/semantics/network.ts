@@ -205,17 +205,18 @@ export class Network implements SyncSink {
    * process is in it. Not re-entrant.
    */
   forEachMove(visit: MoveVisitor, scope: Scope = EVERYWHERE, leaders?: Uint8Array): void {
-    const { source, words, priorities } = this;
-    for (let word = 0; word < source.length; word++) source[word] = words[word];
-    this.visit = visit;
-    this.scope = scope;
-    // A limit may have cut the last visit short.
-    this.machine.resets.clear();
+    const { priorities } = this;
+    this.begin(visit, scope);
     priorities?.clear();
     this.supervisor?.enter();
-    this.traits = this.automata.traitsOf(this.locations);
     this.synchroniser.enumerate(scope, (this.traits & COMMITTED) !== 0, leaders);
     if (priorities) this.fireByRank(priorities);
+  }
+
+  /** Visits one move of the current state, which must be enabled. This is not for priorities or a supervisor. */
+  fireAlone(vector: SyncVector, guard: ClockFormula, visit: MoveVisitor): void {
+    this.begin(visit, EVERYWHERE);
+    this.accept(vector, guard, -1, undefined);
   }
 
   /** During a visit: the remaining moves are of no interest, and may be left out. */
@@ -259,6 +260,16 @@ export class Network implements SyncSink {
     } else {
       this.fire(vector, guard);
     }
+  }
+
+  private begin(visit: MoveVisitor, scope: Scope): void {
+    const { source, words } = this;
+    for (let word = 0; word < source.length; word++) source[word] = words[word];
+    this.visit = visit;
+    this.scope = scope;
+    // A limit may have cut the last visit short.
+    this.machine.resets.clear();
+    this.traits = this.automata.traitsOf(this.locations);
   }
 
   /** Extends `branched` by the rest of the vector, with every way through the branch points. */

@@ -1,3 +1,4 @@
+import { compileBase64 } from "../../base/wasm.ts";
 import { BoundOverflow, PoolExhausted } from "../zones.ts";
 import { KERNELS_BASE64 } from "./kernels.generated.ts";
 
@@ -47,13 +48,6 @@ export const MAX_POOL_BYTES = 0xffff * PAGE_BYTES;
 
 let compiled: WebAssembly.Module | undefined;
 
-function compile(): WebAssembly.Module {
-  const text = atob(KERNELS_BASE64);
-  const binary = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) binary[at] = text.charCodeAt(at);
-  return new WebAssembly.Module(binary);
-}
-
 function newMemory(initialBytes: number, maxBytes: number): WebAssembly.Memory {
   const maximum = Math.max(1, Math.floor(maxBytes / PAGE_BYTES));
   const initial = Math.min(maximum, Math.max(1, Math.ceil(initialBytes / PAGE_BYTES)));
@@ -93,7 +87,7 @@ export class Pool {
         );
       },
     };
-    compiled ??= compile();
+    compiled ??= compileBase64(KERNELS_BASE64);
     this.kernels = new WebAssembly.Instance(compiled, { env: { memory }, host }).exports as unknown as Kernels;
   }
 
