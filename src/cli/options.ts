@@ -25,7 +25,7 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   deadVariables: "keep a variable's value even where it is written before it is read",
   lowerUpperBounds: "extrapolate by maximal bounds only",
   largeZonesFirst: "search in strict breadth-first order",
-  symmetry: "tell apart states that differ by a permutation of a scalar set",
+  symmetry: "tell apart states that differ by a permutation of interchangeable processes",
   zoneMerging: "keep apart zones whose union is convex",
   deepProbes: "never try depth-first for a deep witness during a long search",
   stepCache: "compute the successor of a zone anew each time",

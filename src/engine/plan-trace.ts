@@ -14,6 +14,7 @@ import { PathPlanner } from "../traces/symbolic-path.ts";
 import { STOPWATCH_DOUBT, type Witness } from "../verify/answer.ts";
 import type { Plan, Report, Request } from "./plan.ts";
 import { followedBy } from "./plan.ts";
+import { realFault } from "./real-faults.ts";
 
 const EARLIEST: Chooser = () => 0;
 /** With stopwatches a choice of delay can lead into a dead end, so several policies are tried. */
@@ -101,7 +102,10 @@ function* addTrace(report: Report, witness: Witness, request: Request, context: 
 /** Extends a plan so that its witness becomes a trace, which also settles a doubt about stopwatches. */
 export function withTrace(plan: Plan, request: Request): Plan {
   let known: Report | undefined;
-  const traced = followedBy(plan, function* (report, context) {
+  const traced = followedBy(plan, function* (found, context) {
+    known = found;
+    const { fault } = found;
+    const report = fault ? { ...found, fault: yield* realFault(fault, found.witness, request, context) } : found;
     known = report;
     const { witness, doubt } = report;
     if (!witness || (request.options.trace === undefined && doubt !== STOPWATCH_DOUBT)) return report;

@@ -1,10 +1,17 @@
 import { type ClockFormula, NEVER, without } from "./clock-formula.ts";
 
+/** Says how long ago the clocks were reset, as far as a zone tells. Only the order of the ages matters. */
+export interface ClockAges {
+  of(clock: number): number;
+}
+
 /**
  * The valuations of a discrete state that the caller cares about, such as the zone being expanded. Formulas need to be
  * right only there, so the choices that it rules out are never listed.
  */
 export interface Scope {
+  /** With these, symmetry orders equal members by their clocks, so the target of a move depends on the scope. */
+  readonly ages?: ClockAges;
   /** A formula that is the same within the scope. Call it only with the network in the scope's state. */
   prune(formula: ClockFormula): ClockFormula;
   /**

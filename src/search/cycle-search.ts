@@ -138,7 +138,7 @@ export class CycleSearch implements EdgeSink {
     const { pending } = this;
     const { zones } = this.context;
     const state = this.states.intern(target, 0);
-    const label = 2 * ((move && this.moves?.numberOf(move.vector)) ?? 0) + (marks & ACCEPTING ? 1 : 0);
+    const label = 2 * ((move && this.moves?.numberOf(move.vector, move.symmetry)) ?? 0) + (marks & ACCEPTING ? 1 : 0);
     // A zone is its own hull, which saves taking it apart.
     for (const zone of zones.hull(set) === set ? [set] : zonesOf(zones, set)) {
       pending.push(state);

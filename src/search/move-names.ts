@@ -1,5 +1,6 @@
 import type { Budget } from "../base/budget.ts";
 import { ListStore } from "../base/list-store.ts";
+import type { Symmetry } from "../network/semantics/symmetry.ts";
 import type { MoveName, SyncVector } from "../network/semantics/synchroniser.ts";
 
 /** A rough size on the JavaScript heap. */
@@ -17,17 +18,20 @@ export class MoveNames {
     this.budget = budget;
   }
 
-  numberOf({ edges, selections, count }: SyncVector): number {
+  numberOf({ edges, selections, count }: SyncVector, symmetry?: Symmetry): number {
     const { keys, all } = this;
     for (let at = 0; at < count; at++) {
       keys.push(edges[at].process);
       keys.push(edges[at].index);
       keys.push(selections[at]);
     }
+    for (let at = 0; symmetry && at < symmetry.count; at++) keys.push(~symmetry.applied[at]);
     const number = keys.finish();
     if (number === all.length) {
-      all.push(edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]));
-      this.budget.reserve(NAME_BYTES + 24 * count);
+      const name = edges.slice(0, count).flatMap(({ process, index }, at) => [process, index, selections[at]]);
+      for (let at = 0; symmetry && at < symmetry.count; at++) name.push(~symmetry.applied[at]);
+      all.push(name);
+      this.budget.reserve(NAME_BYTES + 8 * name.length);
     }
     return number;
   }

@@ -19,7 +19,7 @@ export class Paths {
 
   /** A move is valid only during its visit, but its number lasts. */
   numberOf(move: Move | undefined): number {
-    return move ? this.moves.numberOf(move.vector) : NO_MOVE;
+    return move ? this.moves.numberOf(move.vector, move.symmetry) : NO_MOVE;
   }
 
   add(parent: number, move: number): number {

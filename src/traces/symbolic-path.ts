@@ -1,5 +1,6 @@
 import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
+import type { Fault } from "../language/faults.ts";
 import { ALWAYS, and, bounded, type ClockFormula, NEVER } from "../network/clock-formula.ts";
 import { selectedValues } from "../network/codegen/compiler.ts";
 import type { Move } from "../network/semantics/network.ts";
@@ -16,6 +17,7 @@ import { atMost, type Bound, UNBOUNDED } from "../zones/bound.ts";
 import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, NO_CONSTANT, type Stored } from "../zones/zones.ts";
 import type { TraceEdge } from "./format.ts";
+import { unfolded } from "./unfolding.ts";
 
 /** A stay in one discrete state, and the move that ends it, if any. */
 export interface Segment {
@@ -51,6 +53,8 @@ const CONJUNCTION_BYTES = 100;
 
 /** Works out backwards, on exact zones, from which valuations each segment of a witness can be completed. */
 export class PathPlanner {
+  /** The invalid evaluations at the end of a witness of one, once it is planned. */
+  readonly faults: Fault[] = [];
   private readonly witness: Witness;
   private readonly graph: ImmediateGraph;
   private readonly deadline: Bound | undefined;
@@ -65,7 +69,7 @@ export class PathPlanner {
       ...(context.settings.ignoreZeno ? [spareClock] : []),
     ];
     const extraBounds = extraClocks.flatMap((clock) => [clock, NO_CONSTANT, NO_CONSTANT]);
-    this.witness = witness;
+    this.witness = unfolded(witness, context.budget);
     // The forward zones only have to cover the run. Exact ones would outgrow 32 bits on a long one.
     this.graph = new ZoneGraph(witness.network, BY_MAXIMAL_BOUNDS, context, extraBounds);
     this.deadline = deadline;
@@ -73,6 +77,17 @@ export class PathPlanner {
   }
 
   *plan(): Task<SymbolicPath> {
+    const { symmetry } = this.graph.network;
+    if (!symmetry) return yield* this.planRun();
+    symmetry.isSuspended = true;
+    try {
+      return yield* this.planRun();
+    } finally {
+      symmetry.isSuspended = false;
+    }
+  }
+
+  private *planRun(): Task<SymbolicPath> {
     const { graph, context } = this;
     const { zones } = context;
     const laid = yield* this.lay();
@@ -270,7 +285,10 @@ export class PathPlanner {
       case "fault": {
         let faulty: Federation = EMPTY;
         graph.forEachMove(set, ({ fault, guard }) => {
-          if (fault) faulty = zones.union(faulty, graph.where(set, guard));
+          const part = fault ? graph.where(set, guard) : EMPTY;
+          if (!fault || part === EMPTY) return;
+          faulty = zones.union(faulty, part);
+          this.faults.push(fault);
         });
         return faulty;
       }

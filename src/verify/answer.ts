@@ -15,7 +15,7 @@ export interface Condition {
   readonly holds: boolean;
 }
 
-/** A path of the zone graph that some run follows, from which a trace is made. */
+/** A path of the zone graph that some run follows, up to symmetry. A trace is made from it. */
 export interface Witness {
   readonly network: Network;
   readonly moves: readonly MoveName[];
@@ -83,4 +83,9 @@ export function answerOfFinding(
 export function needsPaths({ processes }: CheckedModel, context: QueryContext): boolean {
   const hasRate = ({ invariant }: Location): boolean => invariant !== undefined && mentions(invariant, "rate");
   return context.settings.wantsWitness || processes.some(({ locations }) => locations.some(hasRate));
+}
+
+/** A strategy tells the members apart. */
+export function allowsSymmetry({ settings, restriction }: QueryContext): boolean {
+  return settings.symmetry && !restriction;
 }

@@ -10,7 +10,7 @@ import type { SymbolicState } from "../zone-graph/system.ts";
 import { type ImmediateGraph, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Extrapolation } from "../zones/zones.ts";
-import type { Witness } from "./answer.ts";
+import { allowsSymmetry, type Witness } from "./answer.ts";
 import { type Inquiry, Measurement, visibleIn } from "./measurement.ts";
 
 export interface BoundsJob {
@@ -35,7 +35,7 @@ export class BoundsSearch {
   constructor({ model, inquiries, abstraction, confirmsFaults }: BoundsJob, context: ImmediateContext) {
     const { settings } = context;
     const keepsPaths = settings.wantsWitness || confirmsFaults;
-    const network = networkFor(model, inquiries.flatMap(visibleIn), context);
+    const network = networkFor(model, inquiries.flatMap(visibleIn), context, { usesSymmetry: allowsSymmetry(context) });
     const predicates = inquiries.map(({ question }) => question.predicate);
     const simulates = settings.aluSubsumption && !keepsPaths && allowsSimulation(abstraction, network, predicates);
     this.graph = new ZoneGraph(network, abstraction, context);

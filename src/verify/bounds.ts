@@ -8,7 +8,7 @@ import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { networkFor } from "../zone-graph/zone-graph.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
-import { type Answer, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
+import { type Answer, allowsSymmetry, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
 import { answerWith, type Question, subjectsOf } from "./measurement.ts";
 import { SharedBounds } from "./shared-bounds.ts";
 import { largestConstant } from "./subject.ts";
@@ -34,7 +34,7 @@ export function* findBounds(
   if (known) return known;
   const { predicate, expressions } = property;
   const visible = [predicate, ...expressions].map((predicate) => ({ predicate, polarity: "holds" }) as const);
-  const newNetwork = (): Network => networkFor(model, visible, context);
+  const newNetwork = (): Network => networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
   const network = newNetwork();
   return yield* coarseIfSound(network, [predicate], context, function* (abstraction) {
     const unboundedness = new UnboundednessTests(newNetwork, predicate, abstraction, context);

@@ -19,7 +19,15 @@ import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY } from "../zones/zones.ts";
-import { type Answer, answerOfFault, type Condition, needsPaths, STOPWATCH_DOUBT, type Witness } from "./answer.ts";
+import {
+  type Answer,
+  allowsSymmetry,
+  answerOfFault,
+  type Condition,
+  needsPaths,
+  STOPWATCH_DOUBT,
+  type Witness,
+} from "./answer.ts";
 import { findEntry } from "./find-entry.ts";
 import { MaximalRuns } from "./maximal-runs.ts";
 
@@ -37,7 +45,7 @@ export function* checkLiveness(model: CheckedModel, property: Property, context:
   const sought = soughtBy(property);
   const visible = visibleIn(sought);
   const predicates = visible.map(({ predicate }) => predicate);
-  const newNetwork = (): Network => networkFor(model, visible, context);
+  const newNetwork = (): Network => networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
   let network: Network | undefined = newNetwork();
   const found = yield* coarseIfSound(network, predicates, context, (abstraction) => {
     const unused = network ?? newNetwork();

@@ -13,6 +13,7 @@ import type { Zones } from "../zones/zones.ts";
 import { EMPTY, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/zones.ts";
 import type { Abstraction } from "./abstraction.ts";
 import { ActiveClocks } from "./active-clocks.ts";
+import { AgesInZone } from "./clock-ages.ts";
 import { delayWithin, type Timing } from "./delay.ts";
 import { StepKey } from "./step-key.ts";
 import { ZoneCopies } from "./zone-copies.ts";
@@ -82,6 +83,8 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     this.isImmediate = context.isImmediate();
     // With priorities a move costs far more to fire than to rule out.
     this.scope = this.newScope(hasPriorities(network.model) ? 0 : UNPRUNED_PIECES);
+    if (network.symmetry && context.isImmediate())
+      this.scope.ages = new AgesInZone(network, new ActiveClocks(network, extrapolation, always), context);
     this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(context.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
     this.hasStopped = new Uint8Array(length);
@@ -117,6 +120,7 @@ export class ZoneGraph<Backend extends Zones = Zones> {
 
   /** Visits the moves of the network's current state, as far as they concern `set`, or with a timing its future. */
   forEachMove(set: Federation, visit: MoveVisitor, timing?: Timing, leaders?: Uint8Array): void {
+    this.scope.ages?.enter(set);
     this.network.forEachMove(visit, this.scope.enter(set, timing), leaders);
   }
 

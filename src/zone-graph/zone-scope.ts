@@ -5,6 +5,7 @@ import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY, type Federation, FREE } from "../zones/zones.ts";
 import { NeedsExactSearch } from "./abstraction.ts";
 import type { ActiveClocks } from "./active-clocks.ts";
+import type { AgesInZone } from "./clock-ages.ts";
 import { ahead, type Timing } from "./delay.ts";
 import type { ZoneCopies } from "./zone-copies.ts";
 
@@ -17,6 +18,7 @@ const MOST_JOINED = 8;
 export class ZoneScope implements Scope {
   /** Whether some formula since `enter` is right only within the scope. */
   hasPruned = false;
+  ages: AgesInZone | undefined;
   private source: Federation | (() => Federation) = EMPTY;
   private timing: Timing | undefined;
   private set: Federation | undefined;

@@ -1,95 +1,114 @@
 import type { Pace } from "../../base/pace.ts";
-import type { CheckedModel, Expression, ScalarSet, Type, Variable } from "../../language/checked.ts";
-import { someLeaf } from "../../language/types.ts";
-import { NO_BITS, overlap, union } from "./bits.ts";
-import { mayBroadcast } from "./channels.ts";
-import type { Effects } from "./effects.ts";
+import type { CheckedModel, Expression, Process, Type } from "../../language/checked.ts";
+import { operandsOf } from "../../language/walk.ts";
+import { type Colouring, classesOf, individualised, matching, mix, refined } from "./colour-refinement.ts";
 import { Fallibility } from "./fallibility.ts";
-import { isDiscrete } from "./layout.ts";
-import { generatorsOf, isOf } from "./permutation.ts";
-import { clip, type Ranges } from "./ranges.ts";
-import { type Keys, RenamedCode } from "./renamed-code.ts";
+import { type Analyses, NetworkTerms } from "./network-terms.ts";
+import { hasUrgentClockGuard, mayBeReordered } from "./process-order.ts";
+import { TooManyTerms } from "./term-drafts.ts";
+import type { Permutation } from "./term-graph.ts";
 
-/** This also rules out strings, which are numbered as one huge scalar set. */
-const MOST_MEMBERS = 4096;
-/** Each set costs a pass over the model, and time in every transition. The largest are tried. */
-const MOST_SETS = 16;
+/** Each class costs some passes over the model, and each group takes time in every transition. */
+const MOST_CLASSES = 16;
+const MOST_FAILURES = 3;
 
-function candidatesOf(model: CheckedModel, pace: Pace): ScalarSet[] {
-  const types = new Set<Type>(model.variables.map(({ type }) => type));
-  for (const { indices } of model.processes) for (const { type } of indices) types.add(type);
-  const sets = new Set<ScalarSet>();
-  for (const type of types) {
+/** Two symmetries, of which every permutation of some members is a product. */
+export interface Group {
+  readonly size: number;
+  /** Exchanges the first two members, and is its own inverse. */
+  readonly swap: Permutation;
+  /** Takes each member to the next. */
+  readonly rotation: Permutation;
+}
+
+export interface Symmetries {
+  readonly terms: NetworkTerms;
+  readonly groups: readonly Group[];
+}
+
+/** Equal for interchangeable processes, and much cheaper than their terms. */
+function outlineOf({ locations, edges, priority }: Process, pace: Pace): number {
+  const ofCode = (expression: Expression | undefined): number => {
+    if (expression?.type.kind !== "constraint") return 0;
     pace();
-    if (type.kind === "array") types.add(type.index).add(type.element);
-    if (type.kind === "struct") for (const field of type.fields) types.add(field.type);
-    if (type.kind === "int" && type.scalar) sets.add(type.scalar);
-  }
-  return [...sets]
-    .filter(({ size }) => size > 1 && size <= MOST_MEMBERS)
-    .sort((first, second) => second.size - first.size)
-    .slice(0, MOST_SETS);
+    if (expression.kind !== "clockConstraint")
+      return operandsOf(expression).reduce((sum, part) => sum + ofCode(part), 0);
+    return mix(expression.bound.kind === "literal" ? expression.bound.value : -1, expression.operator.length);
+  };
+  let outline = mix(priority, locations.length);
+  for (const { invariant } of locations) outline = (outline + ofCode(invariant)) | 0;
+  for (const { guard, sync, updates } of edges)
+    outline = (outline + mix(ofCode(guard), 3 * updates.length + (sync ? 1 + Number(sync.sends) : 0))) | 0;
+  return outline;
 }
 
-/** The receivers of a broadcast update in the order of their processes, so no member may affect another there. */
-function receiversCommute({ processes }: CheckedModel, set: ScalarSet, effects: Effects): boolean {
-  let [read, changed] = [NO_BITS, NO_BITS];
-  return processes.every(({ indices, edges, locations }) => {
-    const listens = edges.filter(({ sync }) => sync && !sync.sends && mayBroadcast(sync.channel));
-    if (listens.length === 0 || !indices.some(({ type }) => isOf(type, set))) return true;
-    const isBranch = (location: number): boolean => locations[location].kind === "branch";
-    const chained = edges.filter(({ source, target }) => isBranch(source) || isBranch(target));
-    const mayChain = listens.some(({ source, target }) => isBranch(source) || isBranch(target));
-    const own = [...listens, ...(mayChain ? chained : [])].map(({ updates }) => effects.of(updates));
-    const reads = own.map((effect) => effect.reads).reduce(union);
-    const changes = own.map((effect) => effect.changes).reduce(union);
-    if (overlap(changes, read) || overlap(changed, union(reads, changes))) return false;
-    [read, changed] = [union(read, reads), union(changed, changes)];
-    return true;
-  });
+function hasScalar(type: Type): boolean {
+  if (type.kind === "array") return hasScalar(type.index) || hasScalar(type.element);
+  if (type.kind === "struct") return type.fields.some((field) => hasScalar(field.type));
+  return type.kind === "int" && type.scalar !== undefined;
+}
+
+function isPromising({ processes, variables }: CheckedModel, pace: Pace): boolean {
+  const outlines = new Set(processes.map((process) => outlineOf(process, pace)));
+  return outlines.size < processes.length || variables.some(({ type }) => hasScalar(type));
 }
 
 /**
- * Clock bounds and bit fields rest on the ranges, so those must also hold after a permutation. They can differ where the
- * members have the same code but start with different values.
+ * The next points to try as members: like processes, values of a scalar set, or indices that may each stand for several
+ * like processes. The smallest class goes first, since its members may be made up of those of larger ones.
  */
-function keepsRange(from: Variable, to: Variable, set: ScalarSet, ranges: Ranges): boolean {
-  return !someLeaf(from.type, (leaf) => {
-    if (!isDiscrete(leaf) || isOf(leaf, set)) return false;
-    const [old, taken] = [from, to].map((variable) => clip(ranges.ofVariable(variable), leaf));
-    return old.min !== taken.min || old.max !== taken.max;
-  });
+function nextClass({ drafts, indices }: NetworkTerms, processes: number, colours: Colouring): number[] | undefined {
+  const classesAmong = (points: Iterable<number>): number[][] =>
+    [...classesOf(colours, points).values()].filter(({ length }) => length > 1);
+  const valuesOf = (isScalar: boolean): number[] => {
+    const roots = new Set(indices.filter(([, type]) => hasScalar(type) === isScalar).map(([sort]) => sort.root));
+    return [...roots].flatMap((root) => [...(drafts.pointsOfSorts.get(root)?.values() ?? [])]);
+  };
+  const alike = classesAmong(Array(processes).keys());
+  const sizes = [...new Set(alike.map(({ length }) => length))];
+  const divides = ({ length }: number[]): boolean => sizes.some((size) => size > length && size % length === 0);
+  const classes = [...alike, ...classesAmong(valuesOf(true)), ...classesAmong(valuesOf(false)).filter(divides)];
+  return classes.sort((first, second) => first.length - second.length)[0];
 }
 
 /**
- * The scalar sets whose permutations are proved to be symmetries of the network and of the observed expressions. The
- * proof is on the instantiated code, so it does not matter what has been folded into it: renaming the members must turn
- * the code of each process into that of its partner, and all other code into itself. The initial state need not be
- * symmetric, since a search then visits a permutation of each state that it would have visited.
+ * Finds groups of symmetries of the network and the observed expressions. Colour refinement guesses the generators. Each
+ * is then proved: it must turn the term of the network into itself, and reorder only processes whose order cannot matter.
  */
-export function interchangeableSets(
-  model: CheckedModel,
-  observed: readonly Expression[],
-  ranges: Ranges,
-  effects: Effects,
-  pace: Pace,
-): ScalarSet[] {
+export function findSymmetries(analyses: Analyses): Symmetries | undefined {
+  const { model, ranges, effects, pace } = analyses;
+  if (!isPromising(model, pace) || hasUrgentClockGuard(model)) return undefined;
   const fallibility = new Fallibility(ranges, pace);
-  return candidatesOf(model, pace).filter((set) => {
-    if (!receiversCommute(model, set, effects)) return false;
-    const keys: Keys = new Map();
-    const identity = Int32Array.from({ length: set.size }, (_, member) => member);
-    const original = new RenamedCode(model, set, identity, keys, fallibility, pace);
-    const common = original.ofCommonCode(observed);
-    const processes = model.processes.map((_, process) => original.ofProcess(process));
-    if (original.seesOrder) return false;
-    return generatorsOf(set.size).every((generator) => {
-      const renamed = new RenamedCode(model, set, generator, keys, fallibility, pace);
-      return (
-        processes.every((_, process) => renamed.ofProcess(process) === processes[renamed.partners[process]]) &&
-        renamed.ofCommonCode(observed) === common &&
-        model.variables.every((variable) => keepsRange(variable, renamed.partnerOf(variable), set, ranges))
-      );
-    });
-  });
+  let terms: NetworkTerms;
+  try {
+    terms = new NetworkTerms(analyses, fallibility);
+  } catch (error) {
+    if (error instanceof TooManyTerms) return undefined;
+    throw error;
+  }
+  const { graph, root } = terms;
+  const isSymmetry = (permutation: Permutation | undefined): permutation is Permutation => {
+    if (!permutation || !graph.preserves(permutation, root)) return false;
+    const moves = (_: Process, process: number): boolean => permutation[process] !== process;
+    const { processes } = model;
+    const reordered = processes.slice(processes.findIndex(moves), processes.findLastIndex(moves) + 1);
+    return mayBeReordered(reordered, ranges, effects, fallibility);
+  };
+
+  const groups: Group[] = [];
+  let colours = refined(graph, new Int32Array(graph.points), pace);
+  for (let tried = 0; tried < MOST_CLASSES && tried - groups.length < MOST_FAILURES; tried++) {
+    const members = nextClass(terms, model.processes.length, colours);
+    if (!members) break;
+    const before = colours;
+    const inOrder = (order: readonly number[]): Colouring => refined(graph, individualised(before, order), pace);
+    // The later groups are sought among the symmetries that leave these members in place.
+    colours = inOrder(members);
+    const [first, second, ...rest] = members;
+    const swap = matching(colours, inOrder([second, first, ...rest]));
+    if (!isSymmetry(swap) || swap.some((image, point) => swap[image] !== point)) continue;
+    const rotation = rest.length === 0 ? swap : matching(colours, inOrder([second, ...rest, first]));
+    if (rotation === swap || isSymmetry(rotation)) groups.push({ size: members.length, swap, rotation });
+  }
+  return groups.length > 0 ? { terms, groups } : undefined;
 }

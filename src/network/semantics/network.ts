@@ -37,6 +37,8 @@ export class Move {
   choice = 0;
   /** An invalid evaluation. It counts only if the guard can really hold. */
   fault: Fault | undefined;
+  /** Tells how the target was permuted. */
+  symmetry: Symmetry | undefined;
 }
 
 /** Refuses a clock's rate. The transition into its state is valid, so there is no trace to the fault. */
@@ -169,8 +171,9 @@ export class Network implements SyncSink {
       ? new DeadVariables(model, effects, observed, this.initialState, pace)
       : undefined;
     this.deadVariables = dead?.exist ? dead : undefined;
-    const analyses = { model, observed, layout: this.layout, ranges, effects, pace };
+    const analyses = { model, observed, layout: this.layout, ranges, effects, pace, reserve };
     this.symmetry = usesSymmetry ? Symmetry.of(analyses, this.machine) : undefined;
+    this.move.symmetry = this.symmetry;
   }
 
   /** Enters a state. This leaves `delayCondition` as it was: evaluate it if you need it. */
@@ -332,7 +335,7 @@ export class Network implements SyncSink {
         this.movedEnd = Math.max(this.movedEnd, process + 1);
       }
       this.afterUpdate?.(0);
-      if (this.symmetry) this.canonicalise(this.symmetry, edges[0].process);
+      if (this.symmetry) this.canonicalise(this.symmetry);
       isPossible =
         this.traits === 0
           ? this.delayCondition.evaluate(this.automata.traitsOf(locations, this.movedFrom, this.movedEnd))
@@ -352,8 +355,8 @@ export class Network implements SyncSink {
     machine.resets.clear();
   }
 
-  private canonicalise(symmetry: Symmetry, mover: number): void {
-    if (!symmetry.canonicalise(mover, this.deadVariables?.liveBits(this.locations))) return;
+  private canonicalise(symmetry: Symmetry): void {
+    if (!symmetry.canonicalise(this.scope.ages, this.deadVariables?.liveBits(this.locations))) return;
     this.movedFrom = 0;
     this.movedEnd = this.locations.length;
     this.readLocations();

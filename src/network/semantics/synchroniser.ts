@@ -32,7 +32,10 @@ export class SyncVector {
   }
 }
 
-/** Triples (process, edge, selection), the sender first. They name a move whatever else is listed with it. */
+/**
+ * Triples (process, edge, selection), the sender first. They name a move whatever else is listed with it. With symmetry,
+ * the complements of the transpositions that were applied to the target follow.
+ */
 export type MoveName = readonly number[];
 
 export interface SyncSink {
