@@ -47,6 +47,23 @@ export function append(bucket: usize, zone: usize, entry: i32): void {
   setWord(bucket, LENGTH, length + 1);
 }
 
+/** Whether an entry contains `zone`. */
+export function covers(bucket: usize, zone: usize): bool {
+  const bytes = zoneBytesOf(shapeOf(zone));
+  return contains(bucket, zone, bytes, sketchOf(zone, bytes, 0));
+}
+
+// @inline
+function contains(bucket: usize, zone: usize, bytes: usize, sketch: v128): bool {
+  const sketches = <usize>word(bucket, SKETCHES);
+  const pairs = <usize>word(bucket, PAIRS);
+  for (let index = word(bucket, LENGTH) - 1; index >= 0; index--) {
+    if (!mayBeInside(sketch, v128.load(sketches + 16 * <usize>index))) continue;
+    if (isInside(zone, <usize>word(pairs, 2 * index), bytes)) return true;
+  }
+  return false;
+}
+
 /**
  * Returns -1 if an entry contains `zone`. Otherwise removes the entries inside it and counts them; their pairs are
  * left just past the end of the array.
@@ -59,10 +76,7 @@ export function admit(bucket: usize, zone: usize): i32 {
   if (clocks !== shapeOf(zone)) dimensionsDiffer(clocks, shapeOf(zone));
   const bytes = zoneBytesOf(clocks);
   const sketch = sketchOf(zone, bytes, 0);
-  for (let index = before - 1; index >= 0; index--) {
-    if (!mayBeInside(sketch, v128.load(sketches + 16 * <usize>index))) continue;
-    if (isInside(zone, <usize>word(pairs, 2 * index), bytes)) return -1;
-  }
+  if (contains(bucket, zone, bytes, sketch)) return -1;
   let length = before;
   for (let index = before - 1; index >= 0; index--) {
     if (!mayBeInside(v128.load(sketches + 16 * <usize>index), sketch)) continue;

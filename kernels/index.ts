@@ -35,6 +35,7 @@ import {
   zoneBytes,
   zoneBytesOf,
 } from "./layout";
+import { delayLocally, synchronise } from "./local-time";
 import { allocatedBytes, temporary } from "./memory";
 import { hullOf, mergePairs, mergeWhole } from "./merge";
 import { minimalConstraints } from "./minimal";
@@ -200,6 +201,20 @@ export function step(handle: u32, delays: bool): u32 {
   return finish(0);
 }
 
+export function localStep(handle: u32, clocks: i32): u32 {
+  nextJob();
+  const zone = advance(addressOf(handle), false);
+  if (zone) delayLocally(zone, clocks);
+  return handleOf(zone);
+}
+
+export function synchronised(handle: u32, clocks: i32): u32 {
+  nextJob();
+  const zone = synchronise(addressOf(handle), clocks);
+  if (zone) extrapolateByArguments(zone);
+  return handleOf(zone);
+}
+
 export function union(firstHandle: u32, secondHandle: u32): u32 {
   const first = begin(firstHandle);
   pushAll(first);
@@ -339,6 +354,10 @@ export function newBucket(): u32 {
 
 export function freeBucket(handle: u32): void {
   bucket.freeBucket(addressOf(handle));
+}
+
+export function bucketCovers(handle: u32, zone: u32): bool {
+  return bucket.covers(addressOf(handle), addressOf(zone));
 }
 
 export function bucketAdmit(handle: u32, zone: u32): i32 {

@@ -41,6 +41,8 @@ export interface Settings {
   readonly probing?: { readonly first: number; readonly share: number };
   /** How many zones of a state make a search merge them, if not the usual number. */
   readonly mergingThreshold?: number;
+  /** How many states a search expands before it first considers local time, if not the usual. At 0 it needs no trial. */
+  readonly firstReview?: number;
   /** The effort after which a search starts its other threads. */
   readonly soloEffort: number;
   /** Whether it then waits for them, so that even the smallest search is shared. */

@@ -7,17 +7,19 @@ import { NeedsOneThread, WorkerPool } from "./worker-pool.ts";
 
 const GROWTH_WORTH_A_RERUN = 1.5;
 
+type FirstTask = Pick<WorkerTask, "width" | "share"> & { readonly canShare?: boolean };
+
 /** Decides when a search gets workers, and then keeps the first thread in step with them. */
 export class Coordinator<Job> {
   private workerPool: WorkerPool<Job> | undefined;
   private isShared = false;
   private command = 0;
   private readonly job: Job;
-  private readonly task: Pick<WorkerTask, "width" | "share">;
+  private readonly task: FirstTask;
   private readonly context: QueryContext;
 
   /** `task` is the first thread's, and at first the whole search. The workers make theirs from the job. */
-  constructor(job: Job, task: Pick<WorkerTask, "width" | "share">, context: QueryContext) {
+  constructor(job: Job, task: FirstTask, context: QueryContext) {
     this.job = job;
     this.task = task;
     this.context = context;
@@ -38,6 +40,7 @@ export class Coordinator<Job> {
       const outcome = yield* slice;
       const { threads, soloEffort, awaitsWorkers } = context.settings;
       if (outcome !== undefined || threads === 1 || context.counts.effort < soloEffort) return outcome;
+      if (this.task.canShare === false) return undefined;
       for (; !this.startWorkers() && awaitsWorkers; yield) this.workerPool?.endpoint.nap();
       return undefined;
     }

@@ -2,15 +2,17 @@ import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import type { Fault } from "../language/faults.ts";
-import { CoveringList } from "../search/lists/covering.ts";
+import type { PassedWaitingList } from "../search/list.ts";
+import type { CoveringList } from "../search/lists/covering.ts";
 import { TransientStates } from "../search/lists/transient.ts";
-import { type GoalTest, Search } from "../search/search.ts";
+import type { GoalTest } from "../search/search.ts";
 import { type Abstraction, allowsSimulation } from "../zone-graph/abstraction.ts";
 import type { SymbolicState } from "../zone-graph/system.ts";
 import { type ImmediateGraph, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Extrapolation } from "../zones/zones.ts";
 import { allowsSymmetry, type Witness } from "./answer.ts";
+import { LocalTimeSearch } from "./local-time-search.ts";
 import { type Inquiry, Measurement, visibleIn } from "./measurement.ts";
 
 export interface BoundsJob {
@@ -26,11 +28,10 @@ export interface BoundsJob {
 export class BoundsSearch {
   readonly measurements: readonly Measurement[];
   readonly graph: ImmediateGraph;
-  readonly stored: CoveringList;
   /** The invalid evaluation in the model that ended the search. */
   fault: Fault | undefined;
   witness: Witness | undefined;
-  private readonly search: Search;
+  private readonly search: LocalTimeSearch;
 
   constructor({ model, inquiries, abstraction, confirmsFaults }: BoundsJob, context: ImmediateContext) {
     const { settings } = context;
@@ -40,22 +41,24 @@ export class BoundsSearch {
     const simulates = settings.aluSubsumption && !keepsPaths && allowsSimulation(abstraction, network, predicates);
     this.graph = new ZoneGraph(network, abstraction, context);
     this.measurements = inquiries.map((inquiry) => new Measurement(inquiry, this.graph));
-    const system = new ZoneSystem(this.graph);
-    this.stored = new CoveringList(system.width, context, {
-      keepsPaths,
-      boundsOf: simulates ? this.boundsOf : undefined,
-    });
+    const system = new ZoneSystem(this.graph, undefined, keepsPaths ? "vector" : "nothing");
+    const covering = { keepsPaths, boundsOf: simulates ? this.boundsOf : undefined };
     const mayForget = settings.committedPassing && settings.order === "bfs" && !keepsPaths;
-    const list = mayForget ? new TransientStates(this.stored, this.stored, context.zones, this.record) : this.stored;
-    this.search = new Search(system, list, context);
+    const listOver = (stored: CoveringList): PassedWaitingList =>
+      mayForget ? new TransientStates(stored, stored, context.zones, this.record) : stored;
+    this.search = new LocalTimeSearch({ graph: this.graph, system, covering, listOver });
+  }
+
+  get stored(): CoveringList {
+    return this.search.stored;
   }
 
   /** Explores about this many more states. True once the search is over. */
   *advance(states = Infinity): Task<boolean> {
-    const { search, graph, stored } = this;
+    const { search, graph } = this;
     const finding = yield* search.explore(this.failure, graph.context.counts.explored + states);
     if (finding?.fault) {
-      const moves = stored.pathTo(finding.entry);
+      const moves = search.stored.pathTo(finding.entry);
       this.fault = finding.fault;
       this.witness = moves && { network: graph.network, moves, ending: { kind: "fault" } };
     }

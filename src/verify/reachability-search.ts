@@ -4,11 +4,12 @@ import type { CheckedModel, Expression } from "../language/checked.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { Coordinator } from "../parallel/coordinator.ts";
 import type { Slice, WorkerTask } from "../parallel/worker.ts";
-import { CoveringList } from "../search/lists/covering.ts";
+import type { PassedWaitingList } from "../search/list.ts";
+import type { CoveringList } from "../search/lists/covering.ts";
 import { PartitionedList } from "../search/lists/partitioned.ts";
 import { prefetchingFor } from "../search/lists/prefetching.ts";
 import { TransientStates } from "../search/lists/transient.ts";
-import { type Finding, NO_GOAL, Search } from "../search/search.ts";
+import { type Finding, NO_GOAL } from "../search/search.ts";
 import type { Transport } from "../search/transport.ts";
 import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { allowsSimulation } from "../zone-graph/abstraction.ts";
@@ -19,6 +20,7 @@ import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Extrapolation, type Zones } from "../zones/zones.ts";
 import { type Answer, allowsSymmetry, answerOfFinding, type Condition, needsPaths } from "./answer.ts";
+import { LocalTimeSearch } from "./local-time-search.ts";
 
 /** How one query takes part in a search that several share. */
 export interface Sharing {
@@ -62,9 +64,8 @@ export class ReachabilitySearch implements WorkerTask {
   private readonly job: SearchJob;
   private readonly predicates: readonly Expression[];
   private readonly graph: ZoneGraph;
-  private readonly stored: CoveringList;
-  private readonly partition: PartitionedList | undefined;
-  private readonly search: Search;
+  private partition: PartitionedList | undefined;
+  private readonly search: LocalTimeSearch;
   private readonly coordinator: Coordinator<SearchJob> | undefined;
   private goal = NO_GOAL;
   private finding: Finding | undefined;
@@ -88,26 +89,24 @@ export class ReachabilitySearch implements WorkerTask {
     const visible = this.predicates.map(
       (predicate, at) => ({ predicate, polarity: at > 0 ? "both" : polarity }) as const,
     );
-    const system = new ZoneSystem(
-      this.graph,
-      StubbornSets.of(this.graph, visible, "states"),
-      keepsPaths ? "vector" : "nothing",
-    );
+    const stubborn = StubbornSets.of(this.graph, visible, "states");
+    const system = new ZoneSystem(this.graph, stubborn, keepsPaths ? "vector" : "nothing");
     const simulates =
       settings.aluSubsumption && !keepsPaths && allowsSimulation(job.abstraction, network, this.predicates);
-    this.stored = new CoveringList(this.width, context, {
-      keepsPaths,
-      boundsOf: simulates ? this.boundsOf : undefined,
-    });
-    if (settings.threads > 1 && isShareable(job.model, context)) {
-      this.partition = new PartitionedList(this.stored);
-      this.coordinator = new Coordinator(job, this, context);
-    }
-    let list = this.partition ?? prefetchingFor(system, this.stored);
+    const covering = { keepsPaths, boundsOf: simulates ? this.boundsOf : undefined };
+    if (settings.threads > 1 && isShareable(job.model, context)) this.coordinator = new Coordinator(job, this, context);
     const mayForget = settings.committedPassing && settings.order === "bfs" && !keepsPaths && job.others.length === 0;
-    if (mayForget && context.isImmediate())
-      list = new TransientStates(list, this.stored, context.zones, this.isOfInterest);
-    this.search = new Search(system, list, context);
+    const listOver = (stored: CoveringList): PassedWaitingList => {
+      this.partition = this.coordinator && new PartitionedList(stored);
+      const list = this.partition ?? prefetchingFor(system, stored);
+      if (!mayForget || !context.isImmediate()) return list;
+      return new TransientStates(list, stored, context.zones, this.isOfInterest);
+    };
+    this.search = new LocalTimeSearch({ graph: this.graph, system, stubborn, covering, listOver });
+  }
+
+  private get stored(): CoveringList {
+    return this.search.stored;
   }
 
   /** A probe works in the same pool and network, and a restart of the context replaces the pool. */
@@ -133,7 +132,12 @@ export class ReachabilitySearch implements WorkerTask {
     return { holds: false };
   }
 
+  get canShare(): boolean {
+    return !this.search.isLocal;
+  }
+
   share(transport: Transport): void {
+    this.search.stayGlobal();
     this.partition?.share(transport);
   }
 

@@ -78,7 +78,7 @@ export class SharedBounds {
 
   /** False if the search has to start again, with fewer questions. */
   private *finish(search: BoundsSearch, { counts }: ImmediateContext): Task<boolean> {
-    const { graph, stored, measurements } = search;
+    const { graph, measurements } = search;
     const [own, ...others] = measurements;
     const refining = others.filter(({ inquiry }) => clockCount(inquiry.question) > 0);
     const exclude = (some: readonly Measurement[]): false => {
@@ -86,6 +86,7 @@ export class SharedBounds {
       return false;
     };
     while (!(yield* search.advance(STATES_IN_A_SLICE))) {
+      const { stored } = search;
       if (refining.length === 0 || stored.entryCount <= MOST_GROWTH * this.zonesPerState * stored.states.size) continue;
       // A clock that has passed its horizon is the likely cause, and of no more use.
       const failed = refining.filter(({ hasFailed }) => hasFailed);

@@ -1,9 +1,11 @@
 import type { Bound } from "./bound.ts";
-import type { Extrapolation, Federation, Relation, Stored, Zones, ZoneTable } from "./zones.ts";
+import type { Extrapolation, Federation, Relation, Step, Stored, Zones, ZoneTable } from "./zones.ts";
 
 export interface ImmediateTable extends ZoneTable {
   /** As `insert`. */
   add(key: number, zones: Federation): number;
+  /** Whether a live entry of `key` contains this one zone. */
+  covers(key: number, zone: Federation): boolean;
 }
 
 /**
@@ -22,6 +24,13 @@ export interface ImmediateZones extends Zones {
   boundOf(set: Federation, i: number, j: number): Bound;
   matricesOf(set: Federation): Int32Array[];
   reducedOf(set: Federation): Int32Array[];
+  /**
+   * A step to a local zone: one in which clock 0, and each from `clocks` on, is a reference clock with a time of its own.
+   * All of those delay but the `stopped` ones. Nothing is split or extrapolated.
+   */
+  localStep(zone: Federation, step: Step, clocks: number): Federation;
+  /** The part of a local zone in which the reference clocks agree, as an extrapolated zone of dimension `clocks`. */
+  synchronised(local: Federation, clocks: number, extrapolation: Extrapolation): Federation;
   /** Given the bounds of each key, the table also treats a zone as inside one that simulates it. */
   newTable(boundsOf?: (key: number) => Extrapolation): ImmediateTable;
   /** Has `poll` called now and then inside long jobs. It may throw. */

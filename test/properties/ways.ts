@@ -30,13 +30,14 @@ const REDUCTIONS: Record<keyof Reductions, unknown> = {
 };
 
 /** Every threshold at zero, so that a small model meets what otherwise only a long search does. */
-const EAGER: Partial<Settings> = {
+export const EAGER: Partial<Settings> = {
   uncachedStates: 0,
   alwaysStubborn: true,
   uncompiledStates: 0,
   soloEffort: -Infinity,
   probing: { first: 1, share: 2 },
   mergingThreshold: 2,
+  firstReview: 0,
   unprunedPieces: 0,
   firstPoolBytes: 1,
 };
@@ -47,7 +48,7 @@ export const SMALL_POOL: Partial<Settings> = { firstPoolBytes: 2 ** 16 };
 export const CERTIFIED: Way = { options: { certify: true } };
 export const ON_THREADS: Way = {
   options: { threads: 2 },
-  tuning: { ...EAGER, soloEffort: 0, awaitsWorkers: true, handicaps: false },
+  tuning: { ...EAGER, soloEffort: 0, awaitsWorkers: true, handicaps: false, localTime: false },
 };
 
 export function everyWay(dice: Dice): Way[] {

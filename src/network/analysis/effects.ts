@@ -95,7 +95,8 @@ export class Effects {
     return { reads: difference(reads, before), writes: union(writes, before) };
   }
 
-  private bitsAt(address: number, count: number): Bits {
+  /** Of so many cells from an address on. */
+  bitsAt(address: number, count: number): Bits {
     const { layout } = this;
     if (address >= layout.stateCells) return NO_BITS;
     const end = address + count;

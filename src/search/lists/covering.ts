@@ -35,6 +35,7 @@ export class CoveringList implements PassedWaitingList {
   readonly waiting: WaitingList;
   /** Told of each committed state that arrives, whether it was covered. */
   onCommitted: ((isCovered: boolean) => void) | undefined;
+  onExpanded: ((state: StateId) => void) | undefined;
   private readonly stateOfEntry: PagedInts;
   private readonly paths: Paths | undefined;
   /** Undefined unless zones are merged, which loses the paths to them. */
@@ -114,6 +115,7 @@ export class CoveringList implements PassedWaitingList {
   expand(id: number): Entry {
     this.expanding = id;
     this.passed.markPassed(id);
+    this.onExpanded?.(this.stateOfEntry.get(id) as StateId);
     return this.at(id);
   }
 
@@ -126,6 +128,18 @@ export class CoveringList implements PassedWaitingList {
   receive(words: Int32Array, offset: number, zone: Federation, marks: Marks): void {
     this.emptiness[this.arrivals.length] = this.context.zones.isEmpty(zone);
     this.arrivals.push(words, offset, zone, marks);
+  }
+
+  /** Whether one zone is inside a stored one. This and `add` need immediate zones, and bypass the batch. */
+  covers(state: StateId, zone: Federation): boolean {
+    return (this.passed as ImmediateTable).covers(state, zone);
+  }
+
+  /** Admits one zone without a path, as the last entry. False if it is not new. */
+  add(state: StateId, zone: Federation): boolean {
+    const isNew = (this.passed as ImmediateTable).add(state, zone) > 0;
+    if (isNew) this.admit(state, false);
+    return isNew;
   }
 
   *flush(): Task<boolean> {

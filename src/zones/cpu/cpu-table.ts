@@ -58,6 +58,16 @@ export class CpuTable implements ImmediateTable {
     return added;
   }
 
+  covers(key: number, zone: Federation): boolean {
+    const { kernels } = this.pool;
+    const head = this.heads.get(key);
+    for (let link = head; link > 0; link = this.entries.get(2 * link - 1)) {
+      const other = this.zoneOf(link - 1);
+      if (other === zone || kernels.relation(zone, other) & 1) return true;
+    }
+    return head < 0 && kernels.bucketCovers(-head, zone) !== 0;
+  }
+
   union(key: number): Federation {
     const zones: number[] = [];
     const { kernels } = this.pool;

@@ -120,6 +120,18 @@ export class CpuZones implements ImmediateZones {
     return this.kernels.step(set, step.delays ? 1 : 0) as Federation;
   }
 
+  localStep(zone: Federation, step: Step, clocks: number): Federation {
+    if (zone === EMPTY) return EMPTY;
+    this.arguments.setStep(step);
+    return this.kernels.localStep(zone, clocks) as Federation;
+  }
+
+  synchronised(local: Federation, clocks: number, extrapolation: Extrapolation): Federation {
+    if (local === EMPTY) return EMPTY;
+    this.arguments.setExtrapolation(extrapolation, clocks);
+    return this.kernels.synchronised(local, clocks) as Federation;
+  }
+
   union(first: Federation, second: Federation): Federation {
     if (first === EMPTY || first === second) return second;
     return second === EMPTY ? first : (this.kernels.union(first, second) as Federation);

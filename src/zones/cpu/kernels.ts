@@ -15,6 +15,8 @@ export interface Kernels {
   image(set: number): number;
   preimage(set: number, dimension: number): number;
   step(set: number, delays: number): number;
+  localStep(zone: number, clocks: number): number;
+  synchronised(zone: number, clocks: number): number;
   union(first: number, second: number): number;
   gather(count: number): number;
   intersect(first: number, second: number): number;
@@ -34,6 +36,7 @@ export interface Kernels {
   sweep(): void;
   newBucket(): number;
   freeBucket(bucket: number): void;
+  bucketCovers(bucket: number, zone: number): number;
   bucketAdmit(bucket: number, zone: number): number;
   bucketAppend(bucket: number, zone: number, entry: number): void;
   bucketLength(bucket: number): number;
