@@ -1,12 +1,13 @@
 // A job builds its result on a stack of zones. A slot that holds 0 is a zone that was dropped.
-import { copyVectors, isInside } from "./dbm";
+import { isInside } from "./dbm";
 import { spendOnEach } from "./fuel";
-import { isOwned, memberOf, newArray, release, scratchMatrix, setWord, sizeOf, word, zoneBytes } from "./layout";
+import { isOwned, memberOf, newArray, release, setWord, sizeOf, word, zoneBytes } from "./layout";
 import { allocate, free, reallocate } from "./memory";
-import { mayBeInside, sketchOf } from "./sketch";
+import { mayBeInside, SKETCH_VECTORS, setThresholds, sketchOf } from "./sketch";
 
 /** Sketches pay once both sides of a comparison have this many zones. */
 const SKETCH_FROM: i32 = 16;
+const THRESHOLDS: usize = memory.data(16 * SKETCH_VECTORS, 16);
 
 let slots: usize = 0;
 let capacity: i32 = 0;
@@ -61,28 +62,63 @@ export function compact(from: i32): void {
   height = kept;
 }
 
-function dropInsideBySketch(from: i32, to: i32, outerFrom: i32, outerTo: i32, ownedOnly: bool): void {
+/** Fits the thresholds to the zones in slots [from, to), which has no gap. */
+function sampleThresholds(from: i32, to: i32): void {
+  for (let index = 0; index < SKETCH_VECTORS; index++) {
+    const typical = slot(from + <i32>((<i64>(to - from) * ((13 * index) % SKETCH_VECTORS)) / SKETCH_VECTORS));
+    setThresholds(THRESHOLDS, index, typical, zoneBytes);
+  }
+}
+
+function dropInsideBySketch(from: i32, to: i32, outerFrom: i32, outerTo: i32): void {
   const bytes = zoneBytes;
   const room: usize = 16 * <usize>(outerTo - outerFrom);
   const sketches = allocate(room);
-  const reference = scratchMatrix;
-  let typical: usize = 0;
-  for (let index = from; index < to && !typical; index++) typical = slot(index);
-  if (typical) copyVectors(reference, typical, bytes);
-  for (let other = outerFrom; other < outerTo; other++) {
-    const outer = slot(other);
-    v128.store(sketches + 16 * <usize>(other - outerFrom), outer ? sketchOf(outer, bytes, reference) : i32x4.splat(0));
+  sampleThresholds(from, to);
+  for (let at: usize = 0; at < room; at += 16) {
+    v128.store(sketches + at, sketchOf(slot(outerFrom + <i32>(at >> 4)), bytes, THRESHOLDS));
   }
   for (let index = from; index < to; index++) {
-    const zone = slot(index);
-    if (!zone || (ownedOnly && !isOwned(zone))) continue;
     spendOnEach(outerTo - outerFrom, bytes);
-    const sketch = sketchOf(zone, bytes, reference);
+    const sketch = sketchOf(slot(index), bytes, THRESHOLDS);
     for (let at: usize = 0; at < room; at += 16) {
       if (!mayBeInside(sketch, v128.load(sketches + at))) continue;
       if (dropIfInside(index, outerFrom + <i32>(at >> 4), bytes)) break;
     }
   }
+  free(sketches, room);
+}
+
+/** Compares each zone only with the maximal ones before it, the latest first, as those are the most like it. */
+function reduceBySketch(from: i32): void {
+  const bytes = zoneBytes;
+  const room: usize = 16 * <usize>(height - from);
+  const sketches = allocate(room);
+  sampleThresholds(from, height);
+  let kept = 0;
+  for (let index = from; index < height; index++) {
+    const zone = slot(index);
+    const sketch = sketchOf(zone, bytes, THRESHOLDS);
+    spendOnEach(kept, bytes);
+    let other = kept - 1;
+    for (; other >= 0; other--) {
+      const theirs = v128.load(sketches + 16 * <usize>other);
+      if (mayBeInside(sketch, theirs) && isInside(zone, slot(from + other), bytes)) break;
+      if (!mayBeInside(theirs, sketch) || !isInside(slot(from + other), zone, bytes)) continue;
+      release(slot(from + other));
+      kept--;
+      setSlot(from + other, slot(from + kept));
+      v128.store(sketches + 16 * <usize>other, v128.load(sketches + 16 * <usize>kept));
+    }
+    if (other >= 0) {
+      release(zone);
+    } else {
+      setSlot(from + kept, zone);
+      v128.store(sketches + 16 * <usize>kept, sketch);
+      kept++;
+    }
+  }
+  height = from + kept;
   free(sketches, room);
 }
 
@@ -95,33 +131,42 @@ function dropIfInside(index: i32, other: i32, bytes: usize): bool {
   return true;
 }
 
-/** Drops each zone in slots [from, to) that is inside another in [outerFrom, outerTo). Leaves gaps. */
-export function dropInside(from: i32, to: i32, outerFrom: i32, outerTo: i32, ownedOnly: bool): void {
-  if (min(to - from, outerTo - outerFrom) >= SKETCH_FROM) {
-    dropInsideBySketch(from, to, outerFrom, outerTo, ownedOnly);
-    return;
-  }
+function dropInsideByPairs(from: i32, to: i32, outerFrom: i32, outerTo: i32, ownedOnly: bool): void {
   const bytes = zoneBytes;
   for (let index = from; index < to; index++) {
-    const zone = slot(index);
-    if (!zone || (ownedOnly && !isOwned(zone))) continue;
+    if (ownedOnly && !isOwned(slot(index))) continue;
     spendOnEach(outerTo - outerFrom, bytes);
     for (let other = outerFrom; other < outerTo; other++) if (dropIfInside(index, other, bytes)) break;
   }
 }
 
-/** Leaves no zone from `from` up inside another. */
+/** Drops each zone in slots [from, to) that is inside one in the separate [outerFrom, outerTo). Neither may have a gap yet. */
+export function dropInside(from: i32, to: i32, outerFrom: i32, outerTo: i32, ownedOnly: bool): void {
+  if (min(to - from, outerTo - outerFrom) >= SKETCH_FROM) dropInsideBySketch(from, to, outerFrom, outerTo);
+  else dropInsideByPairs(from, to, outerFrom, outerTo, ownedOnly);
+}
+
+function keepMaximal(from: i32, ownedOnly: bool): void {
+  if (height - from >= SKETCH_FROM) {
+    reduceBySketch(from);
+  } else if (height - from >= 2) {
+    dropInsideByPairs(from, height, from, height, ownedOnly);
+    compact(from);
+  }
+}
+
+/** Leaves no zone from `from` up inside another. There must be no gap. */
 export function reduce(from: i32): void {
-  if (height - from < 2) return;
-  dropInside(from, height, from, height, false);
-  compact(from);
+  keepMaximal(from, false);
 }
 
 /** `reduce` for the parts of a federation's zones: one that is still whole cannot be inside another. */
 export function reduceParts(from: i32): void {
-  if (height - from < 2) return;
-  dropInside(from, height, from, height, true);
-  compact(from);
+  for (let index = from; index < height; index++) {
+    if (!isOwned(slot(index))) continue;
+    keepMaximal(from, true);
+    return;
+  }
 }
 
 /** Pops the zones from `from` up, as a set. Returns `original` instead if that has just the same zones. */
