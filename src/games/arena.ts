@@ -14,7 +14,7 @@ import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import type { ZoneScope } from "../zone-graph/zone-scope.ts";
 import type { Zones } from "../zones/zones.ts";
 import { type Federation, NO_CONSTANT } from "../zones/zones.ts";
-import type { Labels } from "./labels.ts";
+import { Labels } from "./labels.ts";
 import { type GuardedFault, type LocalGame, LocalGames, type Variant } from "./local-games.ts";
 import { checkPlays } from "./plays.ts";
 
@@ -33,8 +33,8 @@ export class Arena<Backend extends Zones = Zones> {
   readonly pruned = new Set<StateId>();
   /** Whether states should be opened with their valuations. */
   readonly needsScope: boolean;
-  /** Set it before any state is opened, if a strategy is wanted. */
-  labels: Labels | undefined;
+  /** Kept if a strategy is wanted. */
+  readonly labels: Labels | undefined;
   readonly context: QueryContext<Backend>;
   private readonly localGames: LocalGames;
   private readonly scope: ZoneScope;
@@ -57,6 +57,7 @@ export class Arena<Backend extends Zones = Zones> {
     this.context = context;
     this.objective = objective;
     this.variant = variant;
+    this.labels = variant.wantsStrategy ? new Labels(context.budget) : undefined;
     this.needsScope = network.needsScope || mentions(objective.goal, "clockConstraint");
     this.scope = graph.newScope(UNPRUNED_PIECES);
     this.states = new StateStore(network.layout.stateWords, context.budget);
@@ -155,11 +156,15 @@ export function arenaFor<Backend extends Zones>(
   if (deadlock) throw new Fault("unsupported", "deadlock cannot be part of a game's objective", deadlock.span);
   if (model.processes.some(synchronisesLate))
     throw new Fault("unsupported", "in a game, an edge that leaves a branch point cannot synchronise");
+  const localisation = variant.abstraction?.localisation;
+  // A symmetry keeps the owner of each edge and the objective, so a state and its image have the same winner. It need
+  // not keep the variables that a localisation hides.
+  const usesSymmetry = context.settings.symmetry && !context.restriction && !variant.wantsStrategy && !localisation;
   const network = networkFor(
     model,
     predicates.map((predicate) => ({ predicate, polarity: "both" })),
     context,
-    { localisation: variant.abstraction?.localisation, refusesStopwatches: true },
+    { localisation, usesSymmetry, refusesStopwatches: true },
   );
   // The backward sets are exact, and the forward zones only have to cover what is reachable. So, unlike in a solver
   // that works on the zone graph, any extrapolation is sound here, with clock differences too.

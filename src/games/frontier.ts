@@ -27,20 +27,29 @@ interface Successor {
 /** A rough size on the JavaScript heap, with what admitting it takes. */
 const SUCCESSOR_BYTES = 100;
 const SUCCESSORS_BETWEEN_POLLS = 1 << 12;
+const RECEDING = 7 / 8;
+/** A state is widened once this many new zones in a row have left its domain as it was. */
+const WIDENING_THRESHOLD = 16;
 
 /** The forward half of the solver: finds the reachable zones of an arena. */
 export class Frontier {
   /**
-   * For each state, valuations that cover the zones expanded there and are closed under delay. That is one zone, which
-   * keeps the backward sets from splintering, unless the state's local game is pruned.
+   * For each state, valuations that cover the zones expanded there. That is one zone, which keeps the backward sets from
+   * splintering, unless the state's local game is pruned. Then they are closed under delay.
    */
   readonly domains: StateSet;
+  /** How many zones have been expanded. */
+  explored = 0;
   private readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
+  /** By state: how many zones have been added since its domain last grew. It stays once it is at the threshold. */
+  private readonly innerZones: PagedInts;
+  private readonly wideningThreshold: number;
   private readonly waiting: WaitingList;
   /** The pruned states that have been reached in a zone that their local game and domain may lack. */
   private readonly outgrown = new Set<StateId>();
   private mostSuccessors = 0;
+  private mostWaiting = 0;
   private readonly arena: Arena;
   private readonly context: QueryContext;
 
@@ -50,11 +59,19 @@ export class Frontier {
     this.domains = new StateSet(context.budget);
     this.passed = context.zones.newTable();
     this.stateOfEntry = new PagedInts(context.budget);
+    this.innerZones = new PagedInts(context.budget);
+    const { zoneMerging, mergingThreshold = WIDENING_THRESHOLD } = context.settings;
+    this.wideningThreshold = zoneMerging ? mergingThreshold : Infinity;
     this.waiting = new WaitingList(this.passed, context);
   }
 
   get isExhausted(): boolean {
     return this.waiting.size === 0;
+  }
+
+  /** Whether the waiting list is clearly past its peak. */
+  get isReceding(): boolean {
+    return this.waiting.size < RECEDING * this.mostWaiting;
   }
 
   roots(): Iterable<Stored> {
@@ -97,14 +114,15 @@ export class Frontier {
       needsRun ||= isSettled !== undefined;
       passed.markPassed(entry);
       hooks.expanded(state);
+      this.explored++;
       context.counts.explored++;
       context.counts.effort += EFFORT_OF_STEP * actions.length;
     }
     if (needsRun) yield zones.run();
-    const widened = yield* this.admit(
+    const grown = yield* this.admit(
       needsRun ? successors.filter(({ isSettled }) => isSettled === undefined || !zones.answer(isSettled)) : successors,
     );
-    if (arena.guardedFaults.size > 0) yield* this.checkFaults(new Set([...states, ...widened]));
+    if (arena.guardedFaults.size > 0) yield* this.checkFaults(new Set([...states, ...grown]));
   }
 
   private take(count: number, hooks: ForwardHooks): number[] {
@@ -156,14 +174,23 @@ export class Frontier {
     if (met) yield* this.arena.confirm(met[0]);
   }
 
+  /** The zones that keep arriving inside a domain are likely to fill it, so it is then expanded as a whole instead. */
+  private widen(state: StateId, zone: Federation): Federation {
+    if (zone === EMPTY || this.innerZones.get(state) < this.wideningThreshold || this.arena.pruned.has(state))
+      return zone;
+    const { zones } = this.context;
+    return zones.hull(zones.union(this.domains.at(state), zone));
+  }
+
   /** Gives the states whose domains may have grown. */
   private *admit(successors: readonly Successor[]): Task<Iterable<StateId>> {
-    const { passed, domains, context } = this;
+    const { passed, domains, innerZones, context } = this;
     const { zones } = context;
-    const insertions = successors.map(({ state, zone }) => passed.insert(state, zone));
+    const entering = successors.map(({ state, zone }) => this.widen(state, zone));
+    const insertions = successors.map(({ state }, at) => passed.insert(state, entering[at]));
     yield zones.run();
-    const widened = new Map<StateId, Federation>();
-    successors.forEach(({ state, zone, step: { invariant, delays } }, at) => {
+    const grown = new Map<StateId, Federation>();
+    successors.forEach(({ state, step: { invariant } }, at) => {
       if ((at + 1) % SUCCESSORS_BETWEEN_POLLS === 0) context.budget.poll();
       const added = zones.answer(insertions[at]);
       if (added === 0) return;
@@ -176,19 +203,23 @@ export class Frontier {
         return;
       }
       // Extrapolation may have lifted the invariant.
-      const inside = invariant.length > 0 ? zones.restrict(zone, invariant) : zone;
-      const old = widened.get(state) ?? domains.at(state);
-      const hull = old === EMPTY && added === 1 ? inside : zones.hull(zones.union(old, inside));
-      // Under two upper bounds, a delay can leave the hull of zones that it cannot leave.
-      widened.set(state, delays && invariant.length > 0 ? zones.restrict(zones.future(hull), invariant) : hull);
+      const inside = invariant.length > 0 ? zones.restrict(entering[at], invariant) : entering[at];
+      const old = grown.get(state) ?? domains.at(state);
+      grown.set(state, old === EMPTY && added === 1 ? inside : zones.hull(zones.union(old, inside)));
     });
     const kept: [StateId, Ticket<Stored>][] = [];
-    for (const [state, domain] of widened) kept.push([state, zones.keep(domain)]);
+    for (const [state, domain] of grown) kept.push([state, zones.keep(domain)]);
     if (kept.length > 0) yield zones.run();
-    for (const [state, ticket] of kept) domains.set(state, zones.answer(ticket));
+    for (const [state, ticket] of kept) {
+      const domain = zones.answer(ticket);
+      const count = innerZones.get(state);
+      if (count < this.wideningThreshold) innerZones.set(state, domain === domains.at(state) ? count + 1 : 0);
+      domains.set(state, domain);
+    }
     zones.discard();
     context.counts.stored = passed.liveCount;
     context.counts.waiting = this.waiting.size;
-    return widened.keys();
+    this.mostWaiting = Math.max(this.mostWaiting, this.waiting.size);
+    return grown.keys();
   }
 }

@@ -67,6 +67,8 @@ export interface Variant {
   /** Whether the play is followed beyond the states that decide it. */
   readonly goesOn?: boolean;
   readonly abstraction?: GameAbstraction;
+  /** A strategy names moves and clocks, and has rules for each of the states that symmetry would take for one. */
+  readonly wantsStrategy?: boolean;
 }
 
 /** Rough sizes on the JavaScript heap. */

@@ -1,7 +1,7 @@
 import type { Objective } from "../language/checked.ts";
 import type { Federation, Stored } from "../zones/zones.ts";
 import type { LocalGame } from "./local-games.ts";
-import { CONTROLLER, type Predecessors, type TargetSets } from "./predecessors.ts";
+import type { Predecessors, TargetSets } from "./predecessors.ts";
 import type { StateSet } from "./state-set.ts";
 
 /** The equation whose least solution is an attractor. It must be monotone, and depend on nothing but its arguments. */
@@ -31,14 +31,11 @@ const REACHABILITY: Operators = {
   },
   lost: {
     isSeed: (local) => hasUnsafe(local) || local.actions.length === 0,
-    apply: (predecessors, lost) => {
-      const goal = predecessors.goal();
-      const hopes = predecessors.union(
-        goal,
-        predecessors.union(predecessors.avoids(CONTROLLER, lost), predecessors.forced()),
-      );
-      return predecessors.union(predecessors.environmentReaches(goal, lost, false), predecessors.misses(hopes));
-    },
+    apply: (predecessors, lost) =>
+      predecessors.union(
+        predecessors.environmentReaches(predecessors.goal(), lost, false),
+        predecessors.hopeless(lost),
+      ),
   },
 };
 

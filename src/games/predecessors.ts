@@ -10,8 +10,8 @@ export type TargetSets = readonly Federation[];
 
 /**
  * The rules of the game in one discrete state, as jobs. Every set lies in `domain`, which is inside the invariant and
- * closed under the delays that this allows. Given sets that really are won or lost, the results are right for any such
- * domain, and so stay right when it grows: a smaller one only saves work.
+ * holds each delay whose two ends it holds. Given sets that really are won or lost, what is concluded from a delay into
+ * some set is right for any such domain, and so stays right when it grows: a smaller one only saves work.
  */
 export class Predecessors {
   private readonly zones: Zones;
@@ -60,9 +60,15 @@ export class Predecessors {
     return this.delayInto(this.union(goal, entering), this.barred());
   }
 
-  /** Where no delay leads into `set`. */
-  misses(set: Federation): Federation {
-    return this.subtract(this.domain, set === EMPTY || !this.local.delays ? set : this.zones.past(set));
+  /** Where no delay leads to the goal, to a forced move, or to a move of the controller that stays out of `lost`. */
+  hopeless(lost: TargetSets): Federation {
+    const { zones, local, domain } = this;
+    // Under two upper bounds, a delay can leave the hull of zones that it cannot leave, and find a hope outside.
+    const ahead = local.delays
+      ? new Predecessors(zones, local, zones.restrict(zones.future(domain), local.invariant))
+      : this;
+    const hopes = this.union(ahead.goal(), this.union(ahead.avoids(CONTROLLER, lost), ahead.forced()));
+    return this.subtract(domain, hopes === EMPTY || !local.delays ? hopes : zones.past(hopes));
   }
 
   goal(): Federation {

@@ -11,8 +11,7 @@ import type { ImmediateZones } from "../zones/immediate.ts";
 import { EMPTY } from "../zones/zones.ts";
 import { type Arena, arenaFor, INITIAL_STATE } from "./arena.ts";
 import { GlobalSolver } from "./global-solver.ts";
-import { Labels } from "./labels.ts";
-import type { GameAbstraction, Variant } from "./local-games.ts";
+import type { GameAbstraction } from "./local-games.ts";
 import { operatorsFor } from "./operators.ts";
 import { withAbstractions } from "./portfolio.ts";
 import { Ranking } from "./ranking.ts";
@@ -40,18 +39,6 @@ export interface Solution {
 
 const HORIZON = MAX_CONSTANT;
 
-function prepare(
-  model: CheckedModel,
-  objective: Objective,
-  depth: Depth,
-  variant: Variant,
-  context: ImmediateContext,
-): Arena<ImmediateZones> {
-  const arena = arenaFor(model, objective, context, variant);
-  if (depth !== "verdict") arena.labels = new Labels(context.budget);
-  return arena;
-}
-
 export function* solve(
   model: CheckedModel,
   objective: Objective,
@@ -61,7 +48,7 @@ export function* solve(
 ): Task<Solution> {
   const { kind } = objective;
   const prepared = (on: ImmediateContext, abstraction?: GameAbstraction): Arena<ImmediateZones> =>
-    prepare(model, objective, depth, { deadline, abstraction }, on);
+    arenaFor(model, objective, on, { deadline, abstraction, wantsStrategy: depth !== "verdict" });
   if (kind === "buchi" || (kind === "until" && depth === "permissive")) {
     return yield* solveGlobally(new GlobalSolver(prepared(context), context), objective, false, context);
   }
@@ -94,7 +81,8 @@ export function* solveTogether(
   depth: Depth,
   context: ImmediateContext,
 ): Task<Solution> {
-  const solver = new GlobalSolver(prepare(model, objective, depth, { goesOn: true }, context), context);
+  const arena = arenaFor(model, objective, context, { goesOn: true, wantsStrategy: depth !== "verdict" });
+  const solver = new GlobalSolver(arena, context);
   const solution = yield* solveGlobally(solver, objective, true, context);
   const { kind, region, ranking, visits } = solution;
   const given = kind === "weakUntil" ? yield* solver.complement(region) : region;

@@ -18,8 +18,11 @@ export interface GameJob {
   readonly objective: Objective;
 }
 
-/** The forward search grows by this share between backward passes, so that their total cost stays in proportion. */
-const GROWTH = 0.5;
+/** The factors by which the forward search grows between backward passes, so that their total cost stays in proportion. */
+const LEAST_GROWTH = 1.5;
+const MOST_GROWTH = 4;
+/** Between the two, it grows until it has cost this share of the last pass. */
+const FORWARD_SHARE = 1 / 3;
 
 /**
  * SOTFTR, the symbolic on-the-fly algorithm of Cassez, David, Fleury, Larsen and Lime. The frontier holds its passed
@@ -62,15 +65,13 @@ export class Game implements ForwardHooks {
     const [decisive, auxiliary] = isReachability ? [won, lost] : [lost, won];
     this.ranking?.follow(decisive);
     yield* frontier.start();
-    for (const start = context.counts.explored; ; ) {
-      const quota = context.counts.explored + 1 + GROWTH * (context.counts.explored - start);
-      while (!frontier.isExhausted && context.counts.explored < quota) {
-        yield* frontier.advance(quota - context.counts.explored, this);
-        this.collectGarbage();
-      }
+    for (let passEffort = 0; ; ) {
+      yield* this.explore(passEffort);
+      const before = context.counts.effort;
       if (yield* this.reachesInitialState(decisive)) return isReachability;
       if (frontier.isExhausted || (!this.ranking && (yield* this.reachesInitialState(auxiliary))))
         return !isReachability;
+      passEffort = context.counts.effort - before;
     }
   }
 
@@ -84,6 +85,25 @@ export class Game implements ForwardHooks {
   expanded(state: StateId): void {
     this.won.revisit(state);
     this.lost.revisit(state);
+  }
+
+  /**
+   * Goes forwards until the next backward pass is due. A pass redoes most of the one before, so after a costly one the
+   * search goes further, above all if its end is near. Otherwise it holds back, as the game may be decided early.
+   */
+  private *explore(passEffort: number): Task<void> {
+    const { frontier } = this;
+    const { counts } = this.context;
+    const start = counts.effort;
+    const [least, most] = [LEAST_GROWTH, MOST_GROWTH].map((factor) => 1 + factor * frontier.explored);
+    while (!frontier.isExhausted) {
+      const spent = counts.effort - start;
+      let quota = spent < FORWARD_SHARE * passEffort ? most : least;
+      if (spent < passEffort && frontier.isReceding) quota = Infinity;
+      if (frontier.explored >= quota) return;
+      yield* frontier.advance(quota - frontier.explored, this);
+      this.collectGarbage();
+    }
   }
 
   /** Propagates until the attractor holds the initial valuation, or is stable without it. */
