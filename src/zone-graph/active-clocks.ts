@@ -2,6 +2,7 @@ import { ALWAYS, type ClockFormula, type Conjunction } from "../network/clock-fo
 import type { Network } from "../network/semantics/network.ts";
 import { Constraints } from "../zones/constraints.ts";
 import { EMPTY, type Extrapolation, type Federation, FREE, NO_CONSTANT, type Zones } from "../zones/zones.ts";
+import type { CurrentBounds } from "./current-bounds.ts";
 
 /**
  * The clocks that the zones of one discrete state speak of, and their bounds there. A clock's slot is its row in the
@@ -17,13 +18,16 @@ export class ActiveClocks implements Extrapolation {
   /** By clock; FREE for an inactive one. */
   readonly slots: Int32Array;
   readonly everywhere: readonly number[];
+  /** Without them, the bounds depend on the locations alone, as the slots always do. */
+  current: CurrentBounds | undefined;
   private readonly scratch = new Constraints();
   private readonly network: Network;
 
   /** `everywhere` has triples (clock, lower, upper) that count in every state. Those clocks get the first slots. */
-  constructor(network: Network, kind: Extrapolation["kind"], everywhere: readonly number[]) {
+  constructor(network: Network, kind: Extrapolation["kind"], everywhere: readonly number[], current?: CurrentBounds) {
     const { length } = network.layout.clockNames;
     this.network = network;
+    this.current = current;
     this.kind = kind;
     this.everywhere = everywhere;
     this.clocks = new Int32Array(length);
@@ -36,10 +40,12 @@ export class ActiveClocks implements Extrapolation {
   update(locations: Int32Array = this.network.locations): void {
     const { atLocation } = this.network.bounds;
     const { clocks, slots, lower, upper } = this;
+    const current = locations === this.network.locations ? this.current : undefined;
     for (let slot = 1; slot < this.dimension; slot++) slots[clocks[slot]] = FREE;
     let dimension = 1;
     for (let process = -1; process < locations.length; process++) {
-      const triples = process < 0 ? this.everywhere : atLocation[process][locations[process]];
+      const triples =
+        process < 0 ? this.everywhere : (current?.triplesOf(process) ?? atLocation[process][locations[process]]);
       for (let at = 0; at < triples.length; at += 3) {
         const clock = triples[at];
         const slot = slots[clock];

@@ -60,7 +60,7 @@ export class StepCache {
     }
     if (this.pauseLeft > 0) this.pauseLeft--;
     this.zone = zone;
-    this.keyInUse = this.pauseLeft > 0 ? undefined : this.key;
+    this.keyInUse = this.graph.allowsStepKey() && this.pauseLeft === 0 ? this.key : undefined;
     this.hasSourceClocks = !this.keyInUse;
     if (this.keyInUse) this.keyInUse.enter();
     else this.graph.source.update();

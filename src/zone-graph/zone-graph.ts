@@ -14,6 +14,7 @@ import { EMPTY, type Federation, FREE, NO_CONSTANT, type Step } from "../zones/z
 import type { Abstraction } from "./abstraction.ts";
 import { ActiveClocks } from "./active-clocks.ts";
 import { AgesInZone } from "./clock-ages.ts";
+import { BoundsTrial, CurrentBounds } from "./current-bounds.ts";
 import { delayWithin, type Timing } from "./delay.ts";
 import { StepKey } from "./step-key.ts";
 import { ZoneCopies } from "./zone-copies.ts";
@@ -54,6 +55,8 @@ export class ZoneGraph<Backend extends Zones = Zones> {
   /** By clock: whether it is one of those. */
   readonly hasStopped: Uint8Array;
   readonly copies: ZoneCopies;
+  /** Set if current bounds compete with a step cache. */
+  private trial: BoundsTrial | undefined;
   private readonly scope: ZoneScope;
   private readonly isCoarse: boolean;
   private readonly isImmediate: boolean;
@@ -76,8 +79,11 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     }
     this.network = network;
     this.context = context;
-    this.source = new ActiveClocks(network, extrapolation, always);
-    this.target = new ActiveClocks(network, extrapolation, always);
+    // The other abstractions serve games and traces, which keep bounds by location. So does a strategy.
+    const mayVary = context.settings.currentBounds && (isCoarse || splitsDiagonals) && !context.restriction;
+    const current = mayVary ? CurrentBounds.of(network) : undefined;
+    this.source = new ActiveClocks(network, extrapolation, always, current);
+    this.target = new ActiveClocks(network, extrapolation, always, current);
     this.copies = new ZoneCopies(context);
     this.isCoarse = isCoarse;
     this.isImmediate = context.isImmediate();
@@ -143,6 +149,7 @@ export class ZoneGraph<Backend extends Zones = Zones> {
 
   /** During a visit: the zones reached through one conjunction of the move's guard, and then by delay. */
   successor(zone: Federation, guard: Conjunction): Federation {
+    if (this.trial?.isDue()) this.compareBounds(zone, guard, this.trial);
     return this.take(zone, this.stepFor(guard));
   }
 
@@ -193,12 +200,33 @@ export class ZoneGraph<Backend extends Zones = Zones> {
   /** Undefined where a step depends on more than a key tells: on which clocks are compared, or on a strategy. */
   newStepKey(): StepKey | undefined {
     if (this.diagonals.length > 0 || this.context.restriction) return undefined;
+    this.trial = this.source.current && new BoundsTrial();
     return new StepKey(this.network, this.source.everywhere, this.context.budget);
+  }
+
+  /** Chooses the bounds for the steps from one state. False if they depend on variables, which no step key tells. */
+  allowsStepKey(): boolean {
+    if (this.trial) this.target.current = this.trial.favoursCurrent ? this.source.current : undefined;
+    return this.target.current === undefined;
   }
 
   /** The valuations of `set` that satisfy a formula. The set is over the source's clocks, unless others are given. */
   where(set: Federation, formula: ClockFormula, activeClocks: ActiveClocks = this.source): Federation {
     return activeClocks.where(this.context.zones, set, formula);
+  }
+
+  /** Finds out whether current bounds give a larger successor than those of the locations. */
+  private compareBounds(zone: Federation, guard: Conjunction, trial: BoundsTrial): void {
+    const { target, context } = this;
+    if (!context.isImmediate()) return;
+    const { zones } = context;
+    const { current } = target;
+    target.current = undefined;
+    const reached = zones.step(zone, this.stepFor(guard));
+    target.current = this.source.current;
+    target.update();
+    if (reached !== EMPTY) trial.note(!zones.contains(reached, zones.extrapolate(reached, target)));
+    target.current = current;
   }
 
   private take(zone: Federation, step: Step): Federation {

@@ -157,6 +157,27 @@ describe("clock bounds", () => {
   });
 });
 
+describe("a bound by the current value", () => {
+  const waiting = (update: string, more = "", system = "P") => `int d = 2, n; clock x, y; chan go;
+    process P() { state Count {y <= 0}, A {y <= 1}, B, Late; init Count;
+      trans Count -> Count { guard n < 3000; assign n++; }, Count -> A { guard n == 3000; },
+        A -> A { guard y == 1; assign y = 0, n = (n + 1) % 7; }, A -> B { guard x == d; assign ${update}; },
+        B -> Late { guard x == d; }, B -> Late { sync go?; assign x = 0; }; }
+    ${more} system ${system};`;
+  const stored = async (xta: string, currentBounds = true) =>
+    (await verify(xta, "A[] n >= 0", { reductions: { currentBounds, committedPassing: false } })).stats.stored - 3000;
+
+  it("takes over from the step cache once it makes a difference", async () => {
+    expect(await stored(waiting("x = 0, d = 2000"))).toBeLessThan(300);
+    expect(await stored(waiting("x = 0, d = 2000"), false)).toBeGreaterThan(2000);
+  });
+
+  it("holds while another process writes only as the clock is set", async () => {
+    const writer = "process Q() { state L; init L; trans L -> L { sync go!; assign d = 2000; }; }";
+    expect(await stored(waiting("x = 0", writer, "P, Q"))).toBeLessThan(300);
+  });
+});
+
 describe("a clock with a negative rate", () => {
   it.each([
     ["a guard", "guard x <= -1;", "", "E<> P.B"],

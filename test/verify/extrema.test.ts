@@ -84,9 +84,44 @@ describe("clocks", () => {
     expect(await valuesOf(periodic, "bounds{x == 0}: y", "maybe-satisfied")).toMatch(/^0 0 2 2 .* 16 ~inf$/);
   });
 
+  it("are found along a single path, of which little is stored", async () => {
+    const edges = "A -> A { guard x == 1 && n < 5000; assign x = 0, n++; }";
+    const { values, stats } = await automaton("A {x <= 1}", edges, "int n;").verify("sup: n");
+    expect(values?.[0].value).toBe(5000);
+    expect(stats.stored).toBeLessThan(1500);
+  });
+
   it("are over-approximated with a stopwatch", async () => {
     const edges = "A -> B { assign x = 0; }, B -> B { assign x = 0; }";
     const model = automaton("A {x <= 40}, B {x <= 1 && y' == 0}", edges);
     expect(await valuesOf(model, "sup: y", "maybe-satisfied")).toBe("40");
+  });
+});
+
+describe("a shared search", () => {
+  async function inTurn(model, ...formulas) {
+    const results = [];
+    for (const [at, formula] of formulas.entries())
+      results.push(await model.verify(formula, { upcoming: formulas.slice(at + 1) }));
+    return results;
+  }
+
+  it("keeps a fault, or a doubt, to the query that it belongs to", async () => {
+    const model = automaton("A {x <= 4}, B {x <= 6 && y' == 0}", "A -> B { assign n = 0; }", "int n = 1;");
+    const verdicts = async (...formulas) => (await inTurn(model, ...formulas)).map(({ verdict }) => verdict);
+    expect(await verdicts("sup: x", "sup: 1 / n", "inf: n")).toEqual(["satisfied", "error", "satisfied"]);
+    expect(await verdicts("inf: x", "sup: y", "sup: n")).toEqual(["satisfied", "maybe-satisfied", "satisfied"]);
+  });
+
+  it("gives up clocks that multiply the zones", async () => {
+    const model = loadModel(`clock t, u, c[5];
+      process P(const int[0,4] id) { state A; init A; trans A -> A { guard t == 1; assign c[id] = 0; }; }
+      process T() { state A {t <= 1 && u <= 50}; init A; trans A -> A { guard t == 1; assign t = 0; }; }
+      system P, T;`);
+    const { values, stats } = await model.verify("sup: t", {
+      upcoming: [0, 1, 2, 3, 4].map((id) => `bounds: c[${id}]`),
+    });
+    expect(values?.[0].value).toBe(1);
+    expect(stats.explored).toBeLessThan(5000);
   });
 });

@@ -12,6 +12,7 @@ import type { Effects } from "./effects.ts";
 import { Fallibility } from "./fallibility.ts";
 import type { Layout } from "./layout.ts";
 import type { Ranges } from "./ranges.ts";
+import { type Comparison, isFunctionOfState, type VaryingBound, VaryingBounds } from "./varying-bounds.ts";
 
 /** Whether a formula matters where it holds, where it fails, or both. */
 export type Polarity = "holds" | "fails" | "both";
@@ -27,6 +28,12 @@ export interface VisibleExpression {
 interface Limits {
   lower: number;
   upper: number;
+}
+
+/** The bounds of one process, by location, in two parts. `fixed` has the same clocks as the whole. */
+export interface SplitBounds {
+  readonly fixed: readonly (readonly number[])[];
+  readonly varying: readonly (readonly VaryingBound[])[];
 }
 
 /** By clock. */
@@ -60,6 +67,13 @@ export class ClockBounds {
   private readonly ranges: Ranges;
   private readonly pace: Pace;
   private readonly reserve: (bytes: number) => void;
+  private readonly model: CheckedModel;
+  private readonly effects: Effects;
+  /** The comparisons with expressions over variables, by the bounds of the location that makes them. */
+  private readonly comparisons = new Map<Bounds, Omit<Comparison, "location">[]>();
+  /** For each process that has some: those, and what its locations ask for apart from them. */
+  private readonly unsplit = new Map<number, { comparisons: Comparison[]; rest: Bounds[] }>();
+  private parts: (SplitBounds | undefined)[] | undefined;
   private entries = 0;
 
   constructor(
@@ -72,6 +86,8 @@ export class ClockBounds {
     reserve: (bytes: number) => void,
   ) {
     this.reserve = reserve;
+    this.model = model;
+    this.effects = effects;
     this.layout = layout;
     this.ranges = ranges;
     this.pace = pace;
@@ -89,10 +105,12 @@ export class ClockBounds {
     for (const { predicate, polarity, at } of visible)
       this.collect(predicate, polarity, at ? local[at.process][at.location] : query);
 
+    this.raiseToLargest(query, query);
     const anywhere: Bounds = new Map();
     for (const bounds of [query, ...local.flat()]) {
       pace(bounds.size);
       for (const [clock, limits] of bounds) for (const side of SIDES) this.raise(anywhere, clock, side, limits[side]);
+      this.raiseToLargest(anywhere, bounds);
     }
     // Any process may go on to read a copy, so the original takes the largest bounds that the copy has anywhere.
     const ofCopies = this.spreadThroughCopies(anywhere);
@@ -105,7 +123,9 @@ export class ClockBounds {
     raiseOriginals([...model.beforeUpdate, ...model.afterUpdate], query);
     this.atLocation = model.processes.map(({ edges }, process) => {
       for (const { source, updates } of edges) raiseOriginals(updates, local[process][source]);
-      this.spreadBackwards(edges, local[process], effects);
+      this.keepUnsplit(process, local[process]);
+      for (const bounds of local[process]) this.raiseToLargest(bounds, bounds);
+      this.spreadBackwards(edges, local[process]);
       return local[process].map((bounds) => this.triples(bounds));
     });
     this.ofQuery = this.triples(query);
@@ -120,6 +140,24 @@ export class ClockBounds {
         for (const side of [at + 1, at + 2]) list[side] = Math.max(list[side], ceiling);
       }
     }
+  }
+
+  /** By process; undefined for one whose bounds depend on its location alone. */
+  split(): readonly (SplitBounds | undefined)[] {
+    const { model, unsplit } = this;
+    if (unsplit.size === 0 || this.entries > MOST_ENTRIES / 2) return this.parts ?? [];
+    const analysis = new VaryingBounds(model, this.layout, this.effects, this.pace);
+    const parts = model.processes.map(({ edges }, process) => {
+      const { comparisons = [], rest = [] } = unsplit.get(process) ?? {};
+      const { atLocation, fixed } = analysis.spread(process, comparisons);
+      if (atLocation.every(({ length }) => length === 0)) return undefined;
+      for (const comparison of fixed) this.raiseAll(rest[comparison.location], [comparison.clock], comparison);
+      this.spreadBackwards(edges, rest);
+      return { fixed: rest.map((bounds) => this.triples(bounds)), varying: atLocation };
+    });
+    unsplit.clear();
+    this.parts = parts;
+    return parts;
   }
 
   get hasDifferences(): boolean {
@@ -229,7 +267,30 @@ export class ClockBounds {
     const operator = polarity === "both" ? "==" : polarity === "holds" ? written : OPPOSITE[written];
     const lower = operator.startsWith("<") ? NO_CONSTANT : constant;
     const upper = operator.startsWith(">") ? NO_CONSTANT : constant;
-    this.raiseAll(bounds, clocks, { lower, upper });
+    const { bound } = constraint;
+    if (clocks.length !== 1 || constant <= Math.max(0, min) || !isFunctionOfState(bound)) {
+      this.raiseAll(bounds, clocks, { lower, upper });
+      return;
+    }
+    // The clock is read, whatever the value.
+    this.raiseAll(bounds, clocks, { lower: Math.min(0, lower), upper: Math.min(0, upper) });
+    const comparisons = this.comparisons.get(bounds) ?? [];
+    this.comparisons.set(bounds, comparisons);
+    comparisons.push({ clock: clocks[0], bound, lower, upper });
+  }
+
+  /** Raises bounds to the largest values in the comparisons that one location, or the query, makes with variables. */
+  private raiseToLargest(bounds: Bounds, owner: Bounds): void {
+    for (const comparison of this.comparisons.get(owner) ?? []) this.raiseAll(bounds, [comparison.clock], comparison);
+  }
+
+  private keepUnsplit(process: number, local: readonly Bounds[]): void {
+    const comparisons = local.flatMap(
+      (bounds, location) => this.comparisons.get(bounds)?.map((comparison) => ({ ...comparison, location })) ?? [],
+    );
+    if (comparisons.length === 0) return;
+    const copyOf = (bounds: Bounds): Bounds => new Map([...bounds].map(([clock, limits]) => [clock, { ...limits }]));
+    this.unsplit.set(process, { comparisons, rest: local.map(copyOf) });
   }
 
   private raise(bounds: Bounds, clock: number, side: keyof Limits, constant: number): boolean {
@@ -285,7 +346,8 @@ export class ClockBounds {
   }
 
   /** Carries each bound against the edges of one process, as far as an edge that is sure to set the clock. */
-  private spreadBackwards(edges: readonly Edge[], bounds: readonly Bounds[], effects: Effects): void {
+  private spreadBackwards(edges: readonly Edge[], bounds: readonly Bounds[]): void {
+    const { effects } = this;
     if (bounds.every(({ size }) => size === 0)) return;
     const incoming = bounds.map((): { source: number; writes: Bits }[] => []);
     for (const edge of edges)
