@@ -5,6 +5,7 @@ import { OwnFault } from "../reference/evaluator.ts";
 import { Semantics } from "../reference/semantics.ts";
 import { type Chooser, followPath } from "../traces/follow.ts";
 import type { Trace, TraceEnding } from "../traces/format.ts";
+import { lifted } from "../traces/lifting.ts";
 import { findOptimum, type OptimalPath } from "../traces/optimal.ts";
 import { recordTrace, zonesAlong } from "../traces/record.ts";
 import { regionNamer } from "../traces/regions.ts";
@@ -104,13 +105,15 @@ export function withTrace(plan: Plan, request: Request): Plan {
   let known: Report | undefined;
   const traced = followedBy(plan, function* (found, context) {
     known = found;
-    const { fault } = found;
-    const report = fault ? { ...found, fault: yield* realFault(fault, found.witness, request, context) } : found;
+    const { fault, slice = request.model } = found;
+    const report = fault
+      ? { ...found, fault: yield* realFault(fault, found.witness, { ...request, model: slice }, context) }
+      : found;
     known = report;
     const { witness, doubt } = report;
     if (!witness || (request.options.trace === undefined && doubt !== STOPWATCH_DOUBT)) return report;
     try {
-      return yield* addTrace(report, witness, request, context);
+      return yield* addTrace(report, lifted(witness, request.model, context), request, context);
     } catch (error) {
       if (!(error instanceof OwnFault)) throw error;
       if (request.options.trace) context.notices.add(`There is no trace, as on the way ${error.message}.`);

@@ -3,6 +3,7 @@ import { approximateReachability } from "../verify/approximation.ts";
 import { findBounds } from "../verify/bounds.ts";
 import { checkLiveness } from "../verify/liveness.ts";
 import { checkReachability } from "../verify/reachability.ts";
+import { onSlice } from "../verify/slicing.ts";
 import type { Plan, Request } from "./plan.ts";
 
 const DEFAULT_HASH_BITS = 27;
@@ -20,19 +21,36 @@ export function planVerification({ model, query: { property }, options, sharing,
         };
       }
       return {
-        start: (context) => checkReachability(model, kind, predicate, context, sharing),
+        start: (context) =>
+          onSlice({ model, observed: [predicate], sharing }, context, (slice, shared) =>
+            checkReachability(slice, kind, predicate, context, shared),
+          ),
         resumes: sharing?.earlier?.context,
         keepsContext: sharing !== undefined && sharing.others.length > 0,
       };
     }
     case "A<>":
     case "E[]":
-    case "leadsTo":
-      return { start: (context) => checkLiveness(model, property, context), gpuLacks: "liveness" };
+    case "leadsTo": {
+      const observed = property.kind === "leadsTo" ? [property.premise, property.conclusion] : [property.predicate];
+      return {
+        start: (context) =>
+          onSlice({ model, observed, isLiveness: true }, context, (slice) => checkLiveness(slice, property, context)),
+        gpuLacks: "liveness",
+      };
+    }
     case "sup":
     case "inf":
-    case "bounds":
-      return { start: (context) => findBounds(model, property, context, sharedBounds), gpuLacks: property.kind };
+    case "bounds": {
+      // The search may answer later questions too.
+      const questions = [property, ...(sharedBounds?.upcoming ?? [])];
+      const observed = questions.flatMap(({ predicate, expressions }) => [predicate, ...expressions]);
+      return {
+        start: (context) =>
+          onSlice({ model, observed }, context, (slice) => findBounds(slice, property, context, sharedBounds)),
+        gpuLacks: property.kind,
+      };
+    }
     default:
       throw new Fault(
         "unsupported",

@@ -47,6 +47,8 @@ export interface Answer {
   readonly fault?: Fault;
   /** Only if the settings ask for one, or it may settle a doubt. */
   readonly witness?: Witness;
+  /** The part of the model that was searched. */
+  readonly slice?: CheckedModel;
   /** A search for a state that ended without one, on one thread. */
   readonly exhausted?: { readonly list: CoveringList; readonly graph: ZoneGraph };
 }

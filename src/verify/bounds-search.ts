@@ -7,6 +7,7 @@ import type { CoveringList } from "../search/lists/covering.ts";
 import { TransientStates } from "../search/lists/transient.ts";
 import type { GoalTest } from "../search/search.ts";
 import { type Abstraction, allowsSimulation } from "../zone-graph/abstraction.ts";
+import { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import type { SymbolicState } from "../zone-graph/system.ts";
 import { type ImmediateGraph, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
@@ -36,17 +37,19 @@ export class BoundsSearch {
   constructor({ model, inquiries, abstraction, confirmsFaults }: BoundsJob, context: ImmediateContext) {
     const { settings } = context;
     const keepsPaths = settings.wantsWitness || confirmsFaults;
-    const network = networkFor(model, inquiries.flatMap(visibleIn), context, { usesSymmetry: allowsSymmetry(context) });
+    const visible = inquiries.flatMap(visibleIn);
+    const network = networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
     const predicates = inquiries.map(({ question }) => question.predicate);
     const simulates = settings.aluSubsumption && !keepsPaths && allowsSimulation(abstraction, network, predicates);
     this.graph = new ZoneGraph(network, abstraction, context);
     this.measurements = inquiries.map((inquiry) => new Measurement(inquiry, this.graph));
-    const system = new ZoneSystem(this.graph, undefined, keepsPaths ? "vector" : "nothing");
+    const stubborn = StubbornSets.of(this.graph, visible, "values");
+    const system = new ZoneSystem(this.graph, stubborn, keepsPaths ? "vector" : "nothing");
     const covering = { keepsPaths, boundsOf: simulates ? this.boundsOf : undefined };
     const mayForget = settings.committedPassing && settings.order === "bfs" && !keepsPaths;
     const listOver = (stored: CoveringList): PassedWaitingList =>
       mayForget ? new TransientStates(stored, stored, context.zones, this.record) : stored;
-    this.search = new LocalTimeSearch({ graph: this.graph, system, covering, listOver });
+    this.search = new LocalTimeSearch({ graph: this.graph, system, stubborn, covering, listOver });
   }
 
   get stored(): CoveringList {

@@ -118,7 +118,8 @@ function* findRun(
       runs.startIn(triggered, cycles);
       return cycles.explore();
     };
-    const system = new ZoneSystem(whole, StubbornSets.of(whole, visibleIn({ condition, trigger }), "runs"));
+    const stubborn = StubbornSets.of(whole, visibleIn({ condition, trigger }), "runs");
+    const system = new ZoneSystem(whole, stubborn, keepsPaths ? "vector" : "nothing");
     const finding = yield* findEntry(system, list, startsRun, context);
     if (!finding) return { holds: false };
     const moves = list.pathTo(finding.entry);

@@ -25,10 +25,10 @@ import { Instant, ZoneBounds } from "./instant.ts";
 import type { ImmediateGraph, ZoneGraph } from "./zone-graph.ts";
 
 /**
- * "states" keeps the values that the observed expressions take together, and the invalid evaluations. "runs" also keeps
- * the maximal runs, up to stuttering, and so asks of every move what is otherwise asked of key moves.
+ * Besides the invalid evaluations, "states" keeps the values that each observed expression takes, and "values" those that
+ * they take together. "runs" also keeps the maximal runs, up to stuttering, and so allows no move but key moves.
  */
-export type Preserved = "states" | "runs";
+export type Preserved = "states" | "values" | "runs";
 
 /** A smaller search is over before the analysis would pay. */
 const UNREDUCED_STATES = 64;
@@ -70,8 +70,6 @@ function tiesAllMoves(model: CheckedModel): boolean {
 
 /** Chooses the processes whose moves a search follows. It rests, for longer each time, while that does not pay. */
 export class StubbornSets {
-  /** How many states have been expanded in part. */
-  reduced = 0;
   private chooser: Chooser | undefined;
   private credit = FIRST_CREDIT;
   private pauseLeft: number;
@@ -108,7 +106,6 @@ export class StubbornSets {
       return undefined;
     }
     const leaders = chooser.choose(zone);
-    if (leaders) this.reduced++;
     this.credit = Math.min(MOST_CREDIT, this.credit + chooser.work * (WORTH_OF_PROCESS * chooser.postponed - 1));
     if (this.credit < 0 && !this.neverRests) {
       this.credit = FIRST_CREDIT;
@@ -143,11 +140,11 @@ class Chooser {
     // A key move may lead into a deadlock, which must not hide what a run without it finds.
     const isKept = ({ predicate, polarity }: VisibleExpression): boolean =>
       !mentions(predicate, "deadlock") ||
-      (preserved === "states" &&
-        (isDeadlockAlone(predicate) ||
-          (polarity !== "both" &&
-            favoursDeadlock(predicate, polarity === "holds") &&
-            fallibility.isHarmless(predicate))));
+      (preserved === "states" && isDeadlockAlone(predicate)) ||
+      (preserved !== "runs" &&
+        polarity !== "both" &&
+        favoursDeadlock(predicate, polarity === "holds") &&
+        fallibility.isHarmless(predicate));
     if (tiesAllMoves(model) || !visible.every(isKept)) return undefined;
     const timers = new Timers(model, pace);
     if (timers.rates.map((rate) => ranges.of(rate)).some(({ min, max }) => min < 0 || max > 1)) return undefined;

@@ -129,7 +129,7 @@ it("starts no thread for a small search, and refuses a count that makes no sense
 
 it("takes more threads when the zones outgrow their pools, unless their number was given", async () => {
   const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N: 14 } });
-  model.tuning = { poolBytes: 6 << 20, soloEffort: 0, awaitsWorkers: true, stepCache: false };
+  model.tuning = { poolBytes: 6 << 20, soloEffort: 0, awaitsWorkers: true, stepCache: false, partialOrder: false };
   expect(await model.verify("A[] true", { threads: 2 })).toMatchObject({ verdict: "unknown" });
   model.tuning.threads = 1;
   expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** 14 } });

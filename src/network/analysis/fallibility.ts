@@ -12,7 +12,7 @@ function isUntracked(leaf: Type): boolean {
   return leaf.kind === "double" || (leaf.kind === "clock" && leaf.hybrid);
 }
 
-function alwaysReturns(statement: Statement): boolean {
+export function alwaysReturns(statement: Statement): boolean {
   if (statement.kind === "block") return statement.statements.some(alwaysReturns);
   if (statement.kind !== "if") return statement.kind === "return";
   return alwaysReturns(statement.whenTrue) && statement.whenFalse !== undefined && alwaysReturns(statement.whenFalse);
@@ -20,11 +20,11 @@ function alwaysReturns(statement: Statement): boolean {
 
 /** Recognises the expressions for which it cannot matter whether, or in which order, they are evaluated. */
 export class Fallibility {
-  private readonly ranges: Ranges;
+  private readonly ranges: Pick<Ranges, "of">;
   private readonly pace: Pace;
   private readonly ofFunctions = new Map<ModelFunction, boolean>();
 
-  constructor(ranges: Ranges, pace: Pace) {
+  constructor(ranges: Pick<Ranges, "of">, pace: Pace) {
     this.ranges = ranges;
     this.pace = pace;
   }
@@ -33,14 +33,14 @@ export class Fallibility {
   isHarmless(expression: Expression, ownsLocals = false): boolean {
     this.pace();
     return (
-      !isUntracked(expression.type) &&
       this.isHarmlessStep(expression, ownsLocals) &&
       operandsOf(expression).every((operand) => this.isHarmless(operand, ownsLocals))
     );
   }
 
   /** Given harmless operands. */
-  private isHarmlessStep(expression: Expression, ownsLocals: boolean): boolean {
+  isHarmlessStep(expression: Expression, ownsLocals: boolean): boolean {
+    if (isUntracked(expression.type)) return false;
     switch (expression.kind) {
       case "literal":
       case "variable":
@@ -100,7 +100,8 @@ export class Fallibility {
     );
   }
 
-  private fits(value: Expression, type: Type): boolean {
+  /** Whether storing a valid value is valid too. */
+  fits(value: Expression, type: Type): boolean {
     if (type.kind === "int") return type.scalar !== undefined || this.isWithin(value, type);
     if (!isCompound(type)) return type.kind === "bool";
     // A constant reference may stand for a variable of wider ranges than its own.

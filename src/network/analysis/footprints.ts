@@ -1,7 +1,7 @@
 import type { Pace } from "../../base/pace.ts";
 import type { CheckedModel, Edge, Expression, Location } from "../../language/checked.ts";
 import { leafCount } from "../../language/leaves.ts";
-import { conjunctsOf, present, walk } from "../../language/walk.ts";
+import { present, walk } from "../../language/walk.ts";
 import { AT_MOST_ZERO, atMost, below, MAX_CONSTANT } from "../../zones/bound.ts";
 import { ALL_BITS, type Bits, bitRange, NO_BITS, overlap, union } from "./bits.ts";
 import { mayBroadcast } from "./channels.ts";
@@ -176,13 +176,9 @@ export class Actions {
   private timingOf(edge: Edge, { invariant }: Location): TimedArc & Pick<Action, "waits" | "writes"> {
     const { effects } = this.network;
     const { writes } = effects.ofUpdates(edge);
-    const conjuncts = edge.guard ? conjunctsOf(edge.guard) : [];
-    // An invalid evaluation counts even where a later conjunct fails.
-    const fallible = conjuncts.findIndex((conjunct) => !this.fallibility.isHarmless(conjunct));
-    const guards = conjuncts
-      .slice(0, fallible < 0 ? undefined : fallible)
-      .filter((each) => this.timers.constrainsTimer(each))
-      .filter((each) => this.timerOf(each) > 0);
+    const guards = this.timers
+      .constraintsIn(edge.guard)
+      .filter((each) => this.timerOf(each) > 0 && this.fallibility.isHarmless(each));
     const limits = [...guards, ...this.timers.constraintsIn(invariant)].filter(
       (each) => /^(<=?|==)$/.test(each.operator) && this.leastBoundOf(each) >= 0,
     );

@@ -1,0 +1,254 @@
+/**
+ * Slicing: the cone of influence of some expressions, as a model of its own. Processes, edges and variables keep their
+ * positions, and what is left keeps its spans, so moves and errors mean the same in both.
+ *
+ * A move of the model is one of the slice, or changes nothing in it. Conversely what is dropped is valid, and can always
+ * get out of the way, so each run of the slice is the projection of a run of the model.
+ */
+import type { Pace } from "../../base/pace.ts";
+import type { CheckedModel, Edge, Expression, Location, Process } from "../../language/checked.ts";
+import { BOOL } from "../../language/types.ts";
+import { conjunctsOf, hasPriorities, mentions, originsOf, present, walk } from "../../language/walk.ts";
+import { type Access, Accesses, ByPart, type Part } from "./accesses.ts";
+import { canIdle, Nonblocking, receivesBroadcast } from "./nonblocking.ts";
+import { Ranges } from "./ranges.ts";
+import { Timers } from "./timers.ts";
+import { Validity } from "./validity.ts";
+
+/**
+ * What a slice must keep besides the values of the expressions. With "runs" each of its runs is a run of the model, by
+ * the same edges. With "moves" the converse holds too, as `deadlock` and Zeno runs need.
+ */
+export type Fidelity = "values" | "runs" | "moves";
+
+export interface Slice {
+  readonly model: CheckedModel;
+  /** How many processes are left. */
+  readonly processes: number;
+}
+
+interface EdgeNode {
+  readonly process: number;
+  readonly edge: Edge;
+  readonly updates: UpdateNode[];
+  isKept: boolean;
+}
+
+interface UpdateNode {
+  readonly owner: EdgeNode;
+  readonly update: Expression;
+  readonly access: Access;
+  isKept: boolean;
+}
+
+/** Stands for several processes. */
+const MANY = -1;
+
+/** The model itself if nothing can be dropped. */
+export function sliceOf(model: CheckedModel, observed: readonly Expression[], fidelity: Fidelity, pace: Pace): Slice {
+  const whole = { model, processes: model.processes.length };
+  if (model.beforeUpdate.length + model.afterUpdate.length > 0) return whole;
+  const hasBranches = model.processes.some(({ locations }) => locations.some(({ kind }) => kind === "branch"));
+  const needsMoves = hasBranches || hasPriorities(model) || observed.some((each) => mentions(each, "deadlock"));
+  const cone = new Cone(model, pace);
+  // A query that observes nothing can only be meant to explore the model.
+  if (!cone.observe(observed)) return whole;
+  cone.close(needsMoves ? "moves" : fidelity);
+  return cone.slice({ kind: "literal", value: 0, type: BOOL, span: observed[0].span }) ?? whole;
+}
+
+function isConvex(invariant: Expression): boolean {
+  return conjunctsOf(invariant).every(
+    (each) => each.type.kind !== "constraint" || (each.kind === "clockConstraint" && each.operator !== "!="),
+  );
+}
+
+/** Whether an edge may hold up or let through the moves of others that it does not synchronise with by a handshake. */
+function affectsScheduling(edge: Edge, source: Location): boolean {
+  if (!edge.sync) return false;
+  const { channel } = edge.sync;
+  const isPlain = channel.type.kind === "channel" && !channel.type.urgent && originsOf(channel).length === 1;
+  return !isPlain || (source.kind === "committed" && receivesBroadcast(edge));
+}
+
+class Cone {
+  private readonly model: CheckedModel;
+  private readonly pace: Pace;
+  private readonly accesses: Accesses;
+  /** By process. */
+  private readonly edges: readonly EdgeNode[][];
+  private readonly isKept: boolean[];
+  private readonly writers = new ByPart<UpdateNode>();
+  private readonly senders = new ByPart<EdgeNode>();
+  private readonly receivers = new ByPart<EdgeNode>();
+  /** The process that may change a part in a synchronisation. */
+  private readonly synchronisedWriter = new Map<Part, number>();
+  /** Kept, but not yet followed. */
+  private readonly waiting: (EdgeNode | UpdateNode)[] = [];
+
+  constructor(model: CheckedModel, pace: Pace) {
+    this.model = model;
+    this.pace = pace;
+    this.accesses = new Accesses(pace);
+    this.isKept = model.processes.map(() => false);
+    this.edges = model.processes.map(({ edges }, process) => edges.map((edge) => this.index(edge, process)));
+  }
+
+  /** False if they depend on no state. */
+  observe(expressions: readonly Expression[]): boolean {
+    let isConstant = true;
+    walk(expressions, {
+      expression: (each) => {
+        if (each.kind === "inLocation") this.keepProcess(each.process);
+        if (each.kind === "inLocation" || each.kind === "deadlock" || each.kind === "variable") isConstant = false;
+      },
+    });
+    this.read(this.accesses.of(expressions));
+    return !isConstant;
+  }
+
+  close(fidelity: Fidelity): void {
+    const { model, edges, pace } = this;
+    const nodes = edges.flat();
+    const keepAllMoves = (): void => {
+      for (const process of edges.keys()) this.keepProcess(process);
+      for (const node of nodes) this.keep(node);
+    };
+    if (fidelity === "moves") keepAllMoves();
+    this.read(this.accesses.of(model.channelPriorities.map(({ channel }) => channel)));
+    for (const node of nodes)
+      if (affectsScheduling(node.edge, model.processes[node.process].locations[node.edge.source])) this.keep(node);
+    this.propagate();
+    if (this.isWhole()) return;
+
+    // The dearer analyses are only for what is still outside.
+    const ranges = new Ranges(model, pace);
+    const validity = new Validity(ranges, this.accesses, pace);
+    if (this.isKept.includes(false)) this.keepBlocking(fidelity, ranges, validity);
+    for (const node of nodes) {
+      this.propagate();
+      if (!isWholeEdge(node)) this.keepFallible(node, validity);
+    }
+    this.propagate();
+  }
+
+  /** `never` is the guard of the edges that are dropped. */
+  slice(never: Expression): Slice | undefined {
+    if (this.isWhole()) return undefined;
+    const processes = this.model.processes.map((process, at): Process => {
+      const edges = this.edges[at].map((node) => slicedEdge(node, never));
+      if (this.isKept[at]) return { ...process, edges };
+      return {
+        ...process,
+        locations: [{ name: process.locations[process.initial].name, kind: "normal" }],
+        initial: 0,
+        edges: [],
+      };
+    });
+    return { model: { ...this.model, processes }, processes: this.isKept.filter(Boolean).length };
+  }
+
+  private isWhole(): boolean {
+    return this.edges.every((nodes, process) => this.isKept[process] && nodes.every(isWholeEdge));
+  }
+
+  private index(edge: Edge, process: number): EdgeNode {
+    const { accesses, synchronisedWriter } = this;
+    const { sync } = edge;
+    const owner: EdgeNode = { process, edge, updates: [], isKept: false };
+    for (const part of sync ? accesses.partsOf(sync.channel) : [])
+      (sync?.sends ? this.senders : this.receivers).add(part, owner);
+    for (const update of edge.updates) {
+      const node = { owner, update, access: accesses.of([update]), isKept: false };
+      owner.updates.push(node);
+      for (const part of node.access.changes) {
+        this.writers.add(part, node);
+        if (sync) synchronisedWriter.set(part, (synchronisedWriter.get(part) ?? process) === process ? process : MANY);
+      }
+    }
+    return owner;
+  }
+
+  private keep(node: EdgeNode | UpdateNode): void {
+    if (!node.isKept) this.waiting.push(node);
+    node.isKept = true;
+  }
+
+  private read({ reads }: Access): void {
+    for (const part of reads) for (const writer of this.writers.take(part)) this.keep(writer);
+  }
+
+  /** Its loops stay out for now, but for those that give it a choice of how to receive a broadcast. */
+  private keepProcess(process: number): void {
+    if (this.isKept[process]) return;
+    this.isKept[process] = true;
+    this.read(this.accesses.of(invariantsOf(this.model.processes[process])));
+    for (const node of this.edges[process])
+      if (node.edge.source !== node.edge.target || receivesBroadcast(node.edge)) this.keep(node);
+  }
+
+  private propagate(): void {
+    for (let node = this.waiting.pop(); node; node = this.waiting.pop()) {
+      this.pace();
+      if ("owner" in node) {
+        this.keep(node.owner);
+        this.read(node.access);
+        continue;
+      }
+      const { guard, sync } = node.edge;
+      this.keepProcess(node.process);
+      this.read(this.accesses.of(present(guard, sync?.channel)));
+      if (!sync) continue;
+      const { channel, sends } = sync;
+      // A broadcast happens whoever receives it.
+      if (sends && channel.type.kind === "channel" && channel.type.broadcast && originsOf(channel).length === 1)
+        continue;
+      for (const part of this.accesses.partsOf(channel))
+        for (const partner of (sends ? this.receivers : this.senders).take(part)) this.keep(partner);
+    }
+  }
+
+  /** Keeps the processes that may hold up the others, or whose invariants may be refused. */
+  private keepBlocking(fidelity: Fidelity, ranges: Ranges, validity: Validity): void {
+    const timers = new Timers(this.model, this.pace);
+    const nonblocking = new Nonblocking(timers, ranges, this.accesses, this.pace);
+    const isValid = (invariant: Expression): boolean => {
+      validity.forget();
+      return isConvex(invariant) && validity.provesTest(invariant);
+    };
+    this.model.processes.forEach((process, at) => {
+      if (this.isKept[at]) return;
+      // Whether a rate is supported depends on who reads the clock.
+      const yields =
+        timers.rates.length === 0 && (canIdle(process) || (fidelity === "values" && nonblocking.holdsFor(process)));
+      if (!yields || !invariantsOf(process).every(isValid)) this.keepProcess(at);
+    });
+  }
+
+  private keepFallible(node: EdgeNode, validity: Validity): void {
+    const { guard, sync } = node.edge;
+    validity.forget();
+    for (const test of present(guard, sync?.channel)) if (!validity.provesTest(test)) this.keep(node);
+    const isOthers = (part: Part): boolean => (this.synchronisedWriter.get(part) ?? node.process) !== node.process;
+    // The sender's updates, and those of earlier receivers, come between a receiver's guard and its own.
+    if (sync && !sync.sends) validity.forget((part) => isOthers(part) || isOthers(this.accesses.part(part.variable)));
+    for (const each of node.updates) if (!validity.provesUpdate(each.update)) this.keep(each);
+  }
+}
+
+function invariantsOf({ locations }: Process): Expression[] {
+  return locations.flatMap(({ invariant }) => invariant ?? []);
+}
+
+function isWholeEdge({ isKept, updates }: EdgeNode): boolean {
+  return isKept && updates.every((update) => update.isKept);
+}
+
+/** A dropped edge is never enabled, and holds the place of the original. */
+function slicedEdge(node: EdgeNode, never: Expression): Edge {
+  const { edge, updates, isKept } = node;
+  if (isWholeEdge(node)) return edge;
+  if (isKept) return { ...edge, updates: updates.filter((each) => each.isKept).map(({ update }) => update) };
+  const { source, target, controllable, text } = edge;
+  return { source, target, controllable, text, select: [], guard: never, updates: [] };
+}

@@ -1,0 +1,104 @@
+// Networks of loosely coupled processes that often act in the same instant: what partial orders and slicing are for.
+import type { Dice } from "./dice.ts";
+import { type Edge, edge, type Location, type Sketch, type Template, template } from "./sketch.ts";
+
+const DECLARATIONS = [
+  "int[0,2] g; int[0,2] a[2]; int[0,1] pit[2]; clock z;",
+  "chan c, d[2]; broadcast chan b, e; urgent chan u;",
+  "void count(int[0,1] i) { if (a[i] == 2) return; a[i]++; }",
+  "void fill(int[0,2] n) { int i; for (i = 0; i < n; i++) pit[i] = 1 - pit[i]; }",
+];
+
+export interface Concurrent {
+  sketch: Sketch;
+  /** Each makes a state formula about little of the network. */
+  atom: () => string;
+  untimedAtom: () => string;
+  subject: () => string;
+}
+
+/** How likely a process is to use each feature, in percent. A network has few, so that no one hides the others. */
+type Style = Record<"shares" | "talks" | "commits" | "hurries" | "waits" | "fails" | "counts", number>;
+
+class ProcessDrawer {
+  private readonly dice: Dice;
+  private readonly style: Style;
+  private readonly channels: string[];
+  private readonly locations: Location[];
+
+  constructor(dice: Dice, style: Style, channels: string[]) {
+    this.dice = dice;
+    this.style = style;
+    this.channels = channels;
+    this.locations = dice.list(2, 3, (at) => this.location(`L${at}`));
+  }
+
+  draw(name: string): Template {
+    const { dice, locations } = this;
+    const path = locations.slice(dice.chance(60) ? 0 : 1).map((_, at) => [at, (at + 1) % locations.length]);
+    const extra = dice.list(0, 2, () => [dice.below(locations.length), dice.below(locations.length)]);
+    const edges = [...path, ...extra].map(([source, target]) => this.edge(locations[source], locations[target]));
+    return template(name, { declarations: [["clock x; int[0,2] v;"]], locations, edges });
+  }
+
+  private location(name: string): Location {
+    const { dice, style } = this;
+    if (dice.chance(style.commits)) return { name, kind: ["commit"], invariant: [] };
+    const kind: Location["kind"] = dice.chance(style.hurries) ? ["urgent"] : [];
+    const own = dice.chance(style.waits) ? [dice.pick(["x <= 1", "x <= 1", "x <= 1", "x <= 0", "x < 1"])] : [];
+    const shared = dice.chance(style.shares / 3) ? [dice.pick(["z <= 1", "x <= g", "g + a[0] < 2", "g != 1"])] : [];
+    return { name, kind, invariant: [...own, ...shared] };
+  }
+
+  private edge(source: Location, target: Location): Edge {
+    const { dice, style } = this;
+    const some = (percent: number, ...choices: string[]): string[] =>
+      dice.chance(percent) ? [dice.pick(choices)] : [];
+    const sync = some(style.talks, ...this.channels).map((channel) => `${channel}${dice.pick(["!", "?"])}`);
+    const isTimed = !sync[0]?.startsWith("u");
+    const expires = isTimed && source.invariant[0] === "x <= 1";
+    const counter = dice.pick(["v", "v", "g", "a[0]"]);
+    const counts = dice.chance(style.counts);
+    const guard = [
+      ...some(style.fails / 2, "pit[v] == 0", "pit[g] == 0"),
+      ...some(expires ? 75 : 0, "x >= 1", "x == 1"),
+      ...some(isTimed ? style.waits / 8 : 0, "x > 0", "x < 1", "x >= 1", "x == 0"),
+      ...some(isTimed ? style.shares / 4 : 0, "z >= 1", "z == 0"),
+      ...some(style.shares, "g == 0", "g == 1", "a[0] == 0", "a[1] > 0"),
+      ...some(counts ? 100 - style.fails : 0, `${counter} < 2`, `${counter} != 2`, `1 >= ${counter}`),
+    ];
+    const updates = [
+      ...some(style.shares, "g = 1", "g = 2", "g = v", "a[0] = 1", "a[1] = g", "z = 0", "v = g"),
+      ...some(counts ? 100 : 0, `${counter}++`, `${counter} = ${counter} + 1`),
+      ...some(style.counts / 2, "v = (v + 1) % 3", "count(0)", "count(1)", "fill(v)", "v = v < 2 ? v + 1 : 0"),
+      ...some(style.fails / 2, "pit[v] = 0", "pit[g] = 0", "v = 1 / (1 - g)", "x = 1"),
+      ...some(target.invariant.length > 0 ? 80 : 15, "x = 0"),
+    ];
+    return edge(source.name, target.name, { guard, sync, updates });
+  }
+}
+
+export function concurrentNetwork(dice: Dice): Concurrent {
+  const style: Style = {
+    shares: dice.pick([0, 10, 25]),
+    talks: dice.pick([0, 25, 50]),
+    commits: dice.pick([0, 0, 20, 50]),
+    hurries: dice.pick([0, 0, 20, 50]),
+    waits: dice.pick([0, 50, 90]),
+    fails: dice.pick([0, 0, 15]),
+    counts: dice.pick([0, 15, 30]),
+  };
+  const channels = dice.list(1, 2, () => dice.pick(["c", "c", "b", "b", "e", "u", "d[0]", "d[g % 2]"]));
+  const templates = dice.list(3, 4, (at) => new ProcessDrawer(dice, style, channels).draw(`P${at}`));
+  const focus = dice.list(1, 2, () => dice.pick(templates));
+  const untimedAtom = (): string => {
+    const { name, locations } = dice.pick(focus);
+    if (dice.chance(70)) return `${name}.${dice.pick(locations).name}`;
+    return `${dice.pick([`${name}.v`, "g", "a[0]"])} == ${dice.below(3)}`;
+  };
+  const timedAtom = (): string =>
+    `${dice.pick([`${dice.pick(focus).name}.x`, "z"])} ${dice.pick(["> 1", "> 0", "== 0"])}`;
+  const atom = (): string => (dice.chance(20) ? timedAtom() : untimedAtom());
+  const subject = (): string => dice.pick([`${dice.pick(focus).name}.v`, `${dice.pick(focus).name}.x`, "g"]);
+  return { sketch: { declarations: DECLARATIONS.map((line) => [line]), templates }, atom, untimedAtom, subject };
+}
