@@ -109,7 +109,7 @@ export class CompiledSuccessors {
     if (!move.fault && move.guard.length === 1) {
       for (let word = 0; word < this.target.length; word++)
         if (fired[word] !== words[position + TARGET + word]) throw new Error("a compiled move has a wrong target");
-      const change = this.key.changeBy(move.guard[0]);
+      const change = this.steps.changeBy(move.guard[0]);
       timings[label] = change && { change, marks: delayCondition.isCommitted ? COMMITTED : NO_MARKS };
     }
     this.follow(move);

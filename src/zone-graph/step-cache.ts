@@ -68,11 +68,16 @@ export class StepCache {
 
   /** During a visit: as the graph's `successor`. */
   successor(guard: Conjunction): Federation {
-    const change = this.keyInUse?.changeBy(guard);
+    const change = this.changeBy(guard);
     const known = change && this.remembered(change);
     if (known !== undefined) return known;
     const result = this.compute(guard);
     return change && this.position !== NO_KEY ? this.remember(change, result) : result;
+  }
+
+  /** During a visit: what the move does, unless the key has not entered the source. */
+  changeBy(guard: Conjunction): Change | undefined {
+    return this.keyInUse?.changeBy(guard);
   }
 
   /** The successor of the source by a change, if it is in the cache. */

@@ -70,7 +70,9 @@ export function someWay(dice: Dice): Way {
     trace: dice.pick([undefined, undefined, undefined, undefined, "some", "shortest"] as const),
     reductions: Object.fromEntries(off.map((name) => [name, false])),
   };
-  return { options, tuning: dice.chance(70) ? EAGER : {} };
+  // Either may start while the other is at work.
+  const lateStarts = { uncachedStates: dice.pick([0, 0, 5]), uncompiledStates: dice.pick([0, 0, 3]) };
+  return { options, tuning: dice.chance(70) ? { ...EAGER, ...lateStarts } : {} };
 }
 
 export function ask(model: LoadedModel, formula: string, { options, tuning = {} }: Way): Promise<Result> {
