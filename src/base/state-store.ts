@@ -7,10 +7,28 @@ export type StateId = number & { readonly brand: "StateId" };
 const WORDS_PER_PAGE = 1 << 15;
 const SMALL_TABLE = 1 << 19;
 const MOST_SLOTS = 2 ** 31;
+const LEAST_IN_LANES = 16;
+
+/** Four chains of multiplications that do not wait for each other. The count is a multiple of four. */
+function hashInLanes(words: Int32Array, offset: number, count: number): number {
+  let [a, b, c, d] = [1, 2, 3, 4];
+  for (let at = offset, end = offset + count; at < end; at += 4) {
+    a = Math.imul(a ^ words[at], 0x9e3779b1);
+    b = Math.imul(b ^ words[at + 1], 0x9e3779b1);
+    c = Math.imul(c ^ words[at + 2], 0x9e3779b1);
+    d = Math.imul(d ^ words[at + 3], 0x9e3779b1);
+    a ^= a >>> 15;
+    b ^= b >>> 15;
+    c ^= c >>> 15;
+    d ^= d >>> 15;
+  }
+  return Math.imul(Math.imul(Math.imul(a, 0x85ebca6b) ^ b, 0x85ebca6b) ^ c, 0x85ebca6b) ^ d;
+}
 
 export function hashWords(words: Int32Array, offset: number, count: number): number {
-  let hash = count;
-  for (let at = offset; at < offset + count; at++) {
+  const inLanes = count < LEAST_IN_LANES ? 0 : count & ~3;
+  let hash = inLanes > 0 ? hashInLanes(words, offset, inLanes) : count;
+  for (let at = offset + inLanes; at < offset + count; at++) {
     hash = Math.imul(hash ^ words[at], 0x9e3779b1);
     hash ^= hash >>> 15;
   }

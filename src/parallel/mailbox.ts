@@ -1,4 +1,5 @@
 import { WordQueue } from "../base/word-queue.ts";
+import { copyWords } from "../base/words.ts";
 import type { MessageHandler } from "../search/transport.ts";
 import type { ZoneCodec } from "../zones/cpu/zone-codec.ts";
 import type { Federation } from "../zones/zones.ts";
@@ -40,7 +41,7 @@ export class Mailbox {
     const at = outbox.extend(STATE + width);
     const { words } = outbox;
     words[at + TAG] = tag;
-    for (let word = 0; word < width; word++) words[at + STATE + word] = state[offset + word];
+    copyWords(words, at + STATE, state, offset, width);
     this.codec.write(set, outbox);
     outbox.words[outbox.start + before] = outbox.length - before;
   }

@@ -1,3 +1,4 @@
+import { copyWords } from "../base/words.ts";
 import { CompiledMoves, canBeCompiled, LABEL, TARGET } from "../network/compiled/compiled-moves.ts";
 import { Move, type MoveVisitor } from "../network/semantics/network.ts";
 import { EMPTY } from "../zones/zones.ts";
@@ -79,7 +80,7 @@ export class CompiledSuccessors {
         this.position = at;
         network.fireAlone(moves.readVector(at, move.vector), moves.guardOf(at), timing ? this.follow : this.learn);
       } else if (zone !== EMPTY) {
-        for (let word = 0; word < target.length; word++) target[word] = words[at + TARGET + word];
+        copyWords(target, 0, words, at + TARGET, target.length);
         if (this.namesMoves) moves.readVector(at, move.vector);
         sink.offer(target, zone, move, (timing as Timing).marks);
       }

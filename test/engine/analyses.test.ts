@@ -56,6 +56,22 @@ describe("a variable has room for", () => {
   });
 });
 
+describe("a wide state", () => {
+  const model = (padding: number) => `int a[${padding}], b[${padding}]; int[0,3] n;
+    process P() { state L; init L; trans L -> L { select i : int[0,3]; guard a[i * ${Math.floor(padding / 4)}] < 2;
+      assign a[i * ${Math.floor(padding / 4)}]++, b[${padding - 1} - n] = i, n = (n + 1) % 4; }; } system P;`;
+
+  it("is stored in blocks, and told from the others like a narrow one", async () => {
+    const ask = (padding: number) =>
+      verify(model(padding), `A[] a[0] + b[${padding - 1}] + b[${padding - 2}] < 9`, {
+        certify: true,
+        reductions: { slicing: false },
+      });
+    const [narrow, wide] = [await ask(4), await ask(131)];
+    expect([wide.verdict, wide.certified, wide.stats.stored]).toEqual(["satisfied", true, narrow.stats.stored]);
+  });
+});
+
 describe("a meta variable", () => {
   it.each([
     ["meta int[0,3] m;", ["m = 3", "m -= 2"], "satisfied"],

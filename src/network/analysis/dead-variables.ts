@@ -75,6 +75,8 @@ export class DeadVariables {
   private readonly everLive: Int32Array;
   /** How many words have bits that are live only in some states. */
   private readonly openWords: number = 0;
+  /** The words that have a bit which is dead in some state. */
+  private readonly mortalWords: Int32Array;
   private readonly live: Int32Array;
   private readonly initial: Int32Array;
   /** The processes that in some location keep every variable live. */
@@ -115,8 +117,9 @@ export class DeadVariables {
     this.effects = effects;
     this.forgettable = forgettable;
     this.initial = initial;
-    this.live = new Int32Array(initial.length);
     this.alwaysLive = wordsWithout(forgettable);
+    this.live = this.alwaysLive.slice();
+    this.mortalWords = Int32Array.from(initial.keys()).filter((word) => this.alwaysLive[word] !== -1);
     this.everLive = wordsWithout(neverLive);
     for (let word = 0; word < initial.length; word++)
       if (this.everLive[word] !== this.alwaysLive[word]) this.openWords++;
@@ -143,8 +146,8 @@ export class DeadVariables {
 
   /** The bits that matter in these locations; valid until the next call. */
   liveBits(locations: Int32Array): Int32Array {
-    const { live, alwaysLive, everLive, dependents } = this;
-    for (let word = 0; word < live.length; word++) live[word] = alwaysLive[word];
+    const { live, alwaysLive, everLive, dependents, mortalWords } = this;
+    for (let at = 0; at < mortalWords.length; at++) live[mortalWords[at]] = alwaysLive[mortalWords[at]];
     for (let next = 0, open = this.openWords; next < dependents.length && open > 0; next++) {
       const dependent = dependents[next];
       const location = locations[dependent.process];
@@ -176,8 +179,10 @@ export class DeadVariables {
   forget(words: Int32Array, locations: Int32Array): void {
     if (this.isAllLive(locations)) return;
     const live = this.liveBits(locations);
-    for (let word = 0; word < live.length; word++) {
-      words[word] = (words[word] & live[word]) | (this.initial[word] & ~live[word]);
+    const { mortalWords, initial } = this;
+    for (let at = 0; at < mortalWords.length; at++) {
+      const word = mortalWords[at];
+      words[word] = (words[word] & live[word]) | (initial[word] & ~live[word]);
     }
   }
 }

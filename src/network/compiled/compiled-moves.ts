@@ -1,5 +1,6 @@
 import type { Budget } from "../../base/budget.ts";
 import { compileBase64 } from "../../base/wasm.ts";
+import { copyWords } from "../../base/words.ts";
 import type { CheckedModel, Edge } from "../../language/checked.ts";
 import { BUILTINS } from "../../language/evaluation/arithmetic.ts";
 import { Fault } from "../../language/faults.ts";
@@ -142,7 +143,7 @@ export class CompiledMoves {
   expand(state: Int32Array, offset: number, leaders?: Uint8Array): number {
     const { machine, width } = this;
     const { words } = machine;
-    for (let word = 0; word < width; word++) words[word] = state[offset + word];
+    copyWords(words, 0, state, offset, width);
     if (leaders || !this.hasAllLeaders) this.setLeaders(leaders);
     this.words[0] = machine.fuel = FUEL;
     try {

@@ -1,4 +1,5 @@
 import { paceOf } from "../../base/pace.ts";
+import { copyWords } from "../../base/words.ts";
 import type { CheckedModel, Edge, Expression } from "../../language/checked.ts";
 import { asFault, Fault } from "../../language/faults.ts";
 import { hasPriorities } from "../../language/walk.ts";
@@ -180,7 +181,7 @@ export class Network implements SyncSink {
   load(state: Int32Array, offset = 0): void {
     const { words, machine } = this;
     machine.guesses.polls = 0;
-    for (let word = 0; word < this.source.length; word++) words[word] = state[offset + word];
+    copyWords(words, 0, state, offset, this.source.length);
     this.readLocations();
   }
 
@@ -267,7 +268,7 @@ export class Network implements SyncSink {
 
   private begin(visit: MoveVisitor, scope: Scope): void {
     const { source, words } = this;
-    for (let word = 0; word < source.length; word++) source[word] = words[word];
+    copyWords(source, 0, words, 0, source.length);
     this.visit = visit;
     this.scope = scope;
     // A limit may have cut the last visit short.
@@ -349,7 +350,7 @@ export class Network implements SyncSink {
     const refusal = isPossible && !fault ? this.refusal() : undefined;
     if (refusal) this.emit(vector, and(guard, machine.resets.precondition(this.delayCondition.invariant)), refusal);
     else if (isPossible) this.emit(vector, guard, fault);
-    for (let word = 0; word < source.length; word++) words[word] = source[word];
+    copyWords(words, 0, source, 0, source.length);
     for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;
     if (this.symmetry?.isIdentity === false) this.load(source);
     machine.resets.clear();

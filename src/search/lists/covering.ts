@@ -1,5 +1,6 @@
+import { type CollapsedStore, newStateStore } from "../../base/collapsed-store.ts";
 import { PagedInts } from "../../base/paged-ints.ts";
-import { type StateId, StateStore } from "../../base/state-store.ts";
+import type { StateId, StateStore } from "../../base/state-store.ts";
 import type { Task } from "../../base/task.ts";
 import type { QueryContext } from "../../context/context.ts";
 import type { Move } from "../../network/semantics/network.ts";
@@ -30,7 +31,7 @@ const NOWHERE = -1 as StateId;
 /** Keeps, for each discrete state, the zones that no other covers. They are the entries of `passed`. */
 export class CoveringList implements PassedWaitingList {
   readonly isBlocked = false;
-  readonly states: StateStore;
+  readonly states: StateStore | CollapsedStore;
   readonly passed: ZoneTable;
   readonly waiting: WaitingList;
   /** Told of each committed state that arrives, whether it was covered. */
@@ -62,7 +63,7 @@ export class CoveringList implements PassedWaitingList {
     const simulating = new Entry();
     const boundsAt = boundsOf && ((key: number) => boundsOf(this.states.locate(key as StateId, simulating)));
     this.context = context;
-    this.states = new StateStore(width, budget);
+    this.states = newStateStore(width, budget);
     this.passed = context.isImmediate() ? context.zones.newTable(boundsAt) : context.zones.newTable();
     this.waiting = new WaitingList(this.passed, context);
     this.arrivals = new StateList(width, budget);

@@ -1,4 +1,5 @@
 import type { Budget } from "../../base/budget.ts";
+import { copyWords } from "../../base/words.ts";
 import type { Federation } from "../../zones/zones.ts";
 
 /** What the list and its owner keep for each state, besides its words. */
@@ -30,7 +31,7 @@ export class StateList {
       grown.set(this.words);
       this.words = grown;
     }
-    for (let word = 0; word < width; word++) this.words[at * width + word] = words[offset + word];
+    copyWords(this.words, at * width, words, offset, width);
     this.zones[at] = zone;
     this.marks[at] = marks;
   }

@@ -1,5 +1,6 @@
 import { hashWords } from "../../base/state-store.ts";
 import { WordQueue } from "../../base/word-queue.ts";
+import { copyWords } from "../../base/words.ts";
 import type { Move } from "../../network/semantics/network.ts";
 import { COMMITTED, type Marks, NO_MARKS, type SymbolicState } from "../../zone-graph/system.ts";
 import type { ImmediateZones } from "../../zones/immediate.ts";
@@ -73,7 +74,7 @@ export class TransientStates extends ListWrapper {
     const at = queue.extend(STATE + width);
     queue.words[at + CHAIN] = this.chain + 1;
     queue.words[at + ZONE] = this.zones.store(zone);
-    for (let word = 0; word < width; word++) queue.words[at + STATE + word] = target[word];
+    copyWords(queue.words, at + STATE, target, 0, width);
     this.stored.waiting.addUnstored();
   }
 
