@@ -3,8 +3,9 @@ import { NO_BITS, overlap, union } from "../network/analysis/bits.ts";
 import { type Action, type Actions, Footprint } from "../network/analysis/footprints.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { type Bound, negated } from "../zones/bound.ts";
-import { FREE } from "../zones/zones.ts";
+import { type Federation, FREE } from "../zones/zones.ts";
 import type { ActiveClocks } from "./active-clocks.ts";
+import type { ImmediateGraph } from "./zone-graph.ts";
 
 /** An edge with more selections is taken to be enabled. */
 const MOST_SELECTIONS = 16;
@@ -14,9 +15,10 @@ export class ZoneBounds {
   private readonly matrix: Int32Array;
   private readonly clocks: ActiveClocks;
 
-  constructor(matrix: Int32Array, clocks: ActiveClocks) {
-    this.matrix = matrix;
-    this.clocks = clocks;
+  /** The zone is over the graph's source. */
+  constructor({ context: { zones }, source }: ImmediateGraph, zone: Federation) {
+    this.matrix = zones.matricesOf(zones.hull(zone))[0];
+    this.clocks = source;
   }
 
   /** True only if no valuation has `clock i - clock j` within the bound. */
