@@ -21,6 +21,7 @@ import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Extrapolation, type Zones } from "../zones/zones.ts";
 import { type Answer, allowsSymmetry, answerOfFinding, type Condition, needsPaths } from "./answer.ts";
 import { LocalTimeSearch } from "./local-time-search.ts";
+import { losesSymmetry, NeedsOwnSearch, STATES_BEFORE_ASKING } from "./shared-symmetry.ts";
 
 /** How one query takes part in a search that several share. */
 export interface Sharing {
@@ -121,7 +122,13 @@ export class ReachabilitySearch implements WorkerTask {
     const command = 2 * this.predicates.indexOf(condition.predicate) + (condition.holds ? 1 : 0);
     this.setGoal(command);
     coordinator?.begin(command);
+    let review = context.ownsZones ? counts.explored + STATES_BEFORE_ASKING : Infinity;
     while (counts.effort < effort) {
+      if (counts.explored >= review) {
+        review = Infinity;
+        if (losesSymmetry(this.network, this.predicates.length, [condition.predicate], context))
+          throw new NeedsOwnSearch();
+      }
       const slice = this.slice(Math.min(STATES_IN_A_SLICE, 1 + counts.explored));
       const isFound = yield* coordinator ? coordinator.advance(slice) : slice;
       if (isFound !== undefined) return this.answerFor(condition, isFound);

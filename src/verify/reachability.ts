@@ -7,6 +7,7 @@ import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { coarseFirst, findsAreReal, NeedsExactSearch } from "../zone-graph/abstraction.ts";
 import type { Answer } from "./answer.ts";
 import { isShareable, ReachabilitySearch, type Sharing } from "./reachability-search.ts";
+import { NeedsOwnSearch } from "./shared-symmetry.ts";
 
 /** Decides `E<> predicate`, or `A[] predicate` by looking for a state that violates it. */
 export function* checkReachability(
@@ -20,7 +21,7 @@ export function* checkReachability(
   let earlier = sharing?.earlier?.context === context ? sharing.earlier : undefined;
   let isSecond = false;
   function* search(abstraction: Abstraction): Task<Answer> {
-    // A search that replaces a coarse one serves this query alone.
+    // A search that replaces another serves this query alone.
     const shared = isSecond ? undefined : sharing;
     const reachability =
       earlier ?? new ReachabilitySearch({ model, first, others: shared?.others ?? [], abstraction }, context);
@@ -31,6 +32,12 @@ export function* checkReachability(
       const found = yield* reachability.find(first);
       if (!found.holds || !mayBeFalse) return found;
     } catch (error) {
+      if (error instanceof NeedsOwnSearch) {
+        sharing?.keep(undefined);
+        isSecond = true;
+        context.restart();
+        return yield* search(abstraction);
+      }
       if (!(error instanceof NeedsExactSearch || (error instanceof Fault && mayBeFalse))) throw error;
     }
     sharing?.keep(undefined);

@@ -5,6 +5,7 @@ import { Fault } from "../language/faults.ts";
 import { type Answer, STOPWATCH_DOUBT } from "./answer.ts";
 import { type BoundsJob, BoundsSearch } from "./bounds-search.ts";
 import { answerWith, type Measurement, type Question } from "./measurement.ts";
+import { losesSymmetry } from "./shared-symmetry.ts";
 import { ancestorsOf } from "./unboundedness.ts";
 
 /** A shared search may have this many times the zones of a single question's: for two questions that breaks even. */
@@ -77,7 +78,8 @@ export class SharedBounds {
   }
 
   /** False if the search has to start again, with fewer questions. */
-  private *finish(search: BoundsSearch, { counts }: ImmediateContext): Task<boolean> {
+  private *finish(search: BoundsSearch, context: ImmediateContext): Task<boolean> {
+    const { counts } = context;
     const { graph, measurements } = search;
     const [own, ...others] = measurements;
     const refining = others.filter(({ inquiry }) => clockCount(inquiry.question) > 0);
@@ -85,7 +87,10 @@ export class SharedBounds {
       for (const { inquiry } of some) this.excluded.add(inquiry.question);
       return false;
     };
-    while (!(yield* search.advance(STATES_IN_A_SLICE))) {
+    const { predicate, expressions } = own.inquiry.question;
+    for (let slice = 0; !(yield* search.advance(STATES_IN_A_SLICE)); slice++) {
+      if (slice === 0 && losesSymmetry(graph.network, measurements.length, [predicate, ...expressions], context))
+        return exclude(others);
       const { stored } = search;
       if (refining.length === 0 || stored.entryCount <= MOST_GROWTH * this.zonesPerState * stored.states.size) continue;
       // A clock that has passed its horizon is the likely cause, and of no more use.

@@ -112,3 +112,87 @@ it("sees the order of receivers that change a variable through a reference", asy
   const { stored } = await withAndWithout(model, "A[] exists (i : S) i == last");
   expect(stored[0]).toBe(stored[1]);
 });
+
+const ALL_KEPT = { deadVariables: false, slicing: false, partialOrder: false, localTime: false };
+const lockers = (count: number) => `typedef int[1, ${count}] id_t; int[0, ${count}] lock;
+  process P(const id_t me) { clock x; state Idle, Ask { x <= 2 }, Wait, In; init Idle; trans
+    Idle -> Ask { guard lock == 0; assign x = 0; }, Ask -> Wait { assign x = 0, lock = me; },
+    Wait -> Ask { guard !lock; assign x = 0; }, Wait -> In { guard x > 2 && lock == me; }, In -> Idle { assign lock = 0; }; }
+  system P;`;
+const AT_MOST_ONE = "A[] (sum (i : id_t) P(i).In) <= 1";
+
+describe("without a scalar set", () => {
+  /** Each member has a variable and a channel of its own, and the collector has an edge for each. */
+  const writtenOut = (collect: (member: number) => string) => {
+    const each = (text: (member: number) => string, separator = " ") => [1, 2, 3].map(text).join(separator);
+    return `int[0,3] last; ${each((i) => `int[0,2] n${i}; chan c${i};`)}
+      ${each((i) => `process W${i}() { state A, B; init A; trans A -> B { sync c${i}!; assign n${i}++; }; }`)}
+      process C() { state A; init A; trans ${each((i) => `A -> A { sync c${i}?; assign ${collect(i)}; }`, ", ")}; }
+      system C, W2, W3, W1;`;
+  };
+
+  it.each([
+    ["all members", (i: number) => `last = ${i}`, "A[] n1 + n2 + n3 <= 3", 4],
+    ["the members that the query leaves", (i: number) => `last = ${i}`, "A[] n1 <= 1", 8],
+    ["those that a sum of their numbers lets be", (i: number) => `last = (last + ${i >> 1}) % 4`, "A[] true", 6],
+  ])("%s are interchanged", async (_, collect, query, states) => {
+    const { stats } = await loadModel(writtenOut(collect)).verify(query, { reductions: ALL_KEPT });
+    expect(stats?.stored).toBe(states);
+  });
+
+  it("members that are equal but for their clocks are ordered by those", async () => {
+    const model = `process P(const int[0,2] me) { clock x, y; state A, B; init A;
+      trans A -> B { assign x = 0, y = 0; }, B -> B { guard x > 1 && x < 3 && y < 3; assign y = 0; }; } system P;`;
+    const [reduced, plain] = [true, false].map((symmetry) => ({
+      reductions: { ...ALL_KEPT, zoneMerging: false, symmetry },
+    }));
+    const small = loadModel(model);
+    const [few, many] = [await small.verify("A[] true", reduced), await small.verify("A[] true", plain)];
+    expect(few.stats?.stored).toBeLessThan((many.stats?.stored ?? 0) / 4.5);
+  });
+
+  it("a loop that ends in a permutation of its start is repeated in the trace", async () => {
+    const model = `typedef int[0,2] id_t; id_t queue[3] = { 0, 1, 2 };
+      process P(const id_t me) { state A; urgent A; init A;
+        trans A -> A { guard queue[0] == me; assign queue[0] = queue[1], queue[1] = queue[2], queue[2] = me; }; }
+      system P;`;
+    const { trace, stats } = await loadModel(model).verify("E[] true", { trace: "some" });
+    expect(stats?.stored).toBe(1);
+    expect(trace?.steps.flatMap((step) => ("edges" in step ? step.edges[0].process : []))).toEqual([0, 1, 2]);
+  });
+
+  it.each([undefined, "some"] as const)(
+    "an invalid evaluation is placed where a run meets it, with the trace %s",
+    async (trace) => {
+      const model = `typedef int[0,2] id_t; id_t owner = 2; int[0,1] n;
+      process P(const id_t me) { state A, B; init A;
+        trans A -> B { guard owner == me; }, B -> A { assign n = 2; }, B -> B { guard n == 1; assign owner = me; }; }
+      system P;`;
+      const { verdict, reason } = await loadModel(model).verify("A[] true", { trace });
+      expect([verdict, reason]).toEqual(["error", expect.stringContaining("P(2).B -> P(2).A")]);
+    },
+  );
+
+  it("a query leaves a shared search in which later queries name all members", async () => {
+    const model = loadModel(lockers(7));
+    const upcoming = Array.from({ length: 7 }, (_, at) => `E<> P(${at + 1}).In`);
+    const [shared, alone] = [await model.verify(AT_MOST_ONE, { upcoming }), await model.verify(AT_MOST_ONE)];
+    expect([shared.verdict, shared.stats?.stored]).toEqual(["satisfied", alone.stats?.stored]);
+  });
+});
+
+it("keeps the order of an invariant that is false and one that is invalid", async () => {
+  // The first process to be looked at decides, and sorting would put the other first.
+  const model = `int[0,1] k; int zero;
+    process P(const int[0,1] me) { state A, Invalid { k == 0 || 1 / zero > 0 }, False { k == 0 }; init A;
+      trans A -> False { guard turn == 0 && first == me; assign turn = 1; }, A -> Invalid { guard turn == 1; assign k = 1; }; }
+    system P;`;
+  for (const first of [0, 1]) {
+    const text = `int[0,1] turn, first = ${first}; ${model}`.replace(
+      "assign turn = 1;",
+      "assign turn = 1, first = me;",
+    );
+    const { verdicts } = await withAndWithout(text, "A[] true");
+    expect(verdicts[0]).toBe(verdicts[1]);
+  }
+});

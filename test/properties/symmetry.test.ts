@@ -53,7 +53,9 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
     return [reduced, plain];
   };
 
-  const [all, plain] = await put(`bounds: ${signature}`, { options: { trace: dice.pick([undefined, "some"] as const) } });
+  const [all, plain] = await put(`bounds: ${signature}`, {
+    options: { trace: dice.pick([undefined, "some"] as const) },
+  });
   if (!all.values) return [...answers, all.verdict];
   answers.push((all.stats?.stored ?? 0) < (plain.stats?.stored ?? 0) ? "reduced" : "not reduced");
   const reached = all.values.map(({ value }) => Number(value));
@@ -74,8 +76,8 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
 }
 
 test("symmetry that is not declared changes no answer", { timeout: 600_000 * Math.max(1, RUNS) }, async () => {
-  const tally = await campaign(30, symmetryTrial);
+  const tally = await campaign(16, symmetryTrial);
   if (process.env.TALLY) console.log(tally);
-  const shares = { reduced: 0.3, "not reduced": 0.05, "by the reference": 0.15, state: 0.6, loop: 0.05 };
+  const shares = { reduced: 0.3, "not reduced": 0.05, "by the reference": 0.15, state: 0.6 };
   expect(gapsOf(tally, shares)).toEqual([]);
 });

@@ -68,7 +68,10 @@ const OVER_ALL: Phrases[] = [
 const ASYMMETRIES: Phrases[] = [
   { guards: ["owner < #", "owner > FIRST", "owner == LAST", "!owner", "# != FIRST", "owner + 1 == #"] },
   { updates: ["owner = FIRST", "owner = owner < LAST ? owner + 1 : %", "owner = owner >? #", "turn = owner > FIRST"] },
-  { updates: ["narrow = #", "flag = #, turn = flag"], declarations: ["int[FIRST, LAST - 1] narrow = FIRST; bool flag;"] },
+  {
+    updates: ["narrow = #", "flag = #, turn = flag"],
+    declarations: ["int[FIRST, LAST - 1] narrow = FIRST; bool flag;"],
+  },
   { declarations: ["int[0,1] key[id_t] = KEYS;"], guards: ["key[#]", "owner != % && key[owner]"] },
   { declarations: ["id_t fresh() { id_t who; return who; }"], updates: ["owner = fresh()"] },
 ];
@@ -124,13 +127,18 @@ class Author {
     const gate = this.automaton("Gate", false, kind);
     const members = isWrittenOut ? ids.map((id) => this.copy(member, id)) : [this.instances(member)];
     gate.edges = gate.edges.flatMap((each) =>
-      isWrittenOut ? ids.map((id) => this.edgeFor(each, `${id}`)) : [{ ...this.edgeFor(each, "e"), select: ["e : id_t"] }],
+      isWrittenOut
+        ? ids.map((id) => this.edgeFor(each, `${id}`))
+        : [{ ...this.edgeFor(each, "e"), select: ["e : id_t"] }],
     );
     if (isWrittenOut && dice.feature("one copy that differs", 25)) this.mutate(dice.pick([...members, gate]));
     const signature = ids.map((id) => {
       const process = isWrittenOut ? `P${id}` : `P(${id})`;
       const extra = this.phrases[2].observed ?? "0";
-      const own = this.fill(`${process}.L1 + 2 * ${process}.L2 + 3 * mark(#) + 7 * (owner == #) + 13 * (${extra})`, `${id}`);
+      const own = this.fill(
+        `${process}.L1 + 2 * ${process}.L2 + 3 * mark(#) + 7 * (owner == #) + 13 * (${extra})`,
+        `${id}`,
+      );
       return `(${own}) * (${own})`;
     });
     if (dice.feature("query that names a member", 25)) signature[0] = `3 * ${signature[0]}`;
@@ -166,11 +174,23 @@ class Author {
     const usable = this.phrases.filter(({ locals }) => isMember || !locals);
     const some = (part: "guards" | "updates", most: number): string[] =>
       dice.list(0, most, () => dice.pick(dice.pick(usable)[part] ?? OWNER[part] ?? []));
+    // Where time cannot pass, a run that keeps a condition has to be a loop.
+    const isRestless = !isTimed && dice.chance(60);
     const names = NAMES.slice(0, isMember ? 3 : 2);
     const locations = names.map((each, at): Location => {
       const bounds = isMember && isTimed ? ["x(#) <= 1", "x(#) <= 2", "x(#) < 2"] : [];
-      const invariant = isMember && at > 0 && dice.chance(isTimed ? 60 : 10) ? [dice.pick([...bounds, "owner != %"])] : [];
-      return { name: each, kind: at > 0 && dice.chance(10) ? [dice.pick(["urgent", "commit"] as const)] : [], invariant };
+      const invariant =
+        isMember && at > 0 && dice.chance(isTimed ? 60 : 10) ? [dice.pick([...bounds, "owner != %"])] : [];
+      return {
+        name: each,
+        kind:
+          isRestless && !isMember
+            ? ["urgent"]
+            : at > 0 && dice.chance(10)
+              ? [dice.pick(["urgent", "commit"] as const)]
+              : [],
+        invariant,
+      };
     });
     const syncs = isMember ? ["c(#)!", "all?", "c(#)?"] : ["c(#)?", "c(#)?", "all!", "c(#)!"];
     const edges = dice.list(names.length, names.length + 1, (at) => {

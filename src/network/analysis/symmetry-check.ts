@@ -48,7 +48,8 @@ function hasScalar(type: Type): boolean {
   return type.kind === "int" && type.scalar !== undefined;
 }
 
-function isPromising({ processes, variables }: CheckedModel, pace: Pace): boolean {
+/** A quick test, which most models without a symmetry fail. */
+export function isPromising({ processes, variables }: CheckedModel, pace: Pace): boolean {
   const outlines = new Set(processes.map((process) => outlineOf(process, pace)));
   return outlines.size < processes.length || variables.some(({ type }) => hasScalar(type));
 }

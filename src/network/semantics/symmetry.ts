@@ -69,6 +69,13 @@ export class Symmetry {
     return groups.length > 0 ? new Symmetry(found, groups, layout.stateWords) : undefined;
   }
 
+  /** The natural logarithm of the number of permutations, which bounds what the reduction can save. */
+  get logOfOrder(): number {
+    let sum = 0;
+    for (const size of this.sizes) for (let members = 2; members <= size + 1; members++) sum += Math.log(members);
+    return sum;
+  }
+
   /** Whether the last `canonicalise` moved nothing. */
   get isIdentity(): boolean {
     return this.count === 0;
