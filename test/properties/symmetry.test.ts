@@ -42,7 +42,7 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
       options: { ...options, reductions: { ...options.reductions, symmetry } },
     });
     const [reduced, plain] = [await ask(model, formula, way(true)), await ask(model, formula, way(false))];
-    const story = [reduced.reason, formula, describeWay(way(true)), text].join("\n");
+    const story = [reduced.reason, plain.reason, formula, describeWay(way(true)), text].join("\n");
     expect(reduced.reason ?? "", story).not.toMatch(/internal error|limit/);
     expect([reduced.verdict, reduced.values], story).toEqual([plain.verdict, plain.values]);
     expect(reduced.trace !== undefined, story).toBe(plain.trace !== undefined);
