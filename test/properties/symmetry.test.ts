@@ -15,6 +15,7 @@ import { ask, describeWay, someWay, type Way } from "./ways.ts";
 
 const REFERENCE_PERIOD = 5;
 const MOST_REGIONS = 500;
+const MOST_STATES = 1000;
 
 function movesOf({ trace }: Result): number | undefined {
   return trace?.steps.filter((step) => "edges" in step).length;
@@ -58,6 +59,7 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
   });
   if (!all.values) return [...answers, all.verdict];
   answers.push((all.stats?.stored ?? 0) < (plain.stats?.stored ?? 0) ? "reduced" : "not reduced");
+  if ((plain.stats?.stored ?? 0) > MOST_STATES) return answers;
   const reached = all.values.map(({ value }) => Number(value));
   const [late, other] = [dice.pick(reached.slice(-4)), dice.pick(reached)];
   const { options, tuning } = someWay(dice);

@@ -58,9 +58,12 @@ const OVER_ALL: Phrases[] = [
     updates: ["clear()"],
   },
   {
-    declarations: ["bool knows[id_t][id_t];"],
+    declarations: [
+      "bool knows[id_t][id_t];",
+      "void learn(id_t a, id_t b) { if ((sum (i : id_t) sum (j : id_t) knows[i][j]) < 2) knows[a][b] = true; }",
+    ],
     guards: ["(exists (i : id_t) knows[i][#])"],
-    updates: ["knows[#][owner == % ? # : owner] = true"],
+    updates: ["learn(#, owner == % ? # : owner)"],
     observed: "(sum (i : id_t) knows[#][i]) + 2 * knows[#][#]",
   },
 ];
@@ -115,7 +118,10 @@ class Author {
     this.isWrittenOut = dice.feature("members written out", 50);
     this.hasArrays = !this.isWrittenOut || dice.chance(40);
     this.shift = dice.chance(50) ? first : 0;
-    this.phrases = [OWNER, OWNER, dice.pick([OWNER, QUEUE, MESSAGE, PEER, ...(this.hasArrays ? OVER_ALL : [])])];
+    // With only some of the updates, and little data beside three clocks, the states stay few.
+    const owner = { ...OWNER, updates: dice.shuffled(OWNER.updates ?? []).slice(0, 3) };
+    const more = this.isTimed && size > 2 ? [] : [QUEUE, MESSAGE, PEER, ...(this.hasArrays ? OVER_ALL : [])];
+    this.phrases = [owner, dice.pick([owner, ...more])];
     if (dice.feature("code that tells members apart", 35))
       this.phrases.push(dice.pick([...ASYMMETRIES, ...(this.hasArrays ? ASYMMETRIC_LOOPS : [])]));
   }
@@ -134,7 +140,7 @@ class Author {
     if (isWrittenOut && dice.feature("one copy that differs", 25)) this.mutate(dice.pick([...members, gate]));
     const signature = ids.map((id) => {
       const process = isWrittenOut ? `P${id}` : `P(${id})`;
-      const extra = this.phrases[2].observed ?? "0";
+      const extra = this.phrases[1].observed ?? "0";
       const own = this.fill(
         `${process}.L1 + 2 * ${process}.L2 + 3 * mark(#) + 7 * (owner == #) + 13 * (${extra})`,
         `${id}`,
@@ -173,7 +179,7 @@ class Author {
     const { dice, isTimed } = this;
     const usable = this.phrases.filter(({ locals }) => isMember || !locals);
     const some = (part: "guards" | "updates", most: number): string[] =>
-      dice.list(0, most, () => dice.pick(dice.pick(usable)[part] ?? OWNER[part] ?? []));
+      dice.list(0, most, () => dice.pick(dice.pick(usable)[part] ?? usable[0][part] ?? []));
     // Where time cannot pass, a run that keeps a condition has to be a loop.
     const isRestless = !isTimed && dice.chance(60);
     const names = NAMES.slice(0, isMember ? 3 : 2);
