@@ -35,7 +35,7 @@ import {
   zoneBytes,
   zoneBytesOf,
 } from "./layout";
-import { delayLocally, synchronise } from "./local-time";
+import * as local from "./local-time";
 import { allocatedBytes, temporary } from "./memory";
 import { hullOf, mergePairs, mergeWhole } from "./merge";
 import { minimalConstraints } from "./minimal";
@@ -204,13 +204,13 @@ export function step(handle: u32, delays: bool): u32 {
 export function localStep(handle: u32, clocks: i32): u32 {
   nextJob();
   const zone = advance(addressOf(handle), false);
-  if (zone) delayLocally(zone, clocks);
+  if (zone) local.delay(zone, clocks);
   return handleOf(zone);
 }
 
 export function synchronised(handle: u32, clocks: i32): u32 {
   nextJob();
-  const zone = synchronise(addressOf(handle), clocks);
+  const zone = local.synchronise(addressOf(handle), clocks);
   if (zone) extrapolateByArguments(zone);
   return handleOf(zone);
 }
@@ -342,6 +342,14 @@ export function reduced(handle: u32): u32 {
 export function keep(handle: u32): u32 {
   nextJob();
   return handleOf(pool.intern(addressOf(handle)));
+}
+
+export function hold(handle: u32): u32 {
+  return handleOf(local.hold(addressOf(handle)));
+}
+
+export function letGo(handle: u32): void {
+  local.letGo(addressOf(handle));
 }
 
 export function mark(handle: u32): void {

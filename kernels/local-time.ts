@@ -4,7 +4,10 @@ import { AT_MOST_ZERO, add, checkBound, UNBOUNDED } from "./bound";
 import { copyVectors, loadPivot, relax, TRIPLE } from "./dbm";
 import {
   dimension,
+  HEADER,
+  MARKED,
   newZone,
+  OWNER,
   rowBytes,
   rowOf,
   scratchRow,
@@ -13,7 +16,9 @@ import {
   setWord,
   shapeOf,
   word,
+  zoneBytesOf,
 } from "./layout";
+import { allocate, free } from "./memory";
 
 /** The reference clock after this one. */
 // @inline
@@ -32,7 +37,7 @@ function isStopped(reference: i32): bool {
  * Lets the time of each reference clock pass, unless it is stopped, in a zone that satisfies the invariant. As for
  * clock 0 in an ordinary zone, only its column changes, and the matrix stays closed.
  */
-export function delayLocally(zone: usize, clocks: i32): void {
+export function delay(zone: usize, clocks: i32): void {
   const size = dimension;
   for (let reference = 0; reference < size; reference = nextReference(reference, clocks)) {
     if (isStopped(reference)) continue;
@@ -94,4 +99,17 @@ export function synchronise(local: usize, clocks: i32): usize {
     if (toReferences !== UNBOUNDED) relax(rowOf(zone, i), toReferences);
   }
   return zone;
+}
+
+/** A copy that lasts until `letGo`. It is neither stored nor any job's, so nothing else frees or changes it. */
+export function hold(zone: usize): usize {
+  const bytes = HEADER + zoneBytesOf(shapeOf(zone));
+  const block = allocate(bytes);
+  copyVectors(block, zone - HEADER, bytes);
+  store<u32>(block + HEADER - OWNER, MARKED);
+  return block + HEADER;
+}
+
+export function letGo(zone: usize): void {
+  free(zone - HEADER, HEADER + zoneBytesOf(shapeOf(zone)));
 }

@@ -12,6 +12,8 @@ export interface ClockAges {
 export interface Scope {
   /** With these, symmetry orders equal members by their clocks, so the target of a move depends on the scope. */
   readonly ages?: ClockAges;
+  /** Whether it has changed a formula. */
+  readonly hasPruned?: boolean;
   /** A formula that is the same within the scope. Call it only with the network in the scope's state. */
   prune(formula: ClockFormula): ClockFormula;
   /**

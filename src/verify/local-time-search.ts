@@ -28,6 +28,8 @@ export interface SearchParts {
 const FIRST_REVIEW = 64;
 /** Local time saves only repeats, and a state costs half as much again, so it needs this many for each discrete state. */
 const LEAST_REPEATS = 1 / 2;
+/** Up to here, a matrix costs less than the rest of a state does. */
+const SMALL_DIMENSION = 32;
 /** A trial goes as far as the search had gone when it had this many. */
 const TELLING_REPEATS = 1 / 8;
 /** The first trial is this many doublings shorter than the search so far, and any later one this many. */
@@ -108,40 +110,49 @@ export class LocalTimeSearch {
   }
 
   private *review(): Task<void> {
-    const { list, history, repeats, firstReview } = this;
+    const { list, history, firstReview } = this;
+    const { network, context } = this.parts.graph;
+    const { perState } = this.repeats;
     this.nextReview = 2 * this.explored;
     if (list instanceof LocalTimeList) {
       if (!this.stillPays(list)) this.continueGlobally(this.stored);
+      return;
+    }
+    history.push(perState);
+    const telling = history.findIndex((earlier, at) => at >= this.untried && earlier >= TELLING_REPEATS);
+    const isDue = telling >= 0 && telling + (this.untried === 0 ? FIRST_LAG : LATER_LAG) < history.length;
+    if (firstReview > 0 && !(isDue && perState >= LEAST_REPEATS)) return;
+    // A successor that is split along clock differences is more than one zone.
+    if (!network.bounds.hasDifferences) this.groups ??= timeGroupsOf(network, paceOf(context.budget.poll));
+    const { groups } = this;
+    if (!groups) {
+      this.stayGlobal();
     } else if (firstReview === 0) {
-      yield* this.tryLocalTime(0, Infinity);
-    } else {
-      history.push(repeats.perState);
-      if (repeats.perState < LEAST_REPEATS) return;
-      const review = history.findIndex((perState, at) => at >= this.untried && perState >= TELLING_REPEATS);
-      if (review < 0 || review + (this.untried === 0 ? FIRST_LAG : LATER_LAG) >= history.length) return;
-      this.untried = review + 2;
-      yield* this.tryLocalTime(firstReview * 2 ** review, history[review] / 2);
+      yield* this.tryLocalTime(groups, 0, Infinity);
+    } else if (perState >= LEAST_REPEATS * costOfLocalZones(context.counts.dimension, groups)) {
+      this.untried = telling + 2;
+      yield* this.tryLocalTime(groups, firstReview * 2 ** telling, history[telling] / 2);
     }
   }
 
   /** Explores this many states in local time, and takes that search over if it has ended or has few enough repeats. */
-  private *tryLocalTime(states: number, mostRepeats: number): Task<void> {
+  private *tryLocalTime(groups: TimeGroups, states: number, mostRepeats: number): Task<void> {
     const { stubborn, covering } = this.parts;
     const graph = this.parts.graph as ImmediateGraph;
-    const { context, network } = graph;
-    // A successor that is split along clock differences is more than one zone.
-    if (!network.bounds.hasDifferences) this.groups ??= timeGroupsOf(network, paceOf(context.budget.poll));
-    if (!this.groups) return this.stayGlobal();
-    const system = new ZoneSystem(graph, stubborn);
+    const { context } = graph;
+    const system = new ZoneSystem(graph, stubborn, "all if new");
     const stored = new CoveringList(system.width, context, { boundsOf: covering.boundsOf && boundsIn(graph) });
-    const list = new LocalTimeList(stored, graph, this.groups);
+    const list = new LocalTimeList(stored, graph, groups);
     const search = new Search(system, list, context);
     const repeats = new Repeats(context.budget);
     stored.onExpanded = repeats.note;
     list.otherRoots = () => (list === this.list ? [] : this.list.roots());
     const finding = yield* search.explore(NO_GOAL, context.counts.explored + states);
-    if (!finding && !search.isExhausted && repeats.perState > mostRepeats)
-      return context.zones.dropTable(stored.passed);
+    if (!finding && !search.isExhausted && repeats.perState > mostRepeats) {
+      list.letGo();
+      context.zones.dropTable(stored.passed);
+      return;
+    }
     context.zones.dropTable(this.stored.passed);
     stored.onExpanded = undefined;
     stored.retest();
@@ -160,6 +171,7 @@ export class LocalTimeSearch {
 
   private continueGlobally(stored: CoveringList): void {
     const { graph, system, listOver } = this.parts;
+    if (this.list instanceof LocalTimeList) this.list.letGo();
     this.stored = stored;
     this.list = listOver(stored);
     this.search = new Search(system, this.list, graph.context);
@@ -174,9 +186,14 @@ export class LocalTimeSearch {
   }
 }
 
+/** How many times the usual a state costs in local time, where the reference clocks make the matrices much larger. */
+function costOfLocalZones(dimension: number, { count }: TimeGroups): number {
+  return Math.max(1, (dimension + count) / Math.max(SMALL_DIMENSION, 2 * dimension)) ** 2;
+}
+
 /** A list in local time admits a state while the network is in it, so this leaves the graph's own clocks alone. */
 function boundsIn({ network, source }: ZoneGraph): (state: SymbolicState) => Extrapolation {
-  const clocks = new ActiveClocks(network, source.kind, source.everywhere);
+  const clocks = new ActiveClocks(network, source.kind, source.everywhere, source.current);
   return ({ words, offset }) => {
     network.load(words, offset);
     clocks.update();

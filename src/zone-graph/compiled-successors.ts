@@ -7,8 +7,11 @@ import type { Change, StepKey } from "./step-key.ts";
 import { COMMITTED, type EdgeSink, type Marks, NO_MARKS } from "./system.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
-/** What a sink reads of the move that comes with an offer. Only one that reads "all" may look at the network meanwhile. */
-export type MoveDetail = "nothing" | "vector" | "all";
+/**
+ * What a sink reads of the move that comes with an offer. Only one that reads "all" may look at the network meanwhile,
+ * or one that does so for the offers that it does not say it `ignores`.
+ */
+export type MoveDetail = "nothing" | "vector" | "all" | "all if new";
 
 /** What the moves with one label do to the clocks, if their guard is convex. */
 interface Timing {
@@ -48,7 +51,7 @@ export class CompiledSuccessors {
     const { network, context } = graph;
     const isPlain = !network.localisation && !network.supervisor;
     if (!steps.key || !isPlain || detail === "all" || !context.settings.compiledMoves) return undefined;
-    return new CompiledSuccessors(graph, steps, steps.key, follow, detail === "vector");
+    return new CompiledSuccessors(graph, steps, steps.key, follow, detail);
   }
 
   private constructor(
@@ -56,7 +59,7 @@ export class CompiledSuccessors {
     private readonly steps: StepCache,
     private readonly key: StepKey,
     private readonly follow: MoveVisitor,
-    private readonly namesMoves: boolean,
+    private readonly detail: MoveDetail,
   ) {
     const { network, context } = graph;
     const edges = network.model.processes.reduce((sum, process) => sum + process.edges.length, 0);
@@ -68,7 +71,7 @@ export class CompiledSuccessors {
   /** The network and the cache must have entered the state. False if its moves are left to the caller. */
   offerTo(sink: EdgeSink, leaders: Uint8Array | undefined): boolean {
     if (this.statesUntilCompiling >= 0 && this.statesUntilCompiling-- === 0) this.compile();
-    const { moves, timings, steps, target, move } = this;
+    const { moves, timings, steps, target, move, detail } = this;
     if (!moves) return false;
     const { network } = this.graph;
     const { words } = moves;
@@ -81,8 +84,12 @@ export class CompiledSuccessors {
         network.fireAlone(moves.readVector(at, move.vector), moves.guardOf(at), timing ? this.follow : this.learn);
       } else if (zone !== EMPTY) {
         copyWords(target, 0, words, at + TARGET, target.length);
-        if (this.namesMoves) moves.readVector(at, move.vector);
-        sink.offer(target, zone, move, (timing as Timing).marks);
+        if (detail !== "all if new") {
+          if (detail === "vector") moves.readVector(at, move.vector);
+          sink.offer(target, zone, move, (timing as Timing).marks);
+        } else if (!sink.ignores?.(target, zone)) {
+          network.fireAlone(moves.readVector(at, move.vector), moves.guardOf(at), this.follow);
+        }
       }
     }
     this.credit = Math.min(CREDIT, this.credit + (end < 0 ? -COST_OF_GIVING_UP : 1));

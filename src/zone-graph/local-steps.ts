@@ -49,7 +49,7 @@ export class LocalSteps {
     this.graph = graph;
     this.groups = groups;
     this.source = new ActiveClocks(network, source.kind, source.everywhere);
-    this.target = new ActiveClocks(network, source.kind, source.everywhere);
+    this.target = graph.target;
     this.step = {
       guard: new Constraints(),
       map: { dimension: 1, sources: new Int32Array(size), offsets: new Int32Array(size) },

@@ -27,6 +27,8 @@ export const FINAL: Marks = 8;
 export interface EdgeSink {
   /** The arguments are valid only during the call. There is no move for an initial state, or a step of a product alone. */
   offer(target: Int32Array, zone: Federation, move: Move | undefined, marks: Marks): void;
+  /** Whether it would ignore this offer. A system may then save itself the firing of the move. */
+  ignores?(target: Int32Array, zone: Federation): boolean;
 }
 
 /** Receives an invalid evaluation, with the valuations for which it counts. There may be none. */

@@ -130,11 +130,6 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     this.network.forEachMove(visit, this.scope.enter(set, timing), leaders);
   }
 
-  /** During a visit: whether the move's guard may be right only within the set. */
-  get hasPruned(): boolean {
-    return this.scope.hasPruned;
-  }
-
   /** Puts the network in its initial state, updates `source`, and gives the one valuation that runs start from. */
   start(): Federation {
     const { map } = this.initialStep();

@@ -20,6 +20,9 @@ export interface ImmediateZones extends Zones {
   sizeOf(set: Federation): number;
   /** As `keep`. */
   store(set: Federation): Stored;
+  /** A copy of one zone that lasts until `letGo`. Unlike `store` it is not interned, and leaves nothing to collect. */
+  hold(zone: Federation): Federation;
+  letGo(held: Federation): void;
   /** The tightest bound on `clock i - clock j` that all of a set respects. The set must not be empty. */
   boundOf(set: Federation, i: number, j: number): Bound;
   matricesOf(set: Federation): Int32Array[];

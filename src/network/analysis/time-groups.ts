@@ -25,7 +25,7 @@ export interface TimeGroups {
 interface Subject {
   readonly model: CheckedModel;
   readonly layout: Layout;
-  readonly compiler: { readonly effects: Effects };
+  readonly effects: Effects;
   /** Each generator gives the image of every address. */
   readonly symmetry: { readonly generators: readonly Int32Array[] } | undefined;
 }
@@ -192,8 +192,7 @@ function respects(images: Int32Array, ofCell: readonly number[], someCell: reado
 }
 
 /** Undefined if the network has no two parts that can keep different times. */
-export function timeGroupsOf({ model, layout, compiler, symmetry }: Subject, pace: Pace): TimeGroups | undefined {
-  const { effects } = compiler;
+export function timeGroupsOf({ model, layout, effects, symmetry }: Subject, pace: Pace): TimeGroups | undefined {
   const { processes } = model;
   if (processes.length < 2 || processes.length > MOST_PROCESSES || needsGlobalTime(model)) return undefined;
   const uses = processes.map((process) => usesOf(process, effects));

@@ -42,7 +42,7 @@ export function selectedValues(select: readonly Variable[], selection: number): 
 export class Compiler {
   readonly layout: Layout;
   private readonly machine: Machine;
-  readonly effects: Effects;
+  private readonly effects: Effects;
   private readonly pace: Pace;
   private readonly lowering: Lowering;
   private readonly callees = new Map<Routine, unknown>();

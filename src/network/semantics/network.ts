@@ -223,6 +223,11 @@ export class Network implements SyncSink {
     this.accept(vector, guard, -1, undefined);
   }
 
+  /** During a visit: whether the move's guard may be wrong outside the scope. */
+  get hasPruned(): boolean {
+    return this.scope.hasPruned === true;
+  }
+
   /** During a visit: the remaining moves are of no interest, and may be left out. */
   skipRemainingMoves(): void {
     this.synchroniser.isDone = true;

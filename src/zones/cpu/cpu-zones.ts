@@ -190,6 +190,14 @@ export class CpuZones implements ImmediateZones {
     return pool.zonesOf(set).reduce((loosest, zone) => Math.max(loosest, pool.boundAt(zone, i, j)), -Infinity) as Bound;
   }
 
+  hold(zone: Federation): Federation {
+    return zone === EMPTY ? EMPTY : (this.kernels.hold(zone) as Federation);
+  }
+
+  letGo(held: Federation): void {
+    if (held !== EMPTY) this.kernels.letGo(held);
+  }
+
   matricesOf(set: Federation): Int32Array[] {
     return this.pool.zonesOf(set).map((zone: number): Int32Array => this.pool.matrixOf(zone));
   }

@@ -31,6 +31,8 @@ export interface Kernels {
   blank(dimension: number): number;
   reduced(zone: number): number;
   keep(set: number): number;
+  hold(zone: number): number;
+  letGo(zone: number): void;
   discard(): void;
   mark(set: number): void;
   sweep(): void;
