@@ -2,18 +2,10 @@ import type { Budget } from "./budget.ts";
 import { type StateId, StateStore } from "./state-store.ts";
 import { copyWords } from "./words.ts";
 
-/** Narrower states gain too little memory to pay for the time. */
-const LEAST_WIDTH = 64;
-
 /** A whole state, and the numbers of its blocks. */
 interface Expansion {
   readonly words: Int32Array;
   readonly blocks: Int32Array;
-}
-
-/** The store that suits states of this width. */
-export function newStateStore(width: number, budget: Budget): StateStore | CollapsedStore {
-  return width < LEAST_WIDTH ? new StateStore(width, budget) : new CollapsedStore(width, budget);
 }
 
 /**
@@ -64,6 +56,10 @@ export class CollapsedStore {
 
   load(state: StateId, into: { load(words: Int32Array, offset: number): void }): void {
     into.load(this.expand(state, into), 0);
+  }
+
+  wordsOf(state: StateId): Int32Array {
+    return this.expand(state, this).slice();
   }
 
   /** The last block overlaps the one before it, so that all are equally wide. */

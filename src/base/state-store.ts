@@ -49,9 +49,9 @@ export class StateStore {
    * that a probe seldom has to look at another state's words.
    */
   private slots = new Int32Array(2048);
-  private readonly budget: Budget;
+  private readonly budget: Pick<Budget, "reserve">;
 
-  constructor(width: number, budget: Budget) {
+  constructor(width: number, budget: Pick<Budget, "reserve">) {
     this.width = width;
     this.pageBits = Math.max(0, 31 - Math.clz32(WORDS_PER_PAGE / width));
     this.budget = budget;

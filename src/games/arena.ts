@@ -1,5 +1,6 @@
 import { PagedInts } from "../base/paged-ints.ts";
-import { type StateId, StateStore } from "../base/state-store.ts";
+import type { StateId } from "../base/state-store.ts";
+import { type AnyStateStore, newStateStore } from "../base/stores.ts";
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
@@ -26,7 +27,7 @@ const UNPRUNED_PIECES = 256;
 /** The discrete graph of a game, with its edges in both directions. The model's code runs once for most states. */
 export class Arena<Backend extends Zones = Zones> {
   readonly graph: ZoneGraph<Backend>;
-  readonly states: StateStore;
+  readonly states: AnyStateStore;
   /** Empty once it is known that no play gets to one. */
   readonly guardedFaults = new Map<StateId, readonly GuardedFault[]>();
   /** The states whose local game is right only for the valuations that it was opened with. */
@@ -60,7 +61,7 @@ export class Arena<Backend extends Zones = Zones> {
     this.labels = variant.wantsStrategy ? new Labels(context.budget) : undefined;
     this.needsScope = network.needsScope || mentions(objective.goal, "clockConstraint");
     this.scope = graph.newScope(UNPRUNED_PIECES);
-    this.states = new StateStore(network.layout.stateWords, context.budget);
+    this.states = newStateStore(network.layout.stateWords, context.budget);
     this.localGames = new LocalGames(graph, objective, variant, context);
     this.localGameIds = new PagedInts(context.budget);
     this.firstEdges = new PagedInts(context.budget);

@@ -1,5 +1,6 @@
 import { PagedInts } from "../base/paged-ints.ts";
 import { type StateId, StateStore } from "../base/state-store.ts";
+import { type AnyStateStore, newStateStore } from "../base/stores.ts";
 import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
 import type { Fault } from "../language/faults.ts";
@@ -73,7 +74,7 @@ export class CycleSearch implements EdgeSink {
   private readonly lastCover: PagedInts;
   private readonly key = new Int32Array(2);
   private readonly wanted: number;
-  private readonly states: StateStore;
+  private readonly states: AnyStateStore;
   private readonly moves: MoveNames | undefined;
   private readonly entry = new Entry();
   private readonly system: TransitionSystem;
@@ -83,7 +84,7 @@ export class CycleSearch implements EdgeSink {
     this.system = system;
     this.wanted = needsGoal ? ON_CYCLE | REACHES_GOAL : ON_CYCLE;
     this.context = context;
-    this.states = new StateStore(system.width, context.budget);
+    this.states = newStateStore(system.width, context.budget);
     this.moves = keepsPaths ? new MoveNames(context.budget) : undefined;
     this.nodes = new StateStore(2, context.budget);
     this.fields = new PagedInts(context.budget);

@@ -1,6 +1,6 @@
-import { type CollapsedStore, newStateStore } from "../../base/collapsed-store.ts";
 import { PagedInts } from "../../base/paged-ints.ts";
-import type { StateId, StateStore } from "../../base/state-store.ts";
+import type { StateId } from "../../base/state-store.ts";
+import { type AnyStateStore, newStateStore } from "../../base/stores.ts";
 import type { Task } from "../../base/task.ts";
 import type { QueryContext } from "../../context/context.ts";
 import type { Move } from "../../network/semantics/network.ts";
@@ -31,7 +31,7 @@ const NOWHERE = -1 as StateId;
 /** Keeps, for each discrete state, the zones that no other covers. They are the entries of `passed`. */
 export class CoveringList implements PassedWaitingList {
   readonly isBlocked = false;
-  readonly states: StateStore | CollapsedStore;
+  readonly states: AnyStateStore;
   readonly passed: ZoneTable;
   readonly waiting: WaitingList;
   /** Told of each committed state that arrives, whether it was covered. */
