@@ -4,6 +4,8 @@ import { type StateId, StateStore } from "./state-store.ts";
 
 /** Until the states take this many words, their memory is not worth any time. */
 const WORDS_BEFORE_PACKING = 1 << 20;
+/** Gathering many short runs of bits slows a search, so it waits for this many times as much. */
+const PATIENCE_WITH_RUNS = 32;
 /** Packed states get this much room to spare, so that they are seldom packed anew. */
 const GROWTH = 1.25;
 /** Packing pays if it leaves no more than this share of the words. */
@@ -25,6 +27,7 @@ export class PackedStore {
   private packing: BitPacking | undefined;
   /** The size at which to try packing. */
   private packAt: number;
+  private hasWaited = false;
   /** The states of the last `prefetch`, packed. */
   private batch = new Int32Array(0);
   private readonly copies = new WeakMap<object, Int32Array>();
@@ -120,8 +123,10 @@ export class PackedStore {
       const { words, offset } = store.locate(state as StateId, this.place);
       for (let word = 0; word < width; word++) varying[word] |= words[offset + word] ^ reference[word];
     }
-    this.packAt = Infinity;
-    this.repack(reference, varying);
+    const waits = !this.hasWaited && bitCount(varying.map((bits) => bits & ~(bits << 1))) > width;
+    this.hasWaited = true;
+    this.packAt = waits ? PATIENCE_WITH_RUNS * this.packAt : Infinity;
+    if (!waits) this.repack(reference, varying);
   }
 
   private widen(packing: BitPacking, missing: Int32Array): void {

@@ -1,5 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { LoadedModel } from "../../src/api/model.ts";
+import type { Expression } from "../../src/language/checked.ts";
 import {
   bitRange,
   difference,
@@ -10,6 +12,7 @@ import {
   runsOf,
   union,
 } from "../../src/network/analysis/bits.ts";
+import { Ranges } from "../../src/network/analysis/ranges.ts";
 import { RUNS } from "../properties/scale.ts";
 import { loadModel, sized } from "../small.ts";
 
@@ -56,9 +59,40 @@ describe("a variable has room for", () => {
   });
 });
 
+describe("the range of an operation on bits", () => {
+  it("has every value that it can give, and little more", () => {
+    const spans = ["int[-9,-2]", "int[-3,5]", "int[0,0]", "int[2,9]", "int[6,6]", "int[28,31]"];
+    const operations = {
+      "&": (a, b) => a & b,
+      "|": (a, b) => a | b,
+      "^": (a, b) => a ^ b,
+      "<<": (a, b) => a << b,
+      ">>": (a, b) => a >> b,
+    };
+    const cases = spans.flatMap((a) =>
+      spans.flatMap((b) => Object.keys(operations).map((operator) => ({ a, b, operator }))),
+    );
+    const edges = cases.map(({ a, b, operator }) => `L -> L { select a : ${a}, b : ${b}; guard a ${operator} b; }`);
+    const { checked } = new LoadedModel(`process P() { state L; init L; trans ${edges.join()}; } system P;`, {});
+    const ranges = new Ranges(checked);
+    const valuesOf = (type: string) => {
+      const [min, max] = JSON.parse(type.slice(3));
+      return Array.from({ length: max - min + 1 }, (_, at) => min + at);
+    };
+    const wrong = cases.filter(({ a, b, operator }, at) => {
+      const { min, max } = ranges.of(checked.processes[0].edges[at].guard as Expression);
+      const rights = valuesOf(b).filter((right) => operator.length === 1 || right >= 0);
+      const values = valuesOf(a).flatMap((left) => rights.map((right) => operations[operator](left, right)));
+      const isTooWide = a === "int[2,9]" && b === "int[6,6]" && max - min > 2 * Math.max(1, ...values);
+      return isTooWide || values.some((value) => value < min || value > max);
+    });
+    expect(wrong).toEqual([]);
+  });
+});
+
 describe("a wide state", () => {
   const model = (padding: number) => `int a[${padding}], b[${padding}]; int[0,3] n;
-    process P() { state L; init L; trans L -> L { select i : int[0,3]; guard a[i * ${Math.floor(padding / 4)}] < 2;
+    process P() { state L; init L; trans L -> L { select i : int[0,3]; guard a[i * ${Math.floor(padding / 4)}] < 1;
       assign a[i * ${Math.floor(padding / 4)}]++, b[${padding - 1} - n] = i, n = (n + 1) % 4; }; } system P;`;
 
   it("is stored in blocks, and told from the others like a narrow one", async () => {

@@ -1,6 +1,6 @@
 import { type Pace, UNLIMITED } from "../../base/pace.ts";
 import type { Arithmetic, CheckedModel, Expression, ModelFunction, Type, Variable } from "../../language/checked.ts";
-import { isCompound, someLeaf } from "../../language/types.ts";
+import { DEFAULT_INT, isCompound, someLeaf } from "../../language/types.ts";
 import { expressionsOfModel, isLValue, rootsOf, walk } from "../../language/walk.ts";
 
 export interface Interval {
@@ -60,8 +60,30 @@ function combine(operator: Arithmetic, a: Interval, b: Interval): Interval {
     case ">?":
       return { min: Math.max(a.min, b.min), max: Math.max(a.max, b.max) };
     default:
-      return ANY;
+      return combineBits(operator, a, b);
   }
+}
+
+/** Never a single value, for the sake of stored strategies. */
+function combineBits(operator: Arithmetic, a: Interval, b: Interval): Interval {
+  const upTo = (max: number): Interval => ({ min: 0, max: Math.max(1, max) });
+  const [leastShift, mostShift] = [b.min, b.max].map((count) => Math.min(31, Math.max(0, count)));
+  if (operator === ">>") return { min: Math.min(0, a.min >> leastShift), max: Math.max(1, a.max >> leastShift) };
+  if (operator === "&") {
+    // A constant mask gives the final interval at once, where the other operand might grow until it is widened.
+    const masks = [a, b].filter(({ min }) => min >= 0);
+    const mask = masks.find(({ min, max }) => min === max) ?? masks.sort((first, second) => first.max - second.max)[0];
+    return mask ? upTo(mask.max) : ANY;
+  }
+  if (a.min < 0 || b.min < 0 || operator === "**") return ANY;
+  return upTo(operator === "<<" ? a.max * 2 ** mostShift : 2 ** (32 - Math.clz32(a.max | b.max)) - 1);
+}
+
+/** What an assignment stores. Undefined if it may be anything, as is soon the case with `+=` and its like. */
+function storedBy({ operator, target, value, span }: Expression & { kind: "assign" }): Expression | undefined {
+  if (!operator) return value;
+  const isBitwise = ["&", "|", "^", ">>"].includes(operator);
+  return isBitwise ? { kind: "binary", operator, left: target, right: value, type: DEFAULT_INT, span } : undefined;
 }
 
 function wrapped(range: Interval): Interval {
@@ -172,7 +194,7 @@ export class Ranges {
     walk(expressionsOfModel(model), {
       expression: (expression) => {
         this.pace();
-        if (expression.kind === "assign") write(expression.target, expression.operator ? undefined : expression.value);
+        if (expression.kind === "assign") write(expression.target, storedBy(expression));
         if (expression.kind === "reset") write(expression.clock);
         if (expression.kind !== "call") return;
         expression.callee.parameters.forEach((parameter, position) => {
