@@ -20,7 +20,7 @@ function describe({ edges, selections, count }: SyncVector, guard, target: Int32
 /** Throws at a difference. Gives "compiled" if the code listed some moves, and "given up" if it left a state alone. */
 export function compareCompiledMoves({ checked }: LoadedModel, sketch: Sketch, dice: Dice): string[] {
   try {
-    return compare(checked, dice.chance(0));
+    return compare(checked, dice.chance(70));
   } catch (error) {
     // Some networks are unsupported as a whole.
     if (error instanceof Fault) return [];

@@ -71,7 +71,7 @@ export class DeadVariables {
   private readonly effects: Effects;
   /** The variables that are not live in every state. */
   private readonly forgettable: Bits;
-  private readonly alwaysLive: Int32Array;
+  readonly alwaysLive: Int32Array;
   private readonly everLive: Int32Array;
   /** How many words have bits that are live only in some states. */
   private readonly openWords: number = 0;
@@ -123,6 +123,19 @@ export class DeadVariables {
     this.everLive = wordsWithout(neverLive);
     for (let word = 0; word < initial.length; word++)
       if (this.everLive[word] !== this.alwaysLive[word]) this.openWords++;
+  }
+
+  /** The processes whose location decides whether some variables are live. */
+  get deciders(): number[] {
+    return this.dependents.map(({ process }) => process);
+  }
+
+  /** What a location keeps live, besides `alwaysLive`, as pairs (word, bits). */
+  liveAt(process: number, location: number): number[] {
+    const bits = this.dependents.find((dependent) => dependent.process === process)?.atLocation[location] ?? NO_BITS;
+    return this.effects
+      .runsOf(intersection(bits, this.forgettable))
+      .flatMap(({ first, end, mask }) => Array.from({ length: end - first }, (_, at) => [first + at, mask]).flat());
   }
 
   /** Tries the process that last kept everything live by itself, which it usually still does. */

@@ -94,7 +94,6 @@ export class CompiledMoves {
 
   /** Undefined if the network is too large, or the platform refuses. */
   static of(network: Network, timingOf: TimingOf, budget: Budget): CompiledMoves | undefined {
-    if (network.deadVariables) return undefined;
     try {
       return new CompiledMoves(network, timingOf, budget);
     } catch (error) {

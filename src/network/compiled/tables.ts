@@ -45,7 +45,7 @@ export class Tables {
 
   constructor(network: Network, formulas: Formulas, timingOf: TimingOf, pace: Pace) {
     const { image } = this;
-    const { model, layout, automata, initialState } = network;
+    const { model, layout, automata, deadVariables, initialState } = network;
     const width = layout.stateWords;
     this.network = network;
     this.pace = pace;
@@ -70,8 +70,8 @@ export class Tables {
       hasUrgentChannels: this.edges.some(({ isUrgent }) => isUrgent),
       beforeUpdate: this.effectCode(model.beforeUpdate),
       afterUpdate: this.effectCode(model.afterUpdate),
-      dependents: 0,
-      alwaysLive: 0,
+      dependents: deadVariables ? image.list(deadVariables.deciders.map((process) => this.processAt(process))) : 0,
+      alwaysLive: image.constants([...(deadVariables?.alwaysLive ?? [])]),
       live: image.reserve(width),
       initial: image.constants([...initialState]),
       vector: image.reserve(PART * model.processes.length),
@@ -98,12 +98,12 @@ export class Tables {
 
   private addProcess(process: number): void {
     const { image, lowering } = this;
-    const { model, automata } = this.network;
+    const { model, automata, deadVariables } = this.network;
     const first = this.locationAt(process, 0);
     image.write(this.processAt(process), { current: first, first, cell: this.fields + 4 * FIELDS * process, leads: 1 });
     for (const [index, { invariant }] of model.processes[process].locations.entries()) {
       const location = automata.location(process, index);
-      const live: number[] = [];
+      const live = deadVariables?.liveAt(process, index) ?? [];
       this.pace(live.length);
       image.write(this.locationAt(process, index), {
         index,
