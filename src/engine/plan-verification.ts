@@ -41,16 +41,8 @@ export function planVerification({ model, query: { property }, options, sharing,
     }
     case "sup":
     case "inf":
-    case "bounds": {
-      // The search may answer later questions too.
-      const questions = [property, ...(sharedBounds?.upcoming ?? [])];
-      const observed = questions.flatMap(({ predicate, expressions }) => [predicate, ...expressions]);
-      return {
-        start: (context) =>
-          onSlice({ model, observed }, context, (slice) => findBounds(slice, property, context, sharedBounds)),
-        gpuLacks: property.kind,
-      };
-    }
+    case "bounds":
+      return { start: (context) => findBounds(model, property, context, sharedBounds), gpuLacks: property.kind };
     default:
       throw new Fault(
         "unsupported",

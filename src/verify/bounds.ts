@@ -9,8 +9,10 @@ import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { networkFor } from "../zone-graph/zone-graph.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { type Answer, allowsSymmetry, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
+import type { BoundsJob, BoundsSearch } from "./bounds-search.ts";
 import { answerWith, type Question, subjectsOf } from "./measurement.ts";
 import { SharedBounds } from "./shared-bounds.ts";
+import { onSlice } from "./slicing.ts";
 import { largestConstant } from "./subject.ts";
 import { decideUnboundedness, type Unboundedness } from "./unboundedness.ts";
 
@@ -19,10 +21,10 @@ const HORIZON_FACTOR = 4;
 /** The fewest states that a test for unboundedness may explore in one turn. */
 const SHORTEST_TURN = 512;
 
-/**
- * Answers `sup`, `inf` and `bounds`. The horizon up to which clocks are exact rises until every value asked for lies
- * within it. That would never end for an unbounded clock, so between two searches a test for unboundedness has a turn.
- */
+/** Runs a job. `horizonOf` is for the later questions that it takes along, which get no second try. */
+type Searcher = (job: BoundsJob, horizonOf: (question: Question) => number) => Task<BoundsSearch>;
+
+/** Answers `sup`, `inf` and `bounds`. */
 export function* findBounds(
   model: CheckedModel,
   property: Property,
@@ -32,14 +34,36 @@ export function* findBounds(
   if (!("expressions" in property)) throw new Error(`${property.kind} asks for no values`);
   const known = shared.recall(property, context);
   if (known) return known;
-  const { predicate, expressions } = property;
-  const visible = [predicate, ...expressions].map((predicate) => ({ predicate, polarity: "holds" }) as const);
+  // The slice must serve just the questions that the search is offered, whatever another query announces meanwhile.
+  const pending = shared.pending(property);
+  const sharing = { others: pending.flatMap(observedBy), keep: () => {} };
+  return yield* onSlice({ model, observed: observedBy(property), sharing }, context, (slice, granted) =>
+    measure(
+      slice,
+      property,
+      (job, horizonOf) => shared.search(job, granted === sharing ? pending : [], horizonOf, context),
+      context,
+    ),
+  );
+}
+
+function observedBy({ predicate, expressions }: Question): Expression[] {
+  return [predicate, ...expressions];
+}
+
+/**
+ * The horizon up to which clocks are exact rises until every value asked for lies within it. That would never end for an
+ * unbounded clock, so between two searches a test for unboundedness has a turn.
+ */
+function* measure(model: CheckedModel, question: Question, search: Searcher, context: ImmediateContext): Task<Answer> {
+  const { predicate } = question;
+  const visible = observedBy(question).map((predicate) => ({ predicate, polarity: "holds" }) as const);
   const newNetwork = (): Network => networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
   const network = newNetwork();
   return yield* coarseIfSound(network, [predicate], context, function* (abstraction) {
     const unboundedness = new UnboundednessTests(newNetwork, predicate, abstraction, context);
     try {
-      return yield* raiseHorizon(network, property, abstraction, unboundedness, shared, context);
+      return yield* raiseHorizon(network, question, abstraction, unboundedness, search, context);
     } finally {
       unboundedness.dismiss();
     }
@@ -51,7 +75,7 @@ function* raiseHorizon(
   question: Question,
   abstraction: Abstraction,
   unboundedness: UnboundednessTests,
-  shared: SharedBounds,
+  search: Searcher,
   context: ImmediateContext,
 ): Task<Answer> {
   const { kind, predicate } = question;
@@ -69,7 +93,7 @@ function* raiseHorizon(
     if (subjectsOf(inquiry).length === 0) return answerWith(question, new Map(), unboundedness.doubt);
     const exploredBefore = context.counts.explored;
     const job = { model: network.model, inquiries: [inquiry], abstraction, confirmsFaults };
-    const { measurements, graph, witness, fault: faultOfMove } = yield* shared.search(job, onlyHorizon, context);
+    const { measurements, graph, witness, fault: faultOfMove } = yield* search(job, onlyHorizon);
     const { overflowed, startsBeyond, gapless, values, fault = faultOfMove } = measurements[0];
     if (fault) {
       if (fault !== faultOfMove) return answerOfFault(fault, graph.usedStopwatch);

@@ -47,9 +47,21 @@ export class SharedBounds {
     return known?.answer;
   }
 
-  /** Runs a job's search until it is over, with as many other questions as pays. */
-  *search(job: BoundsJob, horizonOf: (question: Question) => number, context: ImmediateContext): Task<BoundsSearch> {
-    for (let others = this.candidates(job); others.length > 0; others = this.candidates(job)) {
+  /** The later questions that could join this one. */
+  pending(own: Question): Question[] {
+    return this.upcoming.filter(
+      (question) => question !== own && !this.known.has(question) && !this.excluded.has(question),
+    );
+  }
+
+  /** Runs a job's search until it is over, with as many of the pending questions as pays. */
+  *search(
+    job: BoundsJob,
+    pending: readonly Question[],
+    horizonOf: (question: Question) => number,
+    context: ImmediateContext,
+  ): Task<BoundsSearch> {
+    for (let others = this.candidates(pending); others.length > 0; others = this.candidates(pending)) {
       const inquiries = [...job.inquiries, ...others.map((question) => ({ question, horizon: horizonOf(question) }))];
       try {
         const search = new BoundsSearch({ ...job, inquiries }, context);
@@ -67,11 +79,11 @@ export class SharedBounds {
     return search;
   }
 
-  private candidates({ inquiries: [{ question: own }] }: BoundsJob): Question[] {
+  private candidates(pending: readonly Question[]): Question[] {
     let room = this.zonesPerState >= MOST_GROWTH * this.refusedAt ? MOST_ADDED_CLOCKS : 0;
-    return this.upcoming.filter((question) => {
+    return pending.filter((question) => {
       const clocks = clockCount(question);
-      if (question === own || this.known.has(question) || this.excluded.has(question) || clocks > room) return false;
+      if (this.known.has(question) || this.excluded.has(question) || clocks > room) return false;
       room -= clocks;
       return true;
     });
@@ -99,8 +111,9 @@ export class SharedBounds {
       return exclude(failed);
     }
     exclude(others.filter(({ hasFailed }) => hasFailed));
+    if (search.fault || own.fault) return exclude(others);
     if (own.overflowed) return true;
-    if (search.fault || own.fault || hasUnfairDoubt(search)) return exclude(others);
+    if (hasUnfairDoubt(search)) return exclude(others);
     if (refining.length === 0) this.learnFrom(search);
     exclude(others.filter(({ startsBeyond }) => startsBeyond));
     for (const other of others) {
