@@ -94,5 +94,5 @@ async function trial(dice: Dice, taken: MockInstance): Promise<string[]> {
 test("local time reaches the states of the reference's region graph", { timeout: 600_000 * RUNS }, async () => {
   const taken = vi.spyOn(LocalTimeList.prototype, "take");
   const tally = await campaign(30, (dice) => trial(dice, taken)).finally(() => taken.mockRestore());
-  expect(gapsOf(tally, { enlarged: 0.2 })).toEqual([]);
+  expect(gapsOf(tally, { enlarged: 0.1 })).toEqual([]);
 });

@@ -28,7 +28,6 @@ function tiesOf(dice: Dice): Tie[] {
   const update = (text: string) => (on: Edge) => on.updates.push(text);
   const invariant = (text: string) => (_: Edge, target: Location) => target.invariant.push(text);
   const sync = (text: string) => (on: Edge) => Object.assign(on, { sync: [text] });
-  const urgently = (text: string) => (on: Edge) => Object.assign(on, { sync: [text], guard: [] });
   const ofA = [update("a = 1 - a"), guard(() => `a == ${dice.below(2)}`)];
   return dice.choose<Tie[]>({
     "shared variable": [2, () => ofA],
@@ -46,7 +45,7 @@ function tiesOf(dice: Dice): Tie[] {
       1,
       () => [sync("call!"), (on) => Object.assign(on, { sync: ["call?"], guard: ["a == 1"] }), update("a = 1 - a")],
     ],
-    "urgent handshake": [1, () => [urgently("hurry!"), urgently("hurry?")]],
+    "urgent handshake": [1, () => [sync("hurry!"), sync("hurry?")]],
     "urgent broadcast": [
       1,
       () => [(on) => Object.assign(on, { sync: ["alarm!"], guard: ["a == 1"] }), update("a = 1 - a")],
@@ -91,5 +90,8 @@ export function looselyCoupledNetwork(dice: Dice): Sketch {
       tie(on, locations[Number(on.target.slice(1))]);
     });
   }
+  // An edge on an urgent channel must not have a clock guard.
+  for (const on of templates.flatMap(({ edges }) => edges))
+    if (/hurry|alarm/.test(on.sync.join())) on.guard = on.guard.filter((conjunct) => !conjunct.includes("K"));
   return { declarations: DECLARATIONS.map((line) => [line]), templates };
 }
