@@ -1,5 +1,6 @@
 // Lists the moves of a discrete state, in the order of src/network/semantics/synchroniser.ts. It evaluates at least what
 // that does, and gives up at any invalid evaluation, so it never has to decide whether one counts.
+import { refuel } from "./host";
 import { ALWAYS, and, DELAY, EDGE, INVARIANT, label, NEVER, note, startLabel } from "./primitives";
 import {
   COMMITTED,
@@ -17,6 +18,9 @@ import {
 } from "./tables";
 
 export { and, compare, or, reset, setRate, storeCell } from "./primitives";
+
+/** In fuel. It also stands for the step that the host may then take. */
+const TURNS_IN_A_MOVE: i32 = 64;
 
 let sourceTraits: i32 = 0;
 let output: usize = 0;
@@ -98,6 +102,7 @@ function fire(size: i32, guard: i32): void {
   const net = network();
   let traits = sourceTraits;
   let mayLeaveDead = net.beforeUpdate | net.afterUpdate;
+  spend(TURNS_IN_A_MOVE + (net.width >> 4));
   startLabel(guard);
   run(net.beforeUpdate, 0);
   for (let at = 0; at < size; at++) {
@@ -207,7 +212,7 @@ function hasCommittedReceiver(channel: i32): bool {
 /** The guard of a receiving edge, which is NEVER if it listens on another channel. */
 // @inline
 function receives(edge: Edge, selection: i32, channel: i32): i32 {
-  spend();
+  spend(1);
   if (edge.isChannelSafe) return channelOf(edge, selection) === channel ? guardOf(edge, selection) : NEVER;
   const guard = guardOf(edge, selection);
   return guard !== NEVER && channelOf(edge, selection) === channel ? guard : NEVER;
@@ -225,7 +230,7 @@ function isCommitted(process: Process): bool {
 
 // @inline
 function guardOf(edge: Edge, selection: i32): i32 {
-  spend();
+  spend(1);
   return edge.guardCode ? call_indirect<i32>(edge.guardCode, selection) : edge.guard;
 }
 
@@ -256,8 +261,9 @@ function join(position: i32, edge: Edge, selection: i32): void {
 }
 
 // @inline
-function spend(): void {
-  if (--network().fuel < 0) giveUp();
+function spend(turns: i32): void {
+  network().fuel -= turns;
+  if (network().fuel < 0) refuel();
 }
 
 // @inline

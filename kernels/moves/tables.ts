@@ -69,7 +69,7 @@ export class Part {
 /** At the start of the memory. */
 @unmanaged
 export class Network {
-  /** The turns of a short loop that the current state may still take. */
+  /** The turns of a short loop that are left until the next `refuel`. */
   fuel: i32;
   words: usize;
   cells: usize;

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { afterEach, expect, test, vi } from "vitest";
+import { Budget, Stopped } from "../../src/base/budget.ts";
 import { CompiledMoves } from "../../src/network/compiled/compiled-moves.ts";
+import { Network } from "../../src/network/semantics/network.ts";
 import { loadModel } from "../small.ts";
 
 const ALONE = { symmetry: false, localTime: false, partialOrder: false, slicing: false };
@@ -30,13 +32,16 @@ const counter = (declarations, update) => `
   process P() { state A { x <= 2 }; init A; trans A -> A { guard x >= 1 && n < 300; assign x = 0, n++, ${update}; }; }
   system P;`;
 
-test.each(["fischer", "train-gate", "vikings"])("%s has the same states, whenever the step cache starts", async (name) => {
-  for (const uncachedStates of [0, 30]) {
-    const tuning = { uncompiledStates: 0, uncachedStates };
-    const { listed, explored } = await bothWays(bundled(name), "A[] true", { tuning, constants: { N: 4 } });
-    expect(listed).toBe(explored);
-  }
-});
+test.each(["fischer", "train-gate", "vikings"])(
+  "%s has the same states, whenever the step cache starts",
+  async (name) => {
+    for (const uncachedStates of [0, 30]) {
+      const tuning = { uncompiledStates: 0, uncachedStates };
+      const { listed, explored } = await bothWays(bundled(name), "A[] true", { tuning, constants: { N: 4 } });
+      expect(listed).toBe(explored);
+    }
+  },
+);
 
 test("a trace is the same", async () => {
   const { trace, listed } = await bothWays(bundled("fischer"), "E<> P(2).Critical && P(1).Wait", { trace: "some" });
@@ -55,6 +60,29 @@ test("a function that never ends meets the time limit", async () => {
   const model = loadModel(counter("void spin() { while (n == 9) {} }", "spin()"));
   model.tuning = AT_ONCE;
   expect(await model.verify("A[] true", { timeLimit: 0.1 })).toMatchObject({ verdict: "unknown" });
+});
+
+test.each([
+  ["a loop", "void f() { for (i : int[0,9999]) m = i; }", "assign f();"],
+  ["copies", "int a[200], b[200]; void f() { for (i : int[0,99]) a = b; }", "assign f();"],
+  ["many guards", "", "select i : int[0,9999]; guard m > i;"],
+  ["many moves", "", "select i : int[0,99];"],
+])("states that are slow because of %s meet the time limit", (_, declarations, labels) => {
+  const text = `int m; ${declarations} process P() { state A; init A; trans A -> A { ${labels} }; } system P;`;
+  const network = new Network(loadModel(text).checked);
+  const budget = new Budget({ deadline: Infinity, bytes: Infinity });
+  const moves = CompiledMoves.of(network, () => 0, budget);
+  expect(moves.expand(network.initialState, 0)).toBeGreaterThan(0);
+  budget.limits = { deadline: -Infinity, bytes: Infinity };
+  expect(() => {
+    for (let state = 0; state < 200; state++) moves.expand(network.initialState, 0);
+  }).toThrow(Stopped);
+});
+
+test("an endless loop is left to the network", () => {
+  const network = new Network(loadModel(counter("void spin() { while (n > 0) {} }", "spin()")).checked);
+  const moves = CompiledMoves.of(network, () => 0, new Budget({ deadline: Infinity, bytes: Infinity }));
+  expect(moves.expand(network.initialState, 0)).toBe(-1);
 });
 
 test("code that keeps giving up is dropped", async () => {

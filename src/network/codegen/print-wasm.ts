@@ -19,7 +19,7 @@ import {
 } from "./wasm-binary.ts";
 
 /** What the code calls outside itself. A built-in is named by `builtin` and its name. */
-export type Import = Primitive | "compare" | "or" | "loadReal" | `builtin ${string}`;
+export type Import = Primitive | "compare" | "or" | "loadReal" | "refuel" | `builtin ${string}`;
 
 /** The operator of a `compare` is its place here. */
 export const COMPARISONS: readonly Comparison[] = ["<", "<=", "==", "!=", ">=", ">"];
@@ -45,8 +45,8 @@ function typeOf(type: ValueType): number {
 }
 
 /**
- * The routines take the places of the function table from 1 on. The code traps at a fault and when its fuel runs out,
- * without saying why.
+ * The routines take the places of the function table from 1 on. The code traps at a fault, without saying why, and calls
+ * `refuel` when its fuel runs out.
  */
 export function printWasm(routines: readonly Routine[], environment: Environment, pace: Pace): Wasm {
   const program = new Program(routines);
@@ -145,7 +145,7 @@ class Printer {
         break;
       case "fault":
         this.value(step.when);
-        this.trapIfTrue();
+        this.code.put(OP.if, NOTHING, OP.unreachable, OP.end);
         break;
       case "call":
         for (const operand of step.operands) this.value(operand);
@@ -227,10 +227,6 @@ class Printer {
     this.code.put(opcode).unsigned(this.labels.length - 1 - this.labels.lastIndexOf(label));
   }
 
-  private trapIfTrue(): void {
-    this.code.put(OP.if, NOTHING, OP.unreachable, OP.end);
-  }
-
   private spend(turns: number): void {
     const { fuel } = this.environment;
     this.int(0);
@@ -240,7 +236,7 @@ class Printer {
     this.access(OP.store, fuel);
     this.local(OP.get, this.scratch);
     this.withInt("<", 0);
-    this.trapIfTrue();
+    this.nested(OP.if, "other", () => this.callImport("refuel", [], undefined));
   }
 
   private storeField({ word, shift, bits, min }: BitField, value: Value): void {

@@ -32,8 +32,9 @@ const MOST_PROCESSES = 1023;
 /** Of expressions, steps and table entries. */
 const MOST_WORK = 1 << 22;
 const WORK_BETWEEN_POLLS = 1 << 14;
-/** In turns of a short loop, for one state. Compiled code does not poll, so this bounds the time between polls. */
+/** Fuel counts turns of a short loop. That of one state is bounded, as the network may not run the code that takes it. */
 const FUEL = 1 << 22;
+const FUEL_BETWEEN_POLLS = 1 << 16;
 const PAGE_BYTES = 1 << 16;
 
 let kernelModule: WebAssembly.Module | undefined;
@@ -44,8 +45,6 @@ function giveUp(): never {
 
 /** A copy of a struct may assign clocks, which no label would tell. */
 class MachineWithoutClocks extends Machine {
-  override poll = giveUp;
-
   override reset(): void {
     giveUp();
   }
@@ -90,6 +89,9 @@ export class CompiledMoves {
   private readonly tables: Tables;
   private readonly machine: Machine;
   private readonly kernel: Kernel;
+  private readonly budget: Budget;
+  /** What the current state may still take, beyond the fuel that is in the memory. */
+  private spareFuel = 0;
   private hasAllLeaders = true;
 
   /** Undefined if the network is too large, or the platform refuses. */
@@ -114,6 +116,7 @@ export class CompiledMoves {
       budget.poll();
     };
     pace(FIELDS * layout.cells.length);
+    this.budget = budget;
     this.width = layout.stateWords;
     this.tables = new Tables(network, formulas, timingOf, pace);
     const { image, routines, words, fields, output, end } = this.tables;
@@ -128,6 +131,7 @@ export class CompiledMoves {
       words: new Int32Array(memory.buffer, words, layout.words),
       fields: new Int32Array(memory.buffer, fields, FIELDS * layout.cells.length),
     });
+    this.machine.poll = this.refuel;
     const numberOf = (formula: ClockFormula): number => formulas.numberOf(formula);
     const { binary, imports, places } = printWasm(routines, { fuel: 0, words, fields, numberOf }, pace);
     table.grow(places);
@@ -140,11 +144,9 @@ export class CompiledMoves {
 
   /** Lists the moves of a state from `first` on, and gives their end; or gives up with -1. */
   expand(state: Int32Array, offset: number, leaders?: Uint8Array): number {
-    const { machine, width } = this;
-    const { words } = machine;
-    copyWords(words, 0, state, offset, width);
+    copyWords(this.machine.words, 0, state, offset, this.width);
     if (leaders || !this.hasAllLeaders) this.setLeaders(leaders);
-    this.words[0] = machine.fuel = FUEL;
+    this.spareFuel = FUEL;
     try {
       return this.kernel.expand() >> 2;
     } catch (error) {
@@ -176,10 +178,18 @@ export class CompiledMoves {
     this.hasAllLeaders = !leaders;
   }
 
+  private readonly refuel = (): void => {
+    this.budget.poll();
+    this.words[0] = FUEL_BETWEEN_POLLS;
+    this.spareFuel -= FUEL_BETWEEN_POLLS;
+    if (this.spareFuel < 0) giveUp();
+  };
+
   /** As kernels/moves/host.ts declares. */
   private host(): WebAssembly.ModuleImports {
     const { formulas, machine } = this;
     return {
+      refuel: this.refuel,
       comparison: (address: number, minus: number, operator: number, bound: number): number =>
         formulas.numberOf(machine.compare(address, minus, COMPARISONS[operator], bound, 0)),
       conjunction: (first: number, second: number): number =>
@@ -192,6 +202,7 @@ export class CompiledMoves {
   private link(name: Import): CallableFunction {
     const { kernel, machine } = this;
     if (name === "store") return kernel.storeCell;
+    if (name === "refuel") return this.refuel;
     if (name in kernel) return kernel[name as keyof Kernel];
     if (name === "loadReal") return (address: number): number => machine.reals[address];
     const apply = BUILTINS.get(name.replace("builtin ", ""))?.apply;

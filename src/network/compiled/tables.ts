@@ -144,7 +144,9 @@ export class Tables {
     const { automata, layout } = this.network;
     const lists = layout.cells.slice(0, layout.stateCells).map(({ type }, channel) => {
       if (type.kind !== "channel") return 0;
-      return this.listOf(automata.receiversOf(channel).flatMap(({ edges }) => edges.flatMap((some) => some ?? [])));
+      const receivers = automata.receiversOf(channel);
+      for (const { edges } of receivers) this.pace(edges.length);
+      return this.listOf(receivers.flatMap(({ edges }) => edges.flatMap((some) => some ?? [])));
     });
     return this.image.constants(lists);
   }
