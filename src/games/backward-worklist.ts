@@ -2,57 +2,65 @@ import type { Budget } from "../base/budget.ts";
 import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
 
+const NONE = -1;
+
 /**
  * The states that wait for a backward step, taken from the last found to the first, and then again. Most edges lead
  * to later states, so a state's targets tend to be settled before it is computed.
  */
 export class BackwardWorklist {
-  /** Of the current pass, as a heap with the highest on top. */
-  private readonly heap: PagedInts;
-  private readonly nextPass: PagedInts;
-  private readonly isWaiting: PagedInts;
+  size = 0;
+  /** A bit for each state. */
+  private readonly waiting: PagedInts;
+  /** A bit for each word of those that is not zero. */
+  private readonly occupied: PagedInts;
+  private highest = 0;
+  /** The pass goes on below this state. */
   private last = Infinity;
 
   constructor(budget: Budget) {
-    this.heap = new PagedInts(budget);
-    this.nextPass = new PagedInts(budget);
-    this.isWaiting = new PagedInts(budget);
-  }
-
-  get size(): number {
-    return this.heap.length + this.nextPass.length;
+    this.waiting = new PagedInts(budget);
+    this.occupied = new PagedInts(budget);
   }
 
   add(state: StateId): void {
-    const word = this.isWaiting.get(state >>> 5);
+    const { waiting, occupied } = this;
+    const at = state >>> 5;
+    const word = waiting.get(at);
     if (word & (1 << state)) return;
-    this.isWaiting.set(state >>> 5, word | (1 << state));
-    if (state < this.last) this.push(state);
-    else this.nextPass.push(state);
+    waiting.set(at, word | (1 << state));
+    if (word === 0) occupied.set(at >>> 5, occupied.get(at >>> 5) | (1 << at));
+    this.highest = Math.max(this.highest, state);
+    this.size++;
   }
 
   /** There must be one. */
   take(): StateId {
-    const { heap, nextPass, isWaiting } = this;
-    if (heap.length === 0) while (nextPass.length > 0) this.push(nextPass.get(--nextPass.length));
-    const state = heap.get(0);
-    const sinking = heap.get(--heap.length);
-    let at = 0;
-    for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
-      if (child + 1 < heap.length && heap.get(child + 1) > heap.get(child)) child++;
-      if (heap.get(child) < sinking) break;
-      heap.set(at, heap.get(child));
-    }
-    heap.set(at, sinking);
-    isWaiting.set(state >>> 5, isWaiting.get(state >>> 5) & ~(1 << state));
+    const { waiting, occupied } = this;
+    let state = this.lastUpTo(Math.min(this.last - 1, this.highest));
+    if (state === NONE) state = this.highest = this.lastUpTo(this.highest);
+    const at = state >>> 5;
+    const word = waiting.get(at) & ~(1 << state);
+    waiting.set(at, word);
+    if (word === 0) occupied.set(at >>> 5, occupied.get(at >>> 5) & ~(1 << at));
+    this.size--;
     this.last = state;
     return state as StateId;
   }
 
-  private push(state: number): void {
-    const { heap } = this;
-    let at = heap.length++;
-    for (; at > 0 && heap.get((at - 1) >> 1) < state; at = (at - 1) >> 1) heap.set(at, heap.get((at - 1) >> 1));
-    heap.set(at, state);
+  private lastUpTo(state: number): number {
+    const near = lastInWord(this.waiting, state);
+    if (near !== NONE) return near;
+    for (let from = (state >> 5) - 1; from >= 0; from = (from & ~31) - 1) {
+      const at = lastInWord(this.occupied, from);
+      if (at !== NONE) return lastInWord(this.waiting, 32 * at + 31);
+    }
+    return NONE;
   }
+}
+
+/** The highest bit that is set, from `position` down to the start of its word. */
+function lastInWord(bits: PagedInts, position: number): number {
+  const word = position < 0 ? 0 : bits.get(position >>> 5) << (31 - (position & 31));
+  return word === 0 ? NONE : position - Math.clz32(word);
 }
