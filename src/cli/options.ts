@@ -31,6 +31,7 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   stepCache: "compute the successor of a zone anew each time",
   aluSubsumption: "drop a zone only if another contains it",
   committedPassing: "store every committed state",
+  lossPruning: "follow a game on from where the environment can win with its next move",
   handicaps: "never try a smaller game in which one player has a handicap",
   sharedExploration: "start each reachability query afresh",
   localTime: "keep one time for all processes",

@@ -11,6 +11,7 @@ export interface Settings {
   readonly symmetry: boolean;
   readonly slicing: boolean;
   readonly currentBounds: boolean;
+  readonly lossPruning: boolean;
   /** This and the next nine apply only with immediate zones. */
   readonly largeZonesFirst: boolean;
   readonly stepCache: boolean;

@@ -65,6 +65,7 @@ function settingsOf(
     slicing: reductions.slicing ?? true,
     currentBounds: reductions.currentBounds ?? true,
     compiledMoves: reductions.compiledMoves ?? true,
+    lossPruning: reductions.lossPruning ?? true,
     handicaps: reductions.handicaps ?? true,
     deepProbes: search === undefined && (reductions.deepProbes ?? true),
     largeZonesFirst: reductions.largeZonesFirst ?? true,

@@ -79,6 +79,7 @@ const REDUCTION_RULES: Readonly<Record<keyof Reductions, Rule>> = {
   stepCache: SWITCH,
   aluSubsumption: SWITCH,
   committedPassing: SWITCH,
+  lossPruning: SWITCH,
   handicaps: SWITCH,
   sharedExploration: SWITCH,
   localTime: SWITCH,

@@ -17,7 +17,9 @@ import type { Zones } from "../zones/zones.ts";
 import { type Federation, NO_CONSTANT } from "../zones/zones.ts";
 import { Labels } from "./labels.ts";
 import { type GuardedFault, type LocalGame, LocalGames, type Variant } from "./local-games.ts";
+import { mayPruneLosses } from "./loss-pruning.ts";
 import { checkPlays } from "./plays.ts";
+import { Workload } from "./workload.ts";
 
 export const INITIAL_STATE = 0 as StateId;
 
@@ -37,6 +39,9 @@ export class Arena<Backend extends Zones = Zones> {
   /** Kept if a strategy is wanted. */
   readonly labels: Labels | undefined;
   readonly context: QueryContext<Backend>;
+  /** Whether the forward search may stop where the controller has lost, or will by the environment's next move. */
+  readonly prunesLosses: boolean;
+  readonly workload: Workload;
   private readonly localGames: LocalGames;
   private readonly scope: ZoneScope;
   private readonly objective: Objective;
@@ -56,13 +61,15 @@ export class Arena<Backend extends Zones = Zones> {
     const { network } = graph;
     this.graph = graph;
     this.context = context;
+    this.workload = new Workload(context);
     this.objective = objective;
     this.variant = variant;
     this.labels = variant.wantsStrategy ? new Labels(context.budget) : undefined;
     this.needsScope = network.needsScope || mentions(objective.goal, "clockConstraint");
     this.scope = graph.newScope(UNPRUNED_PIECES);
     this.states = newStateStore(network.layout.stateWords, context.budget);
-    this.localGames = new LocalGames(graph, objective, variant, context);
+    this.prunesLosses = mayPruneLosses(network, objective, variant, context);
+    this.localGames = new LocalGames(graph, objective, variant, this.prunesLosses, context);
     this.localGameIds = new PagedInts(context.budget);
     this.firstEdges = new PagedInts(context.budget);
     this.lastIncoming = new PagedInts(context.budget);
@@ -130,6 +137,8 @@ export class Arena<Backend extends Zones = Zones> {
     this.firstEdges.set(state, this.targets.length);
     const local = this.localGames.describe(this.addEdge, scope);
     this.localGameIds.set(state, local.id + 1);
+    this.workload.addLocalGame(local.actions.length);
+    this.workload.isLoose = this.localGames.hasLooseStep;
     this.labels?.addClocks(state, this.graph.source);
     if (this.localGames.guardedFaults.length > 0 && !this.arePlaysValid)
       this.guardedFaults.set(state, this.localGames.guardedFaults);

@@ -21,8 +21,6 @@ interface Update {
 }
 
 const MOST_REMEMBERED = 1 << 20;
-const EFFORT_OF_ACTION = 16;
-const EFFORT_OF_ZONE = 4;
 const UNSOLVED = -1;
 const HELD = "held";
 
@@ -122,16 +120,6 @@ export class Attractor {
     return isTaken;
   }
 
-  /** Of solving the equation over `targets`. */
-  private effortOf({ actions }: LocalGame): number {
-    const { context, targets } = this;
-    let effort = EFFORT_OF_ACTION * actions.length;
-    if (!context.isImmediate()) return effort;
-    for (let action = 0; action < actions.length; action++)
-      effort += EFFORT_OF_ZONE * context.zones.sizeOf(targets[action]);
-    return effort;
-  }
-
   private pose(state: StateId): Update | typeof HELD | undefined {
     const { arena, region, equations, targets } = this;
     const { zones } = this.context;
@@ -158,7 +146,7 @@ export class Attractor {
     let solution: Federation = this.solutions.get(equation) as Stored;
     let result: Ticket<Stored> | undefined;
     if (solution === UNSOLVED) {
-      this.context.counts.effort += this.effortOf(local);
+      arena.workload.addEquation(targets, local.actions.length);
       // A worker works out the local game anew, without the zones that pruned it.
       if (this.delegator && !arena.pruned.has(state) && this.delegate(this.delegator, equation, state, domain)) {
         this.pending.hold(state);

@@ -2,11 +2,11 @@ import { PagedInts } from "../base/paged-ints.ts";
 import type { StateId } from "../base/state-store.ts";
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
-import { EFFORT_OF_STEP } from "../context/counts.ts";
 import { WaitingList } from "../search/waiting-list.ts";
 import { EMPTY, type Federation, type Step, type Stored, type Ticket, type ZoneTable } from "../zones/zones.ts";
 import { type Arena, INITIAL_STATE } from "./arena.ts";
 import type { GuardedFault } from "./local-games.ts";
+import { withoutLosses } from "./loss-pruning.ts";
 import { StateSet } from "./state-set.ts";
 
 /** How the forward search learns what the backward one has settled, and tells it what is new. */
@@ -28,8 +28,8 @@ interface Successor {
 const SUCCESSOR_BYTES = 100;
 const SUCCESSORS_BETWEEN_POLLS = 1 << 12;
 const RECEDING = 7 / 8;
-/** A state is widened once this many new zones in a row have left its domain as it was. */
-const WIDENING_THRESHOLD = 16;
+/** A state is widened once this many new zones have left its domain as it was. */
+const WIDENING_THRESHOLD = 8;
 
 /** The forward half of the solver: finds the reachable zones of an arena. */
 export class Frontier {
@@ -42,7 +42,7 @@ export class Frontier {
   explored = 0;
   private readonly passed: ZoneTable;
   private readonly stateOfEntry: PagedInts;
-  /** By state: how many zones have been added since its domain last grew. It stays once it is at the threshold. */
+  /** By state: how many new zones have left its domain as it was. */
   private readonly innerZones: PagedInts;
   private readonly wideningThreshold: number;
   private readonly waiting: WaitingList;
@@ -100,13 +100,15 @@ export class Frontier {
       const settled = hooks.settled(state);
       const zone = passed.zoneOf(entry);
       const isSettled = settled === EMPTY ? undefined : zones.includes(settled, zone);
-      const { actions } = arena.open(state);
+      const local = arena.open(state);
+      const { actions } = local;
+      const open = arena.prunesLosses ? withoutLosses(zones, local, zone) : zone;
       this.makeRoomFor(successors.length + actions.length);
       for (let action = 0; action < actions.length; action++) {
-        const { step } = actions[action];
+        const { step, isFatal } = actions[action];
         successors.push({
           state: arena.target(state, action),
-          zone: zones.step(zone, step),
+          zone: zones.step(isFatal ? zone : open, step),
           step,
           isSettled,
         });
@@ -116,7 +118,7 @@ export class Frontier {
       hooks.expanded(state);
       this.explored++;
       context.counts.explored++;
-      context.counts.effort += EFFORT_OF_STEP * actions.length;
+      arena.workload.addExpansion(actions.length);
     }
     if (needsRun) yield zones.run();
     const grown = yield* this.admit(
@@ -212,8 +214,7 @@ export class Frontier {
     if (kept.length > 0) yield zones.run();
     for (const [state, ticket] of kept) {
       const domain = zones.answer(ticket);
-      const count = innerZones.get(state);
-      if (count < this.wideningThreshold) innerZones.set(state, domain === domains.at(state) ? count + 1 : 0);
+      if (domain === domains.at(state)) innerZones.set(state, innerZones.get(state) + 1);
       domains.set(state, domain);
     }
     zones.discard();

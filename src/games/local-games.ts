@@ -6,6 +6,7 @@ import type { Localisation } from "../network/analysis/localisation.ts";
 import { ALWAYS, and, bounded, type ClockFormula, type Conjunction, NEVER, or } from "../network/clock-formula.ts";
 import { type Scope, withoutIn } from "../network/scope.ts";
 import type { Move } from "../network/semantics/network.ts";
+import { isWide } from "../network/semantics/stepwise-formula.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
 import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { type Bound, isStrict } from "../zones/bound.ts";
@@ -18,6 +19,8 @@ export interface Action {
   readonly isControllable: boolean;
   /** Equal for adjacent actions that their player takes as one, leaving the branch or the hidden values to the other. */
   readonly choice: number;
+  /** Set if it is the environment's and leads to an unsafe state, so that the controller has lost wherever it is enabled. */
+  readonly isFatal: boolean;
 }
 
 /** A process that lets no more time pass `where`, and the actions that it takes part in. */
@@ -53,7 +56,8 @@ export interface GuardedFault {
 
 /** What makes a game harder for one player, and smaller. */
 export interface GameAbstraction {
-  readonly player: "controller" | "environment";
+  /** Undefined if it is harder for neither. */
+  readonly player?: "controller" | "environment";
   /** The other player picks the values of the hidden variables. */
   readonly localisation?: Localisation;
   /** The controller has only the moves that it may be obliged to make. */
@@ -104,6 +108,8 @@ export class LocalGames {
   readonly all: LocalGame[] = [];
   /** Those of the state last described. */
   guardedFaults: GuardedFault[] = [];
+  /** Whether some step has a clock whose lower and upper bounds differ. */
+  hasLooseStep = false;
   private readonly faultKeys = new Set<string>();
   private readonly steps: Step[] = [];
   private readonly stepKeys: ListStore;
@@ -116,6 +122,9 @@ export class LocalGames {
   /** Who picks among the outcomes of a move. */
   private readonly controllerPicks: boolean;
   private readonly isPassive: boolean;
+  private readonly looksAhead: boolean;
+  /** By clock: whether a fatal action has read it. The search stays outside such guards, so they bound it both ways. */
+  private readonly isDeadline: Uint8Array;
   private readonly scratch = new Constraints();
   private readonly graph: ZoneGraph;
   private readonly context: QueryContext;
@@ -124,6 +133,7 @@ export class LocalGames {
     graph: ZoneGraph,
     objective: Objective,
     { deadline, goesOn = false, abstraction }: Variant,
+    prunesLosses: boolean,
     context: QueryContext,
   ) {
     this.graph = graph;
@@ -137,6 +147,10 @@ export class LocalGames {
     this.goesOn = goesOn;
     this.controllerPicks = abstraction?.player === "environment";
     this.isPassive = abstraction?.isPassive ?? false;
+    this.isDeadline = new Uint8Array(graph.network.layout.clockNames.length);
+    // A wide formula needs a scope, and a target has none yet.
+    this.looksAhead =
+      prunesLosses && !this.controllerPicks && !isWide(objective.safe, false) && !isWide(objective.goal, true);
   }
 
   /**
@@ -177,6 +191,8 @@ export class LocalGames {
           this.addFault(move.guard, fault);
           return;
         }
+        const isFatal = !isControllable && this.looksAhead && this.isLost();
+        if (isFatal) this.noteDeadlines(move.guard);
         for (const piece of network.enabledness(move)) {
           if (move.choice !== previous || isControllable === this.controllerPicks) choice++;
           previous = move.choice;
@@ -186,9 +202,9 @@ export class LocalGames {
             involvement[process].push(actions.length);
           }
           const step = this.internStep(piece);
-          key.push(2 * step + (isControllable ? 1 : 0));
+          key.push(4 * step + (isFatal ? 2 : 0) + (isControllable ? 1 : 0));
           key.push(choice);
-          actions.push({ step: this.steps[step], isControllable, choice });
+          actions.push({ step: this.steps[step], isControllable, choice, isFatal });
           onAction(move);
           if (actions.length % ACTIONS_AT_ONCE === 0) this.context.budget.reserve(ACTIONS_AT_ONCE * ACTION_BYTES);
         }
@@ -232,6 +248,19 @@ export class LocalGames {
     return this.all[id];
   }
 
+  /** Whether the network's current state is unsafe and no goal, whatever the clocks. */
+  private isLost(): boolean {
+    const { unsafe, goal } = this;
+    return unsafe.formula(false) === ALWAYS && goal.formula(false) === NEVER && goal.faults.length === 0;
+  }
+
+  private noteDeadlines(guard: ClockFormula): void {
+    for (const conjunction of guard) {
+      for (let at = 0; at < conjunction.length; at += 3)
+        this.isDeadline[conjunction[at]] = this.isDeadline[conjunction[at + 1]] = 1;
+    }
+  }
+
   private formulaOf(predicate: Predicate, scope: Scope): ClockFormula {
     const formula = predicate.formula(false, scope);
     for (const { where, fault } of predicate.faults) this.addFault(where, fault);
@@ -258,20 +287,23 @@ export class LocalGames {
     const step = this.graph.stepFor(guard);
     const { stepKeys: key } = this;
     const { dimension, sources, offsets } = step.map;
+    const { clocks, lower, upper } = this.graph.target;
     key.pushAll(step.guard.words, step.guard.length);
     key.pushAll(step.invariant.words, step.invariant.length);
     key.pushAll(step.diagonals.words, step.diagonals.length);
     key.push(step.delays ? 1 : 0);
     for (let slot = 1; slot < dimension; slot++) {
+      if (this.isDeadline[clocks[slot]]) lower[slot] = upper[slot] = Math.max(lower[slot], upper[slot]);
       key.push(sources[slot]);
       key.push(offsets[slot]);
-      key.push(step.extrapolation.lower[slot]);
-      key.push(step.extrapolation.upper[slot]);
+      key.push(lower[slot]);
+      key.push(upper[slot]);
     }
     const id = key.finish();
     if (id === this.steps.length) {
       this.context.budget.reserve(STEP_BYTES);
       this.steps.push(copyOfStep(step));
+      this.hasLooseStep ||= lower.some((bound, slot) => slot < dimension && bound !== upper[slot]);
     }
     return id;
   }

@@ -2,16 +2,19 @@ import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
-import { localisationsOf } from "../network/analysis/localisation.ts";
+import { exactLocalisationOf, localisationsOf } from "../network/analysis/localisation.ts";
 import type { Zones } from "../zones/zones.ts";
 import type { GameAbstraction } from "./local-games.ts";
+import { looseFirst } from "./workload.ts";
 
 /** With fewer, a localised game is unlikely to be much smaller. */
 const LEAST_HIDDEN = 8;
 /** The real game goes alone for the effort after which threads start, divided by this. */
 const HEAD_START = 8;
-/** Each series of abstractions gets this fraction of the real game's effort from then on. */
+/** Each series of abstractions gets this fraction of the effort of the exact games from then on. */
 const SHARE = 1 / 4;
+/** An abstraction that is sure to tell the winner gets this multiple. The real game may still gain more by symmetry. */
+const EXACT_SHARE = 4;
 
 /** Solves a game, or an abstraction of it. */
 type Solver<Result, Backend extends Zones> = (
@@ -30,14 +33,16 @@ export function* withAbstractions<Result extends { readonly isWon: boolean }, Ba
   solve: Solver<Result, Backend>,
 ): Task<Result> {
   const { handicaps, soloEffort } = context.settings;
-  const whole = solve(context);
-  const series =
-    handicaps && context.isImmediate() && !context.restriction
-      ? [passivity(objective), localisations(model, objective, context)]
-      : [];
-  let members = series.map((each) => new PortfolioMember(each, context, solve));
+  const whole = looseFirst(context, () => solve(context));
+  const isAllowed = handicaps && context.isImmediate() && !context.restriction;
+  const exact = new PortfolioMember(cone(model, objective, context), context, solve);
+  const series = [passivity(objective), localisations(model, objective, context)];
+  let members = isAllowed ? [...series.map((each) => new PortfolioMember(each, context, solve)), exact] : [];
   while (true) {
-    const member = members.find(({ effort }) => effort <= SHARE * (context.counts.effort - soloEffort / HEAD_START));
+    const effort = context.counts.effort - soloEffort / HEAD_START;
+    const member = members.find((each) =>
+      each === exact ? each.effort <= EXACT_SHARE * effort : each.effort <= SHARE * (effort + exact.effort),
+    );
     const step = member ? member.attempts.next() : whole.next();
     if (!step.done) yield step.value;
     else {
@@ -74,8 +79,8 @@ class PortfolioMember<Result extends { readonly isWon: boolean }, Backend extend
       this.fork = fork;
       context.budget.concurrent.add(fork.budget);
       try {
-        const result = yield* solve(fork, abstraction);
-        if (result.isWon === (abstraction.player === "controller")) {
+        const result = yield* looseFirst(fork, () => solve(fork, abstraction));
+        if (abstraction.player === undefined || result.isWon === (abstraction.player === "controller")) {
           context.counts.stored += fork.counts.stored;
           context.counts.explored += fork.counts.explored;
           return result;
@@ -92,6 +97,12 @@ class PortfolioMember<Result extends { readonly isWon: boolean }, Backend extend
 
 function* passivity({ kind }: Objective): Iterable<GameAbstraction> {
   if (kind === "weakUntil") yield { player: "controller", isPassive: true };
+}
+
+function* cone(model: CheckedModel, { safe, goal }: Objective, { settings }: QueryContext): Iterable<GameAbstraction> {
+  if (!settings.deadVariables) return;
+  const localisation = exactLocalisationOf(model, [safe, goal]);
+  if (localisation.hidden.size >= LEAST_HIDDEN) yield { localisation };
 }
 
 function* localisations(

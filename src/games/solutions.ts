@@ -17,6 +17,7 @@ import { withAbstractions } from "./portfolio.ts";
 import { Ranking } from "./ranking.ts";
 import { Game } from "./sotftr.ts";
 import { StateSet } from "./state-set.ts";
+import { looseFirst } from "./workload.ts";
 
 /** How much of a game must be known: who wins, how, or every winning move. */
 export type Depth = "verdict" | "deterministic" | "permissive";
@@ -50,7 +51,9 @@ export function* solve(
   const prepared = (on: ImmediateContext, abstraction?: GameAbstraction): Arena<ImmediateZones> =>
     arenaFor(model, objective, on, { deadline, abstraction, wantsStrategy: depth !== "verdict" });
   if (kind === "buchi" || (kind === "until" && depth === "permissive")) {
-    return yield* solveGlobally(new GlobalSolver(prepared(context), context), objective, false, context);
+    return yield* looseFirst(context, () =>
+      solveGlobally(new GlobalSolver(prepared(context), context), objective, false, context),
+    );
   }
   function* solveOnTheFly(context: ImmediateContext, abstraction?: GameAbstraction): Task<Solution> {
     const arena = prepared(context, abstraction);
@@ -62,7 +65,7 @@ export function* solve(
   }
   // A strategy from an abstraction does not offer every winning move.
   return yield* depth === "permissive"
-    ? solveOnTheFly(context)
+    ? looseFirst(context, () => solveOnTheFly(context))
     : withAbstractions(model, objective, context, solveOnTheFly);
 }
 
@@ -75,14 +78,19 @@ export function* decide(model: CheckedModel, objective: Objective, context: Quer
 }
 
 /** `isWon` says whether the players can together reach a valuation from which the controller wins alone. */
-export function* solveTogether(
+export function solveTogether(
   model: CheckedModel,
   objective: Objective,
   depth: Depth,
   context: ImmediateContext,
 ): Task<Solution> {
-  const arena = arenaFor(model, objective, context, { goesOn: true, wantsStrategy: depth !== "verdict" });
-  const solver = new GlobalSolver(arena, context);
+  const variant = { goesOn: true, wantsStrategy: depth !== "verdict" };
+  return looseFirst(context, () =>
+    cooperate(new GlobalSolver(arenaFor(model, objective, context, variant), context), objective, context),
+  );
+}
+
+function* cooperate(solver: GlobalSolver, objective: Objective, context: ImmediateContext): Task<Solution> {
   const solution = yield* solveGlobally(solver, objective, true, context);
   const { kind, region, ranking, visits } = solution;
   const given = kind === "weakUntil" ? yield* solver.complement(region) : region;
@@ -171,9 +179,11 @@ export function* optimise(
   const wanted = limit ? initialValue(model, limit, context) : Infinity;
   if (wanted < 0) return undefined;
   const horizon = Math.min(wanted, HORIZON);
-  const solver = new GlobalSolver(arenaFor(model, objective, context, { deadline: atMost(horizon) }), context);
-  yield* solver.explore();
-  const won = yield* solver.attract(operatorsFor(objective).won);
+  const { solver, won } = yield* looseFirst(context, function* () {
+    const solver = new GlobalSolver(arenaFor(model, objective, context, { deadline: atMost(horizon) }), context);
+    yield* solver.explore();
+    return { solver, won: yield* solver.attract(operatorsFor(objective).won) };
+  });
   if (!solver.holdsInitialValuation(won)) {
     if (wanted === horizon || !(yield* decide(model, objective, context))) return undefined;
     throw new Stopped(`the goal can be enforced, but not within ${HORIZON} time units, the most that is measured`);

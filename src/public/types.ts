@@ -98,6 +98,8 @@ export interface Reductions {
   readonly aluSubsumption?: boolean;
   /** In reachability without a trace, pass through committed states without storing them. */
   readonly committedPassing?: boolean;
+  /** In a game, stop exploring where the environment can win with its next move. */
+  readonly lossPruning?: boolean;
   /** In a long game, also try smaller ones in which a player has a handicap. */
   readonly handicaps?: boolean;
   /** Let the queries announced as `upcoming` share this query's search. */

@@ -106,7 +106,9 @@ export class RuleBuilder {
 
   /** The environment moves into `lost` where it can, and elsewhere waits, ready to send the controller's moves there. */
   private attack(within: Federation, lost: TargetSets): void {
-    const own = this.choices(ENVIRONMENT, lost);
+    // Where a move is fatal, the search has not followed the others.
+    const rank = ([action]: Option): number => (this.local.actions[action].isFatal ? 0 : 1);
+    const own = this.choices(ENVIRONMENT, lost).sort((first, second) => rank(first) - rank(second));
     const waiting = this.assign("rules", within, own, this.solution.kind !== "until");
     this.add("rules", WAIT, waiting);
     for (const group of this.groups(CONTROLLER)) {

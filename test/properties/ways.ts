@@ -20,6 +20,7 @@ const REDUCTIONS: Record<keyof Reductions, unknown> = {
   stepCache: true,
   aluSubsumption: true,
   committedPassing: true,
+  lossPruning: true,
   handicaps: true,
   sharedExploration: true,
   localTime: true,

@@ -119,3 +119,19 @@ it("warns that time stops although an impossible guess would let it pass", async
   expect(strategy.variables).toEqual(["open"]);
   expect(await validateStrategy(model, strategy)).toMatchObject({ verdict: "valid", warning: expect.any(String) });
 });
+
+it.each([
+  ["p && !q", "not-satisfied"],
+  ["p && q", "satisfied"],
+])("leaves out what lies outside a deep cone of influence, for %s", async (goal, verdict) => {
+  const count = LATCHES.map((name) => `next = carry && ${name}; ${name} = ${name} != carry; carry = next;`).join(" ");
+  const shift = "p = a4; q = b4; a4 = a3; b4 = b3; a3 = a2; b3 = b2; a2 = a1; b2 = b1; a1 = !a1; b1 = a1;";
+  const model = loadModel(`bool ${LATCHES}, carry, next, p, q, a1, a2, a3, a4, b1, b2, b3, b4;
+    void step() { carry = true; ${count} ${shift} }
+    process P() { state A; urgent A; init A; trans A -u-> A { assign step(); }; } system P;`);
+  model.tuning = HANDICAPS_FIRST;
+  const result = await model.verify(`control: A<> ${goal}`, { strategy: "deterministic" });
+  expect(result.verdict).toBe(verdict);
+  expect(result.strategy.variables.filter((name) => LATCHES.includes(name))).toEqual([]);
+  expect((await validateStrategy(model, reload(model, result.strategy))).verdict).toBe("valid");
+});

@@ -44,8 +44,8 @@ function variablesIn(expression: Expression): Variable[] {
   return expression.kind === "variable" ? [expression.variable] : operandsOf(expression).flatMap(variablesIn);
 }
 
-/** From the one that hides most. Each shows the variables that the guesses of the one before stand for. */
-export function localisationsOf(model: CheckedModel, observed: readonly Expression[]): Localisation[] {
+/** All gates, and the variables that they alone name. */
+function circuitOf(model: CheckedModel, observed: readonly Expression[]): { gates: Gate[]; inner: Set<Variable> } {
   const gates = model.processes.flatMap(({ edges }) => edges.flatMap(({ updates }) => updates.flatMap(gateOf)));
   /** How often each variable is named outside the gates. */
   const uses = new Map<Variable, number>();
@@ -55,16 +55,36 @@ export function localisationsOf(model: CheckedModel, observed: readonly Expressi
     statement: (statement) => statement.kind === "expression" && gates.push(...gateOf(statement.expression)),
   });
   for (const { output, inputs } of gates) for (const variable of [output, ...inputs]) count(variable, -1);
+  return { gates, inner: new Set(gates.map(({ output }) => output).filter((variable) => uses.get(variable) === 0)) };
+}
 
+function assignmentsOf(gates: readonly Gate[]): Set<Expression> {
+  return new Set(gates.map(({ assignment }) => assignment));
+}
+
+/** Hides what lies outside the cone of influence of the visible variables. It guesses nothing, so it adds no run. */
+export function exactLocalisationOf(model: CheckedModel, observed: readonly Expression[]): Localisation {
+  const { gates, inner: hidden } = circuitOf(model, observed);
+  const gatesOf = new Map<Variable, Gate[]>(gates.map(({ output }) => [output, []]));
+  for (const gate of gates) gatesOf.get(gate.output)?.push(gate);
+  const cone = gates.filter(({ output }) => !hidden.has(output));
+  for (const { inputs } of cone)
+    for (const input of inputs) if (hidden.delete(input)) for (const gate of gatesOf.get(input) ?? []) cone.push(gate);
+  return { hidden, skipped: assignmentsOf(gates.filter(({ output }) => hidden.has(output))), guessed: new Set() };
+}
+
+/**
+ * Those that guess, from the one that hides most. Each shows the variables that the guesses of the one before stand for.
+ */
+export function localisationsOf(model: CheckedModel, observed: readonly Expression[]): Localisation[] {
+  const { gates, inner } = circuitOf(model, observed);
   const localisations: Localisation[] = [];
-  let hidden = new Set(gates.map(({ output }) => output).filter((variable) => uses.get(variable) === 0));
+  let hidden = inner;
   while (hidden.size > 0 && localisations.length < MOST_LOCALISATIONS) {
     const skipped = gates.filter(({ output }) => hidden.has(output));
     const guessed = gates.filter(({ output, inputs }) => !hidden.has(output) && inputs.some((v) => hidden.has(v)));
-    if (guessed.length > MOST_GUESSED) break;
-    const assignmentsOf = (some: Gate[]): Set<Expression> => new Set(some.map(({ assignment }) => assignment));
+    if (guessed.length === 0 || guessed.length > MOST_GUESSED) break;
     localisations.push({ hidden, skipped: assignmentsOf(skipped), guessed: assignmentsOf(guessed) });
-    if (guessed.length === 0) break;
     const shown = new Set(guessed.flatMap(({ inputs }) => inputs));
     hidden = new Set([...hidden].filter((variable) => !shown.has(variable)));
   }
