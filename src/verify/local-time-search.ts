@@ -59,6 +59,7 @@ export class LocalTimeSearch {
   /** As of the last review in local time. */
   private reviewed = { entries: 0, enlarged: 0 };
   private hasLostPaths = false;
+  private isInTrial = false;
   private readonly firstReview: number;
   private readonly parts: SearchParts;
 
@@ -80,8 +81,9 @@ export class LocalTimeSearch {
     return this.search.isExhausted;
   }
 
+  /** A trial works in the same pool and network. */
   get isResumable(): boolean {
-    return this.search.isResumable;
+    return this.search.isResumable && !this.isInTrial;
   }
 
   /** Such a search cannot be shared between threads. */
@@ -99,13 +101,14 @@ export class LocalTimeSearch {
   *explore(goal: GoalTest, quota = Infinity): Task<Finding | undefined> {
     const { counts } = this.parts.graph.context;
     while (true) {
-      if (this.explored >= this.nextReview) yield* this.review();
       const before = counts.explored;
       const finding = yield* this.search.explore(goal, Math.min(quota, before + this.nextReview - this.explored));
       this.explored += counts.explored - before;
       // The moves of a path in local time are not in the order of a run.
       if (finding && this.hasLostPaths) this.startAgain();
       else if (finding || this.search.isExhausted || this.explored < this.nextReview) return finding;
+      // Only now is it certain that the search holds no fault, which would be lost with it.
+      else yield* this.review();
     }
   }
 
@@ -147,7 +150,9 @@ export class LocalTimeSearch {
     const repeats = new Repeats(context.budget);
     stored.onExpanded = repeats.note;
     list.otherRoots = () => (list === this.list ? [] : this.list.roots());
+    this.isInTrial = true;
     const finding = yield* search.explore(NO_GOAL, context.counts.explored + states);
+    this.isInTrial = false;
     if (!finding && !search.isExhausted && repeats.perState > mostRepeats) {
       list.letGo();
       context.zones.dropTable(stored.passed);

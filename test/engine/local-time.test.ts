@@ -133,3 +133,17 @@ test("a search that gains nothing goes back to global time, and then takes its t
   const { verdict, stats } = await verify(text, "A[] P(1).n + P(2).n <= 60", way);
   expect([verdict, stats.stored, stats.threads]).toEqual(["satisfied", 31 ** 2, 2]);
 });
+
+test.each([62, 63, 64])("a shared search keeps an error at %i, as it is about to leave local time", async (last) => {
+  const text = `
+    int[0,${last}] n;
+    process Counter() { state a; init a; trans a -> a { assign n++; }; }
+    process Idle() { clock y; state a, b; init a; trans b -> a { guard y > 1; }; }
+    system Counter, Idle;`;
+  const model = new LoadedModel(text, { file: "local.xta" });
+  const [first, second] = ["A[] n >= 0", "A[] Idle.a"];
+  const tuning = { firstReview: 0 };
+  const earlier = await ask(model, first, { options: { reductions: ALONE, upcoming: [second] }, tuning });
+  const later = await ask(model, second, { options: { reductions: ALONE }, tuning });
+  expect([earlier.verdict, later.verdict]).toEqual(["error", "error"]);
+});
