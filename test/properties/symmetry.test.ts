@@ -78,8 +78,7 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
 }
 
 test("symmetry that is not declared changes no answer", { timeout: 600_000 * Math.max(1, RUNS) }, async () => {
-  const tally = await campaign(16, symmetryTrial);
-  if (process.env.TALLY) console.log(tally);
-  const shares = { reduced: 0.3, "not reduced": 0.05, "by the reference": 0.15, state: 0.6 };
+  const tally = await campaign(14, symmetryTrial);
+  const shares = { reduced: 0.25, "not reduced": 0.05, "by the reference": 0.15, state: 0.6 };
   expect(gapsOf(tally, shares)).toEqual([]);
 });

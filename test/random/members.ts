@@ -76,7 +76,7 @@ const ASYMMETRIES: Phrases[] = [
     declarations: ["int[FIRST, LAST - 1] narrow = FIRST; bool flag;"],
   },
   { declarations: ["int[0,1] key[id_t] = KEYS;"], guards: ["key[#]", "owner != % && key[owner]"] },
-  { declarations: ["id_t fresh() { id_t who; return who; }"], updates: ["owner = fresh()"] },
+  { declarations: ["void reset() { id_t who; owner = who; }"], updates: ["reset()"] },
 ];
 
 const ASYMMETRIC_LOOPS: Phrases[] = [
@@ -122,7 +122,7 @@ class Author {
     const owner = { ...OWNER, updates: dice.shuffled(OWNER.updates ?? []).slice(0, 3) };
     const more = this.isTimed && size > 2 ? [] : [QUEUE, MESSAGE, PEER, ...(this.hasArrays ? OVER_ALL : [])];
     this.phrases = [owner, dice.pick([owner, ...more])];
-    if (dice.feature("code that tells members apart", 35))
+    if (dice.feature("code that tells members apart", 40))
       this.phrases.push(dice.pick([...ASYMMETRIES, ...(this.hasArrays ? ASYMMETRIC_LOOPS : [])]));
   }
 
@@ -131,6 +131,10 @@ class Author {
     const kind = dice.pick(["", "", "broadcast ", "urgent "]);
     const member = this.automaton("P", true, kind);
     const gate = this.automaton("Gate", false, kind);
+    // The first edge is always taken, so what tells the members apart is sure to run.
+    const { guards, updates } = this.phrases[2] ?? {};
+    if (updates) member.edges[0].updates.push(dice.pick(updates));
+    if (guards) member.edges[1].guard = [dice.pick(guards)];
     const members = isWrittenOut ? ids.map((id) => this.copy(member, id)) : [this.instances(member)];
     gate.edges = gate.edges.flatMap((each) =>
       isWrittenOut
@@ -232,14 +236,15 @@ class Author {
   private mutate({ locations, edges }: Template): void {
     const { dice } = this;
     const chosen = dice.pick(edges);
-    dice.choose<unknown>({
-      "missing edge": [1, () => edges.splice(edges.indexOf(chosen), 1)],
-      "missing label": [2, () => chosen[dice.pick(["guard", "sync", "updates"] as const)].pop()],
-      "other order of updates": [2, () => chosen.updates.reverse()],
-      "other target": [1, () => Object.assign(chosen, { target: dice.pick(locations).name })],
-      "other kind of location": [1, () => locations[1].kind.splice(0, 1, "commit")],
-      "other member": [1, () => chosen.updates.push(this.fill("mark(#) = 1", `${dice.pick(this.ids)}`))],
-    });
+    const mutations = [
+      () => edges.splice(edges.indexOf(chosen), 1),
+      () => chosen[dice.pick(["guard", "sync", "updates"] as const)].pop(),
+      () => Object.assign(chosen, { target: dice.pick(locations).name }),
+      () => locations[1].kind.splice(0, 1, "commit"),
+      () => chosen.updates.push(this.fill("mark(#) = 1", `${dice.pick(this.ids)}`)),
+      () => chosen.updates.reverse(),
+    ];
+    dice.pick(mutations)();
   }
 
   private filled({ declarations, locations, edges, ...rest }: Template, member: string): Template {

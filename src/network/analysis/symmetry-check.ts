@@ -73,20 +73,10 @@ function nextClass({ drafts, indices }: NetworkTerms, processes: number, colours
 }
 
 /**
- * Finds groups of symmetries of the network and the observed expressions. Colour refinement guesses the generators. Each
- * is then proved: it must turn the term of the network into itself, and reorder only processes whose order cannot matter.
+ * Colour refinement guesses the generators. Each is then proved: it must turn the term of the network into itself, and
+ * reorder only processes whose order cannot matter.
  */
-export function findSymmetries(analyses: Analyses): Symmetries | undefined {
-  const { model, ranges, effects, pace } = analyses;
-  if (!isPromising(model, pace) || hasUrgentClockGuard(model)) return undefined;
-  const fallibility = new Fallibility(ranges, pace);
-  let terms: NetworkTerms;
-  try {
-    terms = new NetworkTerms(analyses, fallibility);
-  } catch (error) {
-    if (error instanceof TooManyTerms) return undefined;
-    throw error;
-  }
+function groupsOf(terms: NetworkTerms, { model, ranges, effects, pace }: Analyses, fallibility: Fallibility): Group[] {
   const { graph, root } = terms;
   const isSymmetry = (permutation: Permutation | undefined): permutation is Permutation => {
     if (!permutation || !graph.preserves(permutation, root)) return false;
@@ -111,5 +101,21 @@ export function findSymmetries(analyses: Analyses): Symmetries | undefined {
     const rotation = rest.length === 0 ? swap : matching(colours, inOrder([second, ...rest, first]));
     if (rotation === swap || isSymmetry(rotation)) groups.push({ size: members.length, swap, rotation });
   }
-  return groups.length > 0 ? { terms, groups } : undefined;
+  return groups;
+}
+
+/** Finds groups of symmetries of the network and the observed expressions. */
+export function findSymmetries(analyses: Analyses): Symmetries | undefined {
+  const { model, ranges, pace } = analyses;
+  if (!isPromising(model, pace) || hasUrgentClockGuard(model)) return undefined;
+  const fallibility = new Fallibility(ranges, pace);
+  try {
+    const terms = new NetworkTerms(analyses, fallibility);
+    const groups = groupsOf(terms, analyses, fallibility);
+    return groups.length > 0 ? { terms, groups } : undefined;
+  } catch (error) {
+    // The deepest code that a model may have can overflow the stack here.
+    if (error instanceof TooManyTerms || error instanceof RangeError) return undefined;
+    throw error;
+  }
 }
