@@ -29,6 +29,8 @@ export interface Settings {
   readonly alwaysStubborn?: boolean;
   /** How many it expands before it compiles its moves, if not the usual number. */
   readonly uncompiledStates?: number;
+  /** How many moves it fires before it looks for a symmetry that is not declared, if not the usual number. */
+  readonly movesBeforeSymmetry?: number;
   /** How many convex pieces a state may list before its zone is used to prune them, if not the default. */
   readonly unprunedPieces?: number;
   readonly threads: number;

@@ -37,7 +37,7 @@ export function* realFault(
   context: QueryContext,
 ): Task<Fault> {
   const witness = known ?? (yield* witnessOfFault(request, context));
-  if (witness?.ending.kind !== "fault" || !witness.network.symmetry) return fault;
+  if (witness?.ending.kind !== "fault" || !witness.network.knownSymmetry) return fault;
   const planner = new PathPlanner(witness, undefined, context.forkOnCpu());
   yield* planner.plan();
   return planner.faults.find(({ severity }) => severity === fault.severity) ?? fault;

@@ -5,7 +5,7 @@ import type { ClockFormula } from "../network/clock-formula.ts";
 import { ALWAYS, bounded } from "../network/clock-formula.ts";
 import { BreadthFirstList } from "../search/lists/breadth-first.ts";
 import { Search } from "../search/search.ts";
-import { allowsSymmetry, type Condition, type Witness } from "../verify/answer.ts";
+import { type Condition, symmetryIn, type Witness } from "../verify/answer.ts";
 import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
 import type { EdgeSink, Marks, SymbolicState, TransitionSystem } from "../zone-graph/system.ts";
@@ -35,9 +35,7 @@ export function* findOptimum(
 ): Task<OptimalPath | undefined> {
   if (horizon !== undefined && horizon > LATEST) throw new BoundOverflow();
   const { predicate, holds } = condition;
-  const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], context, {
-    usesSymmetry: allowsSymmetry(context),
-  });
+  const network = networkFor(model, [{ predicate, polarity: holds ? "holds" : "fails" }], context, symmetryIn(context));
   return yield* coarseIfSound(network, [predicate], context, (abstraction) => {
     const timed = horizon === undefined ? [] : [network.layout.elapsedClock, NO_CONSTANT, horizon];
     return search(new ZoneGraph(network, abstraction, context, timed), condition, horizon);

@@ -77,13 +77,12 @@ export class PathPlanner {
   }
 
   *plan(): Task<SymbolicPath> {
-    const { symmetry } = this.graph.network;
-    if (!symmetry) return yield* this.planRun();
-    symmetry.isSuspended = true;
+    const { network } = this.graph;
+    network.followsRun = true;
     try {
       return yield* this.planRun();
     } finally {
-      symmetry.isSuspended = false;
+      network.followsRun = false;
     }
   }
 

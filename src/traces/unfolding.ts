@@ -21,7 +21,7 @@ function selectionOf(select: readonly Variable[], values: readonly number[]): nu
  */
 export function unfolded(witness: Witness, budget: Budget): Witness {
   const { network, moves, ending } = witness;
-  const { symmetry, model } = network;
+  const { knownSymmetry: symmetry, model } = network;
   if (!symmetry) return witness;
   const toRun = symmetry.identity();
   const unfold = (name: MoveName): MoveName => {

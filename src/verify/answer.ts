@@ -2,7 +2,7 @@ import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression, Location } from "../language/checked.ts";
 import type { Fault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
-import { type Network, UnsupportedRate } from "../network/semantics/network.ts";
+import { type Network, type NetworkOptions, UnsupportedRate } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
 import type { PassedWaitingList } from "../search/list.ts";
 import type { CoveringList } from "../search/lists/covering.ts";
@@ -90,4 +90,13 @@ export function needsPaths({ processes }: CheckedModel, context: QueryContext): 
 /** A strategy tells the members apart. */
 export function allowsSymmetry({ settings, restriction }: QueryContext): boolean {
   return settings.symmetry && !restriction;
+}
+
+/** A shorter search is over before the proof of a symmetry would pay. */
+const MOVES_BEFORE_SYMMETRY = 128;
+
+/** For the network of a search. */
+export function symmetryIn(context: QueryContext): Pick<NetworkOptions, "usesSymmetry" | "movesBeforeSymmetry"> {
+  const { movesBeforeSymmetry = MOVES_BEFORE_SYMMETRY } = context.settings;
+  return { usesSymmetry: allowsSymmetry(context), movesBeforeSymmetry };
 }

@@ -12,7 +12,7 @@ import type { SymbolicState } from "../zone-graph/system.ts";
 import { type ImmediateGraph, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Extrapolation } from "../zones/zones.ts";
-import { allowsSymmetry, type Witness } from "./answer.ts";
+import { symmetryIn, type Witness } from "./answer.ts";
 import { LocalTimeSearch } from "./local-time-search.ts";
 import { type Inquiry, Measurement, visibleIn } from "./measurement.ts";
 
@@ -38,7 +38,7 @@ export class BoundsSearch {
     const { settings } = context;
     const keepsPaths = settings.wantsWitness || confirmsFaults;
     const visible = inquiries.flatMap(visibleIn);
-    const network = networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
+    const network = networkFor(model, visible, context, symmetryIn(context));
     const predicates = inquiries.map(({ question }) => question.predicate);
     const simulates = settings.aluSubsumption && !keepsPaths && allowsSimulation(abstraction, network, predicates);
     this.graph = new ZoneGraph(network, abstraction, context);

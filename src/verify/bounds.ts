@@ -8,7 +8,7 @@ import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { networkFor } from "../zone-graph/zone-graph.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
-import { type Answer, allowsSymmetry, answerOfFault, STOPWATCH_DOUBT } from "./answer.ts";
+import { type Answer, answerOfFault, STOPWATCH_DOUBT, symmetryIn } from "./answer.ts";
 import type { BoundsJob, BoundsSearch } from "./bounds-search.ts";
 import { answerWith, type Question, subjectsOf } from "./measurement.ts";
 import { SharedBounds } from "./shared-bounds.ts";
@@ -58,7 +58,7 @@ function observedBy({ predicate, expressions }: Question): Expression[] {
 function* measure(model: CheckedModel, question: Question, search: Searcher, context: ImmediateContext): Task<Answer> {
   const { predicate } = question;
   const visible = observedBy(question).map((predicate) => ({ predicate, polarity: "holds" }) as const);
-  const newNetwork = (): Network => networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
+  const newNetwork = (): Network => networkFor(model, visible, context, symmetryIn(context));
   const network = newNetwork();
   return yield* coarseIfSound(network, [predicate], context, function* (abstraction) {
     const unboundedness = new UnboundednessTests(newNetwork, predicate, abstraction, context);

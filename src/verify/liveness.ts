@@ -21,11 +21,11 @@ import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY } from "../zones/zones.ts";
 import {
   type Answer,
-  allowsSymmetry,
   answerOfFault,
   type Condition,
   needsPaths,
   STOPWATCH_DOUBT,
+  symmetryIn,
   type Witness,
 } from "./answer.ts";
 import { findEntry } from "./find-entry.ts";
@@ -45,7 +45,7 @@ export function* checkLiveness(model: CheckedModel, property: Property, context:
   const sought = soughtBy(property);
   const visible = visibleIn(sought);
   const predicates = visible.map(({ predicate }) => predicate);
-  const newNetwork = (): Network => networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
+  const newNetwork = (): Network => networkFor(model, visible, context, symmetryIn(context));
   let network: Network | undefined = newNetwork();
   const found = yield* coarseIfSound(network, predicates, context, (abstraction) => {
     const unused = network ?? newNetwork();

@@ -19,7 +19,7 @@ import type { SymbolicState } from "../zone-graph/system.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Extrapolation, type Zones } from "../zones/zones.ts";
-import { type Answer, allowsSymmetry, answerOfFinding, type Condition, needsPaths } from "./answer.ts";
+import { type Answer, answerOfFinding, type Condition, needsPaths, symmetryIn } from "./answer.ts";
 import { LocalTimeSearch } from "./local-time-search.ts";
 import { losesSymmetry, NeedsOwnSearch, STATES_BEFORE_ASKING } from "./shared-symmetry.ts";
 
@@ -54,7 +54,7 @@ export function isShareable(model: CheckedModel, context: QueryContext): boolean
 function networkOf({ model, first, others }: SearchJob, context: QueryContext): Network {
   const polarity = first.holds ? "holds" : "fails";
   const visible = [first.predicate, ...others].map((predicate) => ({ predicate, polarity }) as const);
-  return networkFor(model, visible, context, { usesSymmetry: allowsSymmetry(context) });
+  return networkFor(model, visible, context, symmetryIn(context));
 }
 
 /** A search of one zone graph, which can look for one condition after another. */

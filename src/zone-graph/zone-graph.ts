@@ -28,7 +28,7 @@ export function networkFor(
   model: CheckedModel,
   visible: readonly VisibleExpression[],
   context: QueryContext,
-  reductions: Pick<NetworkOptions, "usesSymmetry" | "localisation" | "refusesStopwatches"> = {},
+  reductions: Pick<NetworkOptions, "usesSymmetry" | "movesBeforeSymmetry" | "localisation" | "refusesStopwatches"> = {},
 ): Network {
   const network = new Network(model, {
     visible: [...visible, ...(context.restriction?.visible ?? [])],
@@ -89,8 +89,6 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     this.isImmediate = context.isImmediate();
     // With priorities a move costs far more to fire than to rule out.
     this.scope = this.newScope(hasPriorities(network.model) ? 0 : UNPRUNED_PIECES);
-    if (network.symmetry && context.isImmediate())
-      this.scope.ages = new AgesInZone(network, new ActiveClocks(network, extrapolation, always), context);
     this.diagonals = splitsDiagonals ? [...bounds.diagonals(), ...(context.restriction?.diagonals ?? [])] : [];
     const { length } = layout.clockNames;
     this.hasStopped = new Uint8Array(length);
@@ -126,7 +124,7 @@ export class ZoneGraph<Backend extends Zones = Zones> {
 
   /** Visits the moves of the network's current state, as far as they concern `set`, or with a timing its future. */
   forEachMove(set: Federation, visit: MoveVisitor, timing?: Timing, leaders?: Uint8Array): void {
-    this.scope.ages?.enter(set);
+    if (this.network.knownSymmetry) this.enterAges(set);
     this.network.forEachMove(visit, this.scope.enter(set, timing), leaders);
   }
 
@@ -222,6 +220,13 @@ export class ZoneGraph<Backend extends Zones = Zones> {
     target.update();
     if (reached !== EMPTY) trial.note(!zones.contains(reached, zones.extrapolate(reached, target)));
     target.current = current;
+  }
+
+  private enterAges(set: Federation): void {
+    const { network, source, scope, context } = this;
+    if (!context.isImmediate()) return;
+    scope.ages ??= new AgesInZone(network, new ActiveClocks(network, source.kind, source.everywhere), context);
+    scope.ages.enter(set);
   }
 
   private take(zone: Federation, step: Step): Federation {

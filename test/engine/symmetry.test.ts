@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { loadModel } from "../small.ts";
+import { loadModel as loadSmall, SMALL_POOL } from "../small.ts";
+
+const loadModel = (xta: string) => Object.assign(loadSmall(xta), { tuning: { ...SMALL_POOL, movesBeforeSymmetry: 0 } });
 
 async function withAndWithout(xta: string, query: string) {
   const model = loadModel(xta);
@@ -172,6 +174,13 @@ describe("without a scalar set", () => {
       expect([verdict, reason]).toEqual(["error", expect.stringContaining("P(2).B -> P(2).A")]);
     },
   );
+
+  it("a short search does not look for a symmetry, and a long one does", async () => {
+    const stored = async (count: number, symmetry: boolean) =>
+      (await loadSmall(lockers(count)).verify(AT_MOST_ONE, { reductions: { symmetry } })).stats?.stored ?? 0;
+    expect(await stored(2, true)).toBe(await stored(2, false));
+    expect(await stored(6, true)).toBeLessThan((await stored(6, false)) / 10);
+  });
 
   it("a query leaves a shared search in which later queries name all members", async () => {
     const model = loadModel(lockers(7));

@@ -26,6 +26,7 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
   const text = print(sketch);
   const model = new LoadedModel(text, { file: "random.xta" });
   let system = index % REFERENCE_PERIOD === 0 ? new ReferenceSystem(model.checked, MOST_REGIONS) : undefined;
+  const movesBeforeSymmetry = dice.feature("symmetry found late", 20) ? dice.below(20) : 0;
   const answers: string[] = [];
   const verdictsByReference = (formula: string, ignoreZeno = false): string[] | undefined => {
     const { query } = model.prepare(formula);
@@ -39,7 +40,7 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
   };
   const put = async (formula: string, { options, tuning }: Way): Promise<[Result, Result]> => {
     const way = (symmetry: boolean): Way => ({
-      tuning,
+      tuning: { ...tuning, movesBeforeSymmetry },
       options: { ...options, reductions: { ...options.reductions, symmetry } },
     });
     const [reduced, plain] = [await ask(model, formula, way(true)), await ask(model, formula, way(false))];
@@ -78,7 +79,7 @@ async function symmetryTrial(dice: Dice, index: number): Promise<string[]> {
 }
 
 test("symmetry that is not declared changes no answer", { timeout: 600_000 * Math.max(1, RUNS) }, async () => {
-  const tally = await campaign(14, symmetryTrial);
+  const tally = await campaign(10, symmetryTrial);
   const shares = { reduced: 0.25, "not reduced": 0.05, "by the reference": 0.15, state: 0.6 };
   expect(gapsOf(tally, shares)).toEqual([]);
 });

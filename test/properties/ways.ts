@@ -39,6 +39,7 @@ export const EAGER: Partial<Settings> = {
   probing: { first: 1, share: 2 },
   mergingThreshold: 2,
   firstReview: 0,
+  movesBeforeSymmetry: 0,
   unprunedPieces: 0,
   firstPoolBytes: 1,
 };

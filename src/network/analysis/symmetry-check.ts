@@ -1,5 +1,6 @@
 import type { Pace } from "../../base/pace.ts";
 import type { CheckedModel, Expression, Process, Type } from "../../language/checked.ts";
+import { STRING } from "../../language/types.ts";
 import { operandsOf } from "../../language/walk.ts";
 import { type Colouring, classesOf, individualised, matching, mix, refined } from "./colour-refinement.ts";
 import { Fallibility } from "./fallibility.ts";
@@ -45,13 +46,18 @@ function outlineOf({ locations, edges, priority }: Process, pace: Pace): number 
 function hasScalar(type: Type): boolean {
   if (type.kind === "array") return hasScalar(type.index) || hasScalar(type.element);
   if (type.kind === "struct") return type.fields.some((field) => hasScalar(field.type));
-  return type.kind === "int" && type.scalar !== undefined;
+  return type.kind === "int" && type.scalar !== undefined && type.scalar !== STRING.scalar;
+}
+
+export function declaresScalarSet({ processes, variables }: CheckedModel): boolean {
+  return [variables, ...processes.map(({ indices }) => indices)].some((all) => all.some(({ type }) => hasScalar(type)));
 }
 
 /** A quick test, which most models without a symmetry fail. */
-export function isPromising({ processes, variables }: CheckedModel, pace: Pace): boolean {
+export function isPromising(model: CheckedModel, pace: Pace): boolean {
+  const { processes } = model;
   const outlines = new Set(processes.map((process) => outlineOf(process, pace)));
-  return outlines.size < processes.length || variables.some(({ type }) => hasScalar(type));
+  return outlines.size < processes.length || declaresScalarSet(model);
 }
 
 /**

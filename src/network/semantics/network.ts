@@ -10,7 +10,9 @@ import { DeadVariables } from "../analysis/dead-variables.ts";
 import { Effects } from "../analysis/effects.ts";
 import { Layout } from "../analysis/layout.ts";
 import type { Localisation } from "../analysis/localisation.ts";
+import type { Analyses } from "../analysis/network-terms.ts";
 import { Ranges } from "../analysis/ranges.ts";
+import { declaresScalarSet } from "../analysis/symmetry-check.ts";
 import { ALWAYS, and, type ClockFormula, NEVER, or, unionOf } from "../clock-formula.ts";
 import { type Compiled, Compiler } from "../codegen/compiler.ts";
 import { Machine } from "../codegen/machine.ts";
@@ -53,6 +55,8 @@ export interface NetworkOptions {
   readonly forgetsDeadVariables?: boolean;
   /** The moves of a path then belong to different permutations of the network. */
   readonly usesSymmetry?: boolean;
+  /** How many moves it fires before it looks for one. A search may start to permute its states at any time. */
+  readonly movesBeforeSymmetry?: number;
   /** A move then has an outcome for each choice of hidden values, and they share their `choice`. */
   readonly localisation?: Localisation;
   /** Whether a state in which a clock that matters stands still is unsupported, as it is in a game. */
@@ -89,8 +93,6 @@ export class Network implements SyncSink {
   readonly delayCondition: DelayCondition;
   readonly localisation: Localisation | undefined;
   readonly deadVariables: DeadVariables | undefined;
-  /** If there is one, the target of each move is the representative of its orbit. */
-  readonly symmetry: Symmetry | undefined;
   /** The current state is the first `layout.stateWords` of these. */
   readonly words: Int32Array;
   /** The current location of each process. */
@@ -102,11 +104,16 @@ export class Network implements SyncSink {
   readonly needsScope: boolean;
   /** Set while a strategy restricts the controller. */
   supervisor: Supervisor | undefined;
+  /** Set while the network follows a run, whose states no symmetry may replace. */
+  followsRun = false;
   /** During a visit: no process before the first of these, or from the second on, has changed its location. */
   movedFrom = 0;
   movedEnd = 0;
 
   private readonly move = new Move();
+  /** Set until the network has looked for a symmetry. */
+  private unsearched: Analyses | undefined;
+  private movesUntilSymmetry: number;
   private readonly branched = new SyncVector();
   private readonly source: Int32Array;
   private readonly synchroniser: Synchroniser;
@@ -130,6 +137,7 @@ export class Network implements SyncSink {
       visible = [],
       forgetsDeadVariables = false,
       usesSymmetry = false,
+      movesBeforeSymmetry = 0,
       localisation,
       refusesStopwatches = false,
       poll = () => {},
@@ -173,8 +181,20 @@ export class Network implements SyncSink {
       : undefined;
     this.deadVariables = dead?.exist ? dead : undefined;
     const analyses = { model, observed, layout: this.layout, ranges, effects, pace, reserve };
-    this.symmetry = usesSymmetry ? Symmetry.of(analyses, this.machine) : undefined;
-    this.move.symmetry = this.symmetry;
+    this.unsearched = usesSymmetry ? analyses : undefined;
+    this.movesUntilSymmetry = usesSymmetry && declaresScalarSet(model) ? 0 : movesBeforeSymmetry;
+    if (this.movesUntilSymmetry === 0) this.seekSymmetry();
+  }
+
+  /** If there is one, the target of each move from now on is the representative of its orbit. */
+  get symmetry(): Symmetry | undefined {
+    this.seekSymmetry();
+    return this.move.symmetry;
+  }
+
+  /** The same, if the network has already looked for it. */
+  get knownSymmetry(): Symmetry | undefined {
+    return this.move.symmetry;
   }
 
   /** Enters a state. This leaves `delayCondition` as it was: evaluate it if you need it. */
@@ -210,6 +230,7 @@ export class Network implements SyncSink {
    */
   forEachMove(visit: MoveVisitor, scope: Scope = EVERYWHERE, leaders?: Uint8Array): void {
     const { priorities } = this;
+    if (this.unsearched && this.movesUntilSymmetry <= 0 && !this.followsRun) this.seekSymmetry();
     this.begin(visit, scope);
     priorities?.clear();
     this.supervisor?.enter();
@@ -327,6 +348,8 @@ export class Network implements SyncSink {
     const { machine, locations, words, source } = this;
     const { edges, selections, count } = vector;
     let fault: Fault | undefined;
+    const symmetry = this.followsRun ? undefined : this.move.symmetry;
+    if (this.unsearched) this.movesUntilSymmetry--;
     let isPossible = true;
     let at = 0;
     this.movedFrom = this.movedEnd = edges[0].process;
@@ -341,7 +364,7 @@ export class Network implements SyncSink {
         this.movedEnd = Math.max(this.movedEnd, process + 1);
       }
       this.afterUpdate?.(0);
-      if (this.symmetry) this.canonicalise(this.symmetry);
+      if (symmetry) this.canonicalise(symmetry);
       isPossible =
         this.traits === 0
           ? this.delayCondition.evaluate(this.automata.traitsOf(locations, this.movedFrom, this.movedEnd))
@@ -357,8 +380,14 @@ export class Network implements SyncSink {
     else if (isPossible) this.emit(vector, guard, fault);
     copyWords(words, 0, source, 0, source.length);
     for (at = count - 1; at >= 0; at--) locations[edges[at].process] = edges[at].edge.source;
-    if (this.symmetry?.isIdentity === false) this.load(source);
+    if (symmetry?.isIdentity === false) this.load(source);
     machine.resets.clear();
+  }
+
+  private seekSymmetry(): void {
+    if (!this.unsearched) return;
+    this.move.symmetry = Symmetry.of(this.unsearched, this.machine);
+    this.unsearched = undefined;
   }
 
   private canonicalise(symmetry: Symmetry): void {

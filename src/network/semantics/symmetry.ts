@@ -22,8 +22,6 @@ export class Symmetry {
   /** The first `count` are the numbers of the transpositions that the last `canonicalise` applied, in turn. */
   readonly applied: number[] = [];
   count = 0;
-  /** Set while states are to stay as they are, so that the network can follow a run. */
-  isSuspended = false;
   private readonly orders: readonly MemberOrder[];
   private readonly sizes: readonly number[];
   /** By transposition. */
@@ -89,7 +87,7 @@ export class Symmetry {
     const { orders, sizes, applied } = this;
     let count = 0;
     if (live) for (let word = 0; word < live.length; word++) this.live[word] = live[word];
-    for (let group = 0, first = 0; group < orders.length && !this.isSuspended; first += sizes[group++])
+    for (let group = 0, first = 0; group < orders.length; first += sizes[group++])
       count = orders[group].sort(live && this.live, ages, applied, first, count);
     this.count = count;
     this.hasImages = false;
