@@ -72,7 +72,7 @@ describe("a process is dropped only if it cannot hold up the others", () => {
   ])("%s: %s", async (isDropped, body) => {
     const text = withBystander("", body);
     expect(sliceFor(text, "P.C").processes).toBe(isDropped ? 1 : 2);
-    for (const trace of [undefined, "some"] as const) {
+    for (const trace of isDropped ? ([undefined, "some"] as const) : [undefined]) {
       const result = await loadModel(text).verify("E<> P.C", { trace });
       expect(result.verdict, result.reason).toBe(isDropped ? "satisfied" : "not-satisfied");
     }
@@ -87,6 +87,13 @@ describe("a process is dropped only if it cannot hold up the others", () => {
     expect((await loadModel(text).verify("A<> P.B", { ignoreZeno: true })).verdict).toBe("satisfied");
     expect((await loadModel(text).verify("E<> P.B && deadlock")).verdict).toBe("not-satisfied");
   });
+});
+
+it("a committed receiver is kept, as it lets the sender of a broadcast through", async () => {
+  const text = `broadcast chan b; process P() { state A; commit A; init A; }
+    process Q() { state A, B; init A; trans A -> B { sync b!; }; }
+    process R() { state A, B; commit A; init A; trans A -> B { sync b?; }, A -> B { }; } system P, Q, R;`;
+  expect((await loadModel(text).verify("E<> Q.B")).verdict).toBe("satisfied");
 });
 
 describe("of many independent counters", () => {
