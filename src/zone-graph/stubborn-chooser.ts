@@ -30,6 +30,9 @@ import type { ImmediateGraph } from "./zone-graph.ts";
  */
 export type Preserved = "states" | "values" | "runs";
 
+/** The best of this many is good enough: each takes a pass over all processes. */
+const MOST_CLOSURES = 8;
+
 /** Whether the formula can only gain by `deadlock` turning true, or with `holds` false, only lose. */
 function favoursDeadlock(formula: Expression, holds: boolean): boolean {
   if (formula.kind === "deadlock") return holds;
@@ -189,7 +192,7 @@ export class StubbornChooser {
       if (!members) continue;
       const postponed = leaders - members.reduce(count, 0);
       if (postponed === leaders - 1) yield { members, postponed };
-      else if (postponed > 0) closures.push({ members, postponed });
+      else if (postponed > 0 && closures.push({ members, postponed }) === MOST_CLOSURES) break;
     }
     yield* closures.sort((first, second) => second.postponed - first.postponed);
   }

@@ -9,7 +9,11 @@ const MOST_CREDIT = 1 << 18;
 /** In states. */
 const FIRST_PAUSE = 1 << 9;
 const LONGEST_PAUSE = 1 << 15;
-const STATES_BETWEEN_LOOKS = 16;
+/** A look comes sooner after states with many successors. Each state counts some effort of its own. */
+const EFFORT_BETWEEN_LOOKS = 512;
+const EFFORT_OF_STATE = 16;
+/** The interleavings of fewer processes are over before the analysis would pay, so the first look can wait. */
+const MANY_PROCESSES = 8;
 
 /** How many of the states in which some of `count` independent moves have happened are off one path through them. */
 function statesSavedBy(count: number): number {
@@ -19,14 +23,15 @@ function statesSavedBy(count: number): number {
 /**
  * Says whose moves a search follows. A choice costs several times what a state does, and putting off a process or two
  * seldom saves one, so it pauses while few are put off, for longer each time. Meanwhile it looks at a sample of the states,
- * and resumes when more processes stop time together than ever before: their interleavings are about to be explored.
+ * and resumes where more processes stop time together than in any state where it has resumed in vain.
  */
 export class StubbornSets {
   private chooser: StubbornChooser | undefined;
   private credit = FIRST_CREDIT;
   private pauseLeft: number;
   private nextPause = FIRST_PAUSE;
-  private mostStopping = 2;
+  private nextLook: number;
+  private mostInVain = 2;
   private isImpossible = false;
   private readonly graph: ImmediateGraph;
   private readonly visible: readonly VisibleExpression[];
@@ -46,6 +51,7 @@ export class StubbornSets {
     this.visible = visible;
     this.preserved = preserved;
     this.pauseLeft = graph.context.settings.alwaysStubborn ? 0 : FIRST_PAUSE;
+    this.nextLook = graph.network.locations.length < MANY_PROCESSES ? EFFORT_BETWEEN_LOOKS : 0;
   }
 
   /**
@@ -53,7 +59,23 @@ export class StubbornSets {
    * all moves. It may update the graph's source and overwrite the delay condition.
    */
   leadersIn(zone: Federation): Uint8Array | undefined {
-    if (this.isImpossible || (this.pauseLeft > 0 && this.staysPaused(zone))) return undefined;
+    if (this.isImpossible) return undefined;
+    if (this.pauseLeft === 0) return this.choose(zone);
+    const { effort } = this.graph.context.counts;
+    this.pauseLeft--;
+    this.nextLook -= EFFORT_OF_STATE;
+    if (effort < this.nextLook) return undefined;
+    this.nextLook = effort + EFFORT_BETWEEN_LOOKS;
+    const stopping = stoppingTime(this.graph, zone).length;
+    if (stopping <= this.mostInVain) return undefined;
+    this.credit = FIRST_CREDIT;
+    const leaders = this.choose(zone);
+    if (this.credit > FIRST_CREDIT) this.pauseLeft = 0;
+    else this.mostInVain = stopping;
+    return leaders;
+  }
+
+  private choose(zone: Federation): Uint8Array | undefined {
     const { graph } = this;
     this.chooser ??= StubbornChooser.of(graph, this.visible, this.preserved);
     const { chooser } = this;
@@ -68,14 +90,5 @@ export class StubbornSets {
       this.pauseLeft = this.nextPause = Math.min(LONGEST_PAUSE, 2 * this.nextPause);
     }
     return leaders;
-  }
-
-  private staysPaused(zone: Federation): boolean {
-    if (--this.pauseLeft % STATES_BETWEEN_LOOKS !== 0) return true;
-    const { length } = stoppingTime(this.graph, zone);
-    if (length <= this.mostStopping) return true;
-    this.mostStopping = length;
-    this.pauseLeft = 0;
-    return false;
   }
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { LoadedModel } from "../../src/api/model.ts";
 import type { Result, VerifyOptions } from "../../src/index.ts";
-import { SMALL_POOL } from "../small.ts";
+import { loadModel, SMALL_POOL } from "../small.ts";
 
 function verify(text: string, formula: string, options: VerifyOptions = {}): Promise<Result> {
   const model = new LoadedModel(text, { file: "model.xta" });
@@ -33,6 +33,17 @@ describe("processes that act in one instant are not interleaved", () => {
       expect(stats.explored, formula).toBeLessThan(200);
     }
   });
+});
+
+it("with the usual thresholds, each burst of moves is noticed, however long the calm between them", async () => {
+  const text = `broadcast chan all; int[0,3000] n; int[0,3] round;
+    process P(const int[0,19] i) { state A, B; commit B; init A; trans A -> B { sync all?; }, B -> A { }; }
+    process Q() { state A; init A; trans A -> A { guard n < 3000; assign n++; },
+      A -> A { guard n == 3000 && round < 3; sync all!; assign n = 0, round++; }; } system P, Q;`;
+  const reductions = { slicing: false, symmetry: false };
+  const { verdict, stats } = await loadModel(text).verify("A[] round < 4", { reductions, threads: 1 });
+  expect(verdict).toBe("satisfied");
+  expect(stats.explored).toBeLessThan(4 * 3000 + 10_000);
 });
 
 describe("a stubborn set loses nothing", () => {

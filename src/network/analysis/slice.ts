@@ -47,14 +47,18 @@ const MANY = -1;
 /** The model itself if nothing can be dropped. */
 export function sliceOf(model: CheckedModel, observed: readonly Expression[], fidelity: Fidelity, pace: Pace): Slice {
   const whole = { model, processes: model.processes.length };
-  if (model.beforeUpdate.length + model.afterUpdate.length > 0) return whole;
+  // A query that observes nothing can only be meant to explore the model.
+  if (!observed.some(readsState) || model.beforeUpdate.length + model.afterUpdate.length > 0) return whole;
   const hasBranches = model.processes.some(({ locations }) => locations.some(({ kind }) => kind === "branch"));
   const needsMoves = hasBranches || hasPriorities(model) || observed.some((each) => mentions(each, "deadlock"));
   const cone = new Cone(model, pace);
-  // A query that observes nothing can only be meant to explore the model.
-  if (!cone.observe(observed)) return whole;
+  cone.observe(observed);
   cone.close(needsMoves ? "moves" : fidelity);
   return cone.slice({ kind: "literal", value: 0, type: BOOL, span: observed[0].span }) ?? whole;
+}
+
+function readsState(expression: Expression): boolean {
+  return (["inLocation", "variable", "call", "deadlock"] as const).some((kind) => mentions(expression, kind));
 }
 
 function isConvex(invariant: Expression): boolean {
@@ -94,17 +98,9 @@ class Cone {
     this.edges = model.processes.map(({ edges }, process) => edges.map((edge) => this.index(edge, process)));
   }
 
-  /** False if they depend on no state. */
-  observe(expressions: readonly Expression[]): boolean {
-    let isConstant = true;
-    walk(expressions, {
-      expression: (each) => {
-        if (each.kind === "inLocation") this.keepProcess(each.process);
-        if (each.kind === "inLocation" || each.kind === "deadlock" || each.kind === "variable") isConstant = false;
-      },
-    });
+  observe(expressions: readonly Expression[]): void {
+    walk(expressions, { expression: (each) => each.kind === "inLocation" && this.keepProcess(each.process) });
     this.read(this.accesses.of(expressions));
-    return !isConstant;
   }
 
   close(fidelity: Fidelity): void {
