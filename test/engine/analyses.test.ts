@@ -226,6 +226,14 @@ describe("a bound by the current value", () => {
     const writer = "process Q() { state L; init L; trans L -> L { sync go!; assign d = 2000; }; }";
     expect(await stored(waiting("x = 0", writer, "P, Q"))).toBeLessThan(300);
   });
+
+  it("counts for a sender's branch, whose guard comes before the receiver sets the clock", async () => {
+    const model = `clock x, y; int d = 5; chan c;
+      process P() { state A {y <= 3}, B, C; branchpoint K; init A;
+        trans A -> K { sync c!; }, K -> B { guard x >= d; }, K -> C {}, C -> C { assign d = 9; }; }
+      process Q() { state L, M; init L; trans L -> M { sync c?; assign x = 0; }; } system P, Q;`;
+    expect((await verify(model, "E<> P.B", {})).verdict).toBe("not-satisfied");
+  });
 });
 
 describe("a clock with a negative rate", () => {

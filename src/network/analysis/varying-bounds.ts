@@ -32,7 +32,7 @@ export interface VaryingBound extends Comparison {
 interface Arrival {
   readonly source: number;
   readonly changes: Bits;
-  /** What every transition with this edge overwrites. */
+  /** What every transition with this edge overwrites, before anything at the target is compared. */
   readonly writes: Bits;
 }
 
@@ -86,7 +86,9 @@ export class VaryingBounds {
     this.arrivals = model.processes.map(({ locations, edges }) => {
       const arrivals = locations.map((): Arrival[] => []);
       for (const edge of edges) {
-        const writes = union(effects.ofUpdates(edge).writes, writesOfPartner(edge));
+        // The guards after a branch point read the clocks before the receiver sets them.
+        const ofPartner = locations[edge.target].kind === "branch" ? NO_BITS : writesOfPartner(edge);
+        const writes = union(effects.ofUpdates(edge).writes, ofPartner);
         arrivals[edge.target].push({ source: edge.source, changes: effects.of(edge.updates).changes, writes });
       }
       return arrivals;
