@@ -168,7 +168,8 @@ export function arenaFor<Backend extends Zones>(
     throw new Fault("unsupported", "in a game, an edge that leaves a branch point cannot synchronise");
   const localisation = variant.abstraction?.localisation;
   // A symmetry keeps the owner of each edge and the objective, so a state and its image have the same winner. It need
-  // not keep the variables that a localisation hides.
+  // not keep the variables that a localisation hides. It is used from the first move on, as a worker must permute the
+  // targets of a state as the first thread did.
   const usesSymmetry = context.settings.symmetry && !context.restriction && !variant.wantsStrategy && !localisation;
   const network = networkFor(
     model,
