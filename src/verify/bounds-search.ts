@@ -2,6 +2,7 @@ import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import type { Fault } from "../language/faults.ts";
+import type { Network } from "../network/semantics/network.ts";
 import type { PassedWaitingList } from "../search/list.ts";
 import type { CoveringList } from "../search/lists/covering.ts";
 import { TransientStates } from "../search/lists/transient.ts";
@@ -11,10 +12,11 @@ import { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import type { SymbolicState } from "../zone-graph/system.ts";
 import { type ImmediateGraph, networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
+import { MAX_CONSTANT } from "../zones/bound.ts";
 import { EMPTY, type Extrapolation } from "../zones/zones.ts";
 import { symmetryIn, type Witness } from "./answer.ts";
 import { LocalTimeSearch } from "./local-time-search.ts";
-import { type Inquiry, Measurement, visibleIn } from "./measurement.ts";
+import { type Inquiry, Measurement, type Question, visibleIn } from "./measurement.ts";
 
 export interface BoundsJob {
   readonly model: CheckedModel;
@@ -23,6 +25,16 @@ export interface BoundsJob {
   readonly abstraction: Abstraction;
   /** Whether a faulty move gets a witness even if no trace is wanted. */
   readonly confirmsFaults: boolean;
+}
+
+const FIRST_HORIZON = 16;
+
+/**
+ * With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing. And a clock that
+ * started beyond the horizon would not have passed it.
+ */
+export function firstHorizon({ kind }: Question, { isCoarse }: Abstraction, { initialClocks }: Network): number {
+  return kind === "inf" && isCoarse ? MAX_CONSTANT : Math.max(FIRST_HORIZON, ...initialClocks);
 }
 
 /** One search that shows every reachable state to a measurement for each inquiry. */

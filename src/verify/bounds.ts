@@ -9,20 +9,18 @@ import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { networkFor } from "../zone-graph/zone-graph.ts";
 import { MAX_CONSTANT } from "../zones/bound.ts";
 import { type Answer, answerOfFault, STOPWATCH_DOUBT, symmetryIn } from "./answer.ts";
-import type { BoundsJob, BoundsSearch } from "./bounds-search.ts";
-import { answerWith, type Question, subjectsOf } from "./measurement.ts";
+import { type BoundsJob, type BoundsSearch, firstHorizon } from "./bounds-search.ts";
+import { answerWith, observedBy, type Question, subjectsOf } from "./measurement.ts";
 import { SharedBounds } from "./shared-bounds.ts";
 import { onSlice } from "./slicing.ts";
 import { largestConstant } from "./subject.ts";
 import { decideUnboundedness, type Unboundedness } from "./unboundedness.ts";
 
-const FIRST_HORIZON = 16;
 const HORIZON_FACTOR = 4;
 /** The fewest states that a test for unboundedness may explore in one turn. */
 const SHORTEST_TURN = 512;
 
-/** Runs a job. `horizonOf` is for the later questions that it takes along, which get no second try. */
-type Searcher = (job: BoundsJob, horizonOf: (question: Question) => number) => Task<BoundsSearch>;
+type Searcher = (job: BoundsJob) => Task<BoundsSearch>;
 
 /** Answers `sup`, `inf` and `bounds`. */
 export function* findBounds(
@@ -34,21 +32,9 @@ export function* findBounds(
   if (!("expressions" in property)) throw new Error(`${property.kind} asks for no values`);
   const known = shared.recall(property, context);
   if (known) return known;
-  // The slice must serve just the questions that the search is offered, whatever another query announces meanwhile.
-  const pending = shared.pending(property);
-  const sharing = { others: pending.flatMap(observedBy), keep: () => {} };
-  return yield* onSlice({ model, observed: observedBy(property), sharing }, context, (slice, granted) =>
-    measure(
-      slice,
-      property,
-      (job, horizonOf) => shared.search(job, granted === sharing ? pending : [], horizonOf, context),
-      context,
-    ),
+  return yield* onSlice({ model, observed: observedBy(property) }, context, (slice) =>
+    measure(slice, property, (job) => shared.search(job, model, context), context),
   );
-}
-
-function observedBy({ predicate, expressions }: Question): Expression[] {
-  return [predicate, ...expressions];
 }
 
 /**
@@ -80,20 +66,14 @@ function* raiseHorizon(
 ): Task<Answer> {
   const { kind, predicate } = question;
   const { unbounded } = unboundedness;
-  // With upper bounds alone a later zone is inside an earlier one, so a far horizon costs nothing. And a clock that
-  // started beyond the horizon would not have passed it.
-  const firstHorizon = ({ kind }: Question): number =>
-    kind === "inf" && abstraction.isCoarse ? MAX_CONSTANT : Math.max(FIRST_HORIZON, ...network.initialClocks);
-  const onlyHorizon = (other: Question): number => Math.max(firstHorizon(other), largestConstant(network));
-
-  let horizon = firstHorizon(question);
+  let horizon = firstHorizon(question, abstraction, network);
   let confirmsFaults = false;
   while (true) {
     const inquiry = { question, horizon, unbounded };
     if (subjectsOf(inquiry).length === 0) return answerWith(question, new Map(), unboundedness.doubt);
     const exploredBefore = context.counts.explored;
     const job = { model: network.model, inquiries: [inquiry], abstraction, confirmsFaults };
-    const { measurements, graph, witness, fault: faultOfMove } = yield* search(job, onlyHorizon);
+    const { measurements, graph, witness, fault: faultOfMove } = yield* search(job);
     const { overflowed, startsBeyond, gapless, values, fault = faultOfMove } = measurements[0];
     if (fault) {
       if (fault !== faultOfMove) return answerOfFault(fault, graph.usedStopwatch);

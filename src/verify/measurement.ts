@@ -28,6 +28,10 @@ export interface Inquiry {
 /** The comparison with the horizon under which extrapolation keeps the ends that are asked for. */
 const COMPARISONS = { sup: ">", inf: "<", bounds: "==" } as const;
 
+export function observedBy({ predicate, expressions }: Question): Expression[] {
+  return [predicate, ...expressions];
+}
+
 /** The expressions whose values the search has to gather. */
 export function subjectsOf({ question: { kind, expressions }, unbounded }: Inquiry): readonly Expression[] {
   return expressions.filter((subject) => kind !== "sup" || !unbounded?.has(subject));

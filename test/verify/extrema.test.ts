@@ -113,6 +113,38 @@ describe("a shared search", () => {
     expect(await verdicts("inf: x", "sup: y", "sup: n")).toEqual(["satisfied", "maybe-satisfied", "satisfied"]);
   });
 
+  it.each([
+    ["a stopwatch", "w' == 0", "w >= 3", "maybe-satisfied"],
+    ["an unsupported rate", "w' == 2", "w >= 3", "unsupported"],
+    ["an unsupported clock difference", "true", "w - y >= far", "unsupported"],
+  ])("keeps %s to the query whose slice has it", async (_, rate, guard, verdict) => {
+    const edges = `A -> B { assign far = 5000; }, B -> B { guard ${guard}; assign n = 1; }`;
+    const verdicts = async (...formulas) => {
+      const model = automaton(`A {x <= 4}, B {x <= 6 && ${rate}}`, edges, "clock w; int n, far;");
+      return (await inTurn(model, ...formulas)).map(({ verdict }) => verdict);
+    };
+    expect(await verdicts("sup: x", "sup: n")).toEqual(["satisfied", verdict]);
+    expect(await verdicts("sup: n", "sup: x")).toEqual([verdict, "satisfied"]);
+  });
+
+  it("does not take a clock difference into the coarse graph of another query", async () => {
+    const edges = "A -> B { guard x == 2; assign y = 0; }, B -> B { guard x - y >= 2; assign n = 1; }";
+    const results = await inTurn(automaton("A, B", edges, "int n, k;"), "sup{P.B}: k", "sup: n");
+    expect(results.map(({ values }) => values[0].value)).toEqual([0, 1]);
+    expect(results[0].stats.explored).toBeLessThan(results[1].stats.explored);
+  });
+
+  it("gives up a variable that multiplies the states", async () => {
+    const model = automaton(
+      "A {x <= 4}",
+      "A -> A { guard x == 4; assign x = 0, n = (n + 1) % 1000000; }",
+      "int[0,999999] n;",
+    );
+    const { values, stats } = await model.verify("sup: x", { upcoming: ["sup: n"] });
+    expect(values?.[0].value).toBe(4);
+    expect(stats.explored).toBeLessThan(20_000);
+  });
+
   it("gives up clocks that multiply the zones", async () => {
     const model = loadModel(`clock t, u, c[5];
       process P(const int[0,4] id) { state A; init A; trans A -> A { guard t == 1; assign c[id] = 0; }; }
