@@ -71,6 +71,27 @@ it("does not move a value into a variable whose range, and so whose clock bound,
   expect(stored[0]).toBe(stored[1]);
 });
 
+it.each(["P0, P1", "P1, P0"])("nor into booleans that a local copies as integers, among %s", async (system) => {
+  const model = `process P(const bool start) { clock x, y; bool a[1] = { start }; int f() { int copy[1] = a; return copy[0]; }
+      state A, B { x <= 5 * f() }, C, Late; init A; trans
+      A -> B { guard a[0]; assign x = 0, y = 0; }, B -> C { assign a[0] = false; }, B -> Late { guard y > 7 * f(); }; }
+    P0 = P(false); P1 = P(true); system ${system};`;
+  expect((await loadModel(model).verify("E<> P0.Late || P1.Late")).verdict).toBe("not-satisfied");
+});
+
+it.each(["A, B", "B, A"])(
+  "does not let %s seem to make progress for ever, if one's clock starts late",
+  async (pair) => {
+    const player = (name: string, start: number, first: string) => `process ${name}() { clock x = ${start};
+    state Waits, Serves { x <= 0 }; init ${first};
+    trans Serves -> Waits { sync c!; }, Waits -> Serves { sync c?; assign x = 0; }; }`;
+    const model = loadModel(`chan c; ${player("A", 1, "Waits")} ${player("B", 0, "Serves")}
+    process Q() { state Start, Done; init Start; trans Start -> Done {}; } system ${pair}, Q;`);
+    Object.assign(model.tuning, { alwaysStubborn: true });
+    expect((await model.verify("E<> Q.Done")).verdict).toBe("satisfied");
+  },
+);
+
 describe("the reduction is kept", () => {
   const sized = (parameters: string) => `typedef scalar[2] S; bool wrong;
     process W(${parameters}) { bool seen[1 + 2 * size]; state A, B, C; init A;

@@ -1,4 +1,5 @@
 import type { Expression, ModelFunction, Statement, Type, Variable } from "../../language/checked.ts";
+import { holdsClock } from "../../language/leaves.ts";
 import { isCompound, isData, measure, sameShape, someLeaf } from "../../language/types.ts";
 import { operandsOf, partsOf } from "../../language/walk.ts";
 import { OPPOSITE } from "../clock-formula.ts";
@@ -219,6 +220,7 @@ export class CodeTerms {
       return drafts.sequence("struct", fields);
     }
     if (type.kind === "int") return drafts.sequence("int", [drafts.within(sort, range ? clip(range, type) : type)]);
+    if (type.kind === "bool" && range) return drafts.sequence(`bool ${range.min <= 0} ${range.max >= 1}`);
     return drafts.sequence(JSON.stringify(type));
   }
 
@@ -274,8 +276,9 @@ export class CodeTerms {
       return { shape, draft: drafts.sequence("unwritten", [this.constant(type, shape, initial)]) };
     const declared = [this.ofType(type, shape)];
     if (isWritten) {
-      // Clock bounds and bit fields rest on the ranges, so a permuted state must be within them too.
-      declared.push(this.ofType(type, shape, ranges.ofVariable(variable)));
+      // Clock bounds and bit fields rest on the ranges, so a permuted state must be within them too. That of a boolean
+      // counts only in an array or a struct, which may be copied into one of integers.
+      if (type.kind !== "bool") declared.push(this.ofType(type, shape, ranges.ofVariable(variable)));
       this.noteInitial(type, shape, initial, 0);
     } else if (someLeaf(type, (each) => isDiscrete(each) || each.kind === "double")) {
       declared.push(this.constant(type, shape, initial));
@@ -285,7 +288,9 @@ export class CodeTerms {
     this.known.set(variable, sorted);
     if (isConstant) return sorted;
     this.variables.set(variable, sorted);
-    this.declarations.push(drafts.sequence(`${storage} ${isWritten}`, [sorted.draft, ...declared]));
+    // Only clocks that start at 0 are `Timers`, by which stubborn sets tell progress. Symmetric edges must make the same.
+    const startsLate = holdsClock(type) && initial.some((value) => value !== 0);
+    this.declarations.push(drafts.sequence(`${storage} ${isWritten} ${startsLate}`, [sorted.draft, ...declared]));
     return sorted;
   }
 

@@ -67,8 +67,11 @@ export class MemberOrder {
   private readonly fields: Int32Array;
   private readonly codes: Int32Array;
   private readonly valueOfCode: Int32Array;
+  /** By code: whether some cell holds it. Most members of a large group are named by none. */
+  private readonly isHeld: Uint8Array;
   private readonly transpositions: readonly Transposition[];
   private readonly machine: Machine;
+  private readonly pace: Pace;
 
   constructor(
     { points, cells, renamed }: Transpositions,
@@ -85,6 +88,7 @@ export class MemberOrder {
     const plain = moving.filter((address) => layout.cells[address].bits > 0 && !renamed.has(address));
     const positions = positionsOf([...pointers, ...plain, ...moving.filter((address) => renamed.has(address))]);
     this.machine = machine;
+    this.pace = pace;
     this.firstPlain = pointers.length;
     this.endOfPlain = pointers.length + plain.length;
     this.values = new Int32Array(positions.size);
@@ -100,12 +104,14 @@ export class MemberOrder {
       const own = [...(drafts.pointsOfSorts.get(root) ?? [])];
       const zero = codes.length - own[0][0];
       codeOfZero.set(root, zero);
+      pace(own[own.length - 1][0] - own[0][0]);
       for (const [value, point] of own) {
         while (codes.length < zero + value) codes.push(DEAD);
         codes.push(codeOf.get(point) as number);
       }
     }
     this.codes = Int32Array.from(codes);
+    this.isHeld = new Uint8Array(codeOf.size);
     this.valueOfCode = Int32Array.from(codeOf.keys(), (point) => drafts.valueOfPoint[point]);
 
     this.fields = new Int32Array(FIELDS * positions.size);
@@ -156,18 +162,24 @@ export class MemberOrder {
       }
     }
     if (end > count) this.pack(live);
+    this.pace(transpositions.length + end - count);
     return end;
   }
 
   private unpack(live: Int32Array | undefined): void {
-    const { values, loaded, fields, codes, firstPlain, endOfPlain } = this;
+    const { values, loaded, fields, codes, isHeld, firstPlain, endOfPlain } = this;
     const { words } = this.machine;
+    for (let code = 0; code < isHeld.length; code++) isHeld[code] = 0;
     for (let cell = 0, at = 0; cell < values.length; cell++, at += FIELDS) {
       const word = fields[at + WORD];
       const shift = fields[at + SHIFT];
       let value = (words[word] >> shift) & fields[at + MASK];
-      if (live !== undefined && ((live[word] >> shift) & 1) === 0 && fields[at + MASK] !== DEAD) value = DEAD;
-      else if (cell < firstPlain || cell >= endOfPlain) value = codes[fields[at + FIRST_CODE] + value];
+      if (live !== undefined && ((live[word] >> shift) & 1) === 0 && fields[at + MASK] !== DEAD) {
+        value = DEAD;
+      } else if (cell < firstPlain || cell >= endOfPlain) {
+        value = codes[fields[at + FIRST_CODE] + value];
+        isHeld[value] = 1;
+      }
       values[cell] = loaded[cell] = value;
     }
   }
@@ -189,10 +201,17 @@ export class MemberOrder {
     }
   }
 
+  private holdsAny(codes: Pairs): boolean {
+    for (let at = 0; at < codes.length; at++) if (this.isHeld[codes[at]]) return true;
+    return false;
+  }
+
   /** Negative if the transposition makes the state smaller. */
   private change({ plain, renamed, codes, clocks }: Transposition, ages: ClockAges | undefined): number {
-    const { values, firstPlain } = this;
-    for (let cell = 0; cell < firstPlain; cell++) {
+    const { values } = this;
+    const renames = this.holdsAny(codes);
+    if (renames) this.pace(values.length);
+    for (let cell = 0; renames && cell < this.firstPlain; cell++) {
       const difference = imageUnder(codes, values[cell]) - values[cell];
       if (difference !== 0) return difference;
     }
@@ -200,7 +219,11 @@ export class MemberOrder {
       const difference = values[plain[at + 1]] - values[plain[at]];
       if (difference !== 0) return difference;
     }
-    for (let cell = this.endOfPlain, at = 0; cell < values.length; cell++) {
+    for (let at = 0; !renames && at < renamed.length; at += 2) {
+      const difference = values[renamed[at + 1]] - values[renamed[at]];
+      if (difference !== 0) return difference;
+    }
+    for (let cell = this.endOfPlain, at = 0; renames && cell < values.length; cell++) {
       let source = cell;
       if (at < renamed.length && renamed[at] === cell) {
         source = renamed[at + 1];
@@ -223,13 +246,11 @@ export class MemberOrder {
   }
 
   private apply({ plain, renamed, codes, clocks }: Transposition): void {
-    const { values, firstPlain } = this;
     const { resets } = this.machine;
     for (let at = 0; at < plain.length; at += 2) this.exchange(plain[at], plain[at + 1]);
     for (let at = 0; at < renamed.length; at += 2)
       if (renamed[at] < renamed[at + 1]) this.exchange(renamed[at], renamed[at + 1]);
-    for (let cell = 0; cell < firstPlain; cell++) values[cell] = imageUnder(codes, values[cell]);
-    for (let cell = this.endOfPlain; cell < values.length; cell++) values[cell] = imageUnder(codes, values[cell]);
+    if (this.holdsAny(codes)) this.rename(codes);
     for (let at = 0; at < clocks.length; at += 2) {
       const first = clocks[at];
       const second = clocks[at + 1];
@@ -237,6 +258,17 @@ export class MemberOrder {
       const offset = resets.offsets[first];
       resets.set(first, resets.sources[second], resets.offsets[second]);
       resets.set(second, source, offset);
+    }
+  }
+
+  private rename(codes: Pairs): void {
+    const { values, isHeld, firstPlain } = this;
+    for (let cell = 0; cell < firstPlain; cell++) values[cell] = imageUnder(codes, values[cell]);
+    for (let cell = this.endOfPlain; cell < values.length; cell++) values[cell] = imageUnder(codes, values[cell]);
+    for (let at = 0; at < codes.length; at += 2) {
+      const wasHeld = isHeld[codes[at]];
+      isHeld[codes[at]] = isHeld[codes[at + 1]];
+      isHeld[codes[at + 1]] = wasHeld;
     }
   }
 
