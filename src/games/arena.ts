@@ -177,6 +177,8 @@ export function arenaFor<Backend extends Zones>(
     context,
     { localisation, usesSymmetry, refusesStopwatches: true },
   );
+  // Nor may a worker find one that the first thread has missed, as its deeper stack lets it analyse deeper code.
+  if (usesSymmetry && !network.symmetry) context.settings = { ...context.settings, symmetry: false };
   // The backward sets are exact, and the forward zones only have to cover what is reachable. So, unlike in a solver
   // that works on the zone graph, any extrapolation is sound here, with clock differences too.
   // Without a constant, the elapsed time is free in every forward zone.

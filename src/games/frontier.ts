@@ -35,7 +35,7 @@ const WIDENING_THRESHOLD = 8;
 export class Frontier {
   /**
    * For each state, valuations that cover the zones expanded there. That is one zone, which keeps the backward sets from
-   * splintering, unless the state's local game is pruned. Then they are closed under delay.
+   * splintering, unless the state's local game is pruned. Only then are they sure to be closed under delay.
    */
   readonly domains: StateSet;
   /** How many zones have been expanded. */

@@ -20,7 +20,13 @@ export function mayPruneLosses(
 ): boolean {
   // A counter strategy of a Büchi game goes by rounds, in which a fatal move need not come first.
   if (!context.settings.lossPruning || goesOn || (wantsStrategy && objective.kind === "buchi")) return false;
-  return cannotFail(network, objective, context);
+  try {
+    return cannotFail(network, objective, context);
+  } catch (error) {
+    // The deepest code that a model may have can overflow the stack here.
+    if (error instanceof RangeError) return false;
+    throw error;
+  }
 }
 
 /** An invalid evaluation counts also in a play that the controller is bound to lose. */

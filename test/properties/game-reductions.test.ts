@@ -9,7 +9,7 @@ import { randomJobGame } from "../random/job-games.ts";
 import { print } from "../random/sketch.ts";
 import { campaign, gapsOf } from "./campaign.ts";
 import { RUNS } from "./scale.ts";
-import { ask, CERTIFIED, describeWay, someWay, type Way } from "./ways.ts";
+import { ask, CERTIFIED, describeWay, ON_THREADS, someWay, type Way } from "./ways.ts";
 
 /** Each as it is when off, and when it acts at the first chance. */
 const REDUCTIONS: Record<string, [off: Partial<Settings>, on: Partial<Settings>]> = {
@@ -95,4 +95,30 @@ test("a counter strategy takes the fatal move, as the search has not followed th
     verdict: "not-satisfied",
     certified: true,
   });
+});
+
+/** A lost game of three like jobs, whose guard calls through ten functions. `nest` gives the body of each. */
+function jobsWithDeepCode(nest: (call: string) => string): LoadedModel {
+  const functions = Array.from({ length: 10 }, (_, at) => `int f${at + 1}(int v) { ${nest(`f${at}(v)`)} }`);
+  return new LoadedModel(
+    `typedef int[1,3] id_t; int zero; bool isBusy; clock gap; int f0(int v) { return v; } ${functions.join(" ")}
+    process Job(const id_t id) { clock x, y; state Idle, Ready, Running { y <= 2 }, Late; init Idle; trans
+      Idle -u-> Ready { guard gap >= 1 && f10(zero) == 0; assign x = 0, gap = 0; },
+      Ready -> Running { guard !isBusy; assign isBusy = true, y = 0; },
+      Running -u-> Idle { guard y >= 2; assign isBusy = false; },
+      Ready -u-> Late { guard x > 3; }, Running -u-> Late { guard x > 5; }; } system Job;`,
+    { file: "m.xta" },
+  );
+}
+
+const NONE_LATE = "control: A[] forall (i : id_t) !Job(i).Late";
+
+test("code that is too deep to be proved valid only switches loss pruning off", async () => {
+  const model = jobsWithDeepCode((call) => `${"if (v == 0) ".repeat(150)} return ${call}; return 0;`);
+  expect((await ask(model, NONE_LATE, { options: {} })).verdict).toBe("not-satisfied");
+});
+
+test("a worker uses no symmetry that the first thread's stack was too small to find", async () => {
+  const model = jobsWithDeepCode((call) => `return ${"- ".repeat(150)}${call};`);
+  expect((await ask(model, NONE_LATE, ON_THREADS)).verdict).toBe("not-satisfied");
 });
