@@ -13,6 +13,7 @@ const { outputFiles } = await build({
   platform: "node",
   target: "node20",
   write: false,
+  minifyWhitespace: true,
   // A worker spawns no workers of its own.
   external: ["*/worker.generated.ts"],
 });

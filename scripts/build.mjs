@@ -61,14 +61,22 @@ async function bundle(entryPoints, options) {
   return outputFiles;
 }
 
-const OPTIONAL_APART = {
-  name: "optional-apart",
-  setup: (esbuild) =>
-    esbuild.onResolve({ filter: /\/optional\.ts$/ }, () => ({ path: "./optional.js", external: true })),
-};
+/** What the bins load from files of their own: code that cannot come from V8's cache, and large parts that few runs need. */
+const APART = [
+  [/\/optional\.ts$/, "src/platform/optional.ts"],
+  [/\/worker\.generated\.ts$/, "src/platform/worker.generated.ts"],
+  [/\/shaders\.generated\.ts$/, "src/zones/gpu/shaders.generated.ts"],
+  [/^@dagrejs\/dagre$/, "@dagrejs/dagre"],
+];
 
-/** A bin is a launcher and one script that holds all else, because each module that Node must load slows start-up. */
-async function bundleBin(name, source) {
+async function bundleApart([filter, source]) {
+  const [file] = await bundle({ part: source }, { format: "cjs", entryNames: "bin/[name]-[hash]" });
+  const path = `./${basename(file.path)}`;
+  return { file, plugin: { name: source, setup: (esbuild) => esbuild.onResolve({ filter }, () => ({ path, external: true })) } };
+}
+
+/** A bin is a launcher and one script that holds nearly all else, because each module that Node must load slows start-up. */
+async function bundleBin(name, source, plugins) {
   const [program] = await bundle(
     { [name]: source },
     {
@@ -78,7 +86,7 @@ async function bundleBin(name, source) {
       minifyWhitespace: true,
       lineLimit: 120,
       mainFields: ["module", "main"],
-      plugins: [OPTIONAL_APART],
+      plugins,
       banner: { js: '(function (require) { "use strict";' },
       footer: { js: "})" },
     },
@@ -88,10 +96,12 @@ async function bundleBin(name, source) {
 }
 
 generateSources();
+const parts = await Promise.all(APART.map(bundleApart));
+const plugins = parts.map(({ plugin }) => plugin);
 const bundles = await Promise.all([
   bundle(LIBRARY, { format: "esm", splitting: true, packages: "external", chunkNames: "[name]-[hash]" }),
-  bundle({ "bin/optional": "src/platform/optional.ts" }, { format: "cjs" }),
-  ...Object.entries(BINS).map(([name, source]) => bundleBin(name, source)),
+  parts.map(({ file }) => file),
+  ...Object.entries(BINS).map(([name, source]) => bundleBin(name, source, plugins)),
 ]);
 const launchers = Object.keys(BINS).map((name) => join(outdir, "bin", `${name}.js`));
 const entries = new Set([...Object.keys(LIBRARY).map((name) => join(outdir, `${name}.js`)), ...launchers]);

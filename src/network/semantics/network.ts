@@ -240,6 +240,7 @@ export class Network implements SyncSink {
 
   /** Visits one move of the current state, which must be enabled. This is not for priorities or a supervisor. */
   fireAlone(vector: SyncVector, guard: ClockFormula, visit: MoveVisitor): void {
+    this.synchroniser.tick();
     this.begin(visit, EVERYWHERE);
     this.accept(vector, guard, -1, undefined);
   }
