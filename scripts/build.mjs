@@ -72,7 +72,10 @@ const APART = [
 async function bundleApart([filter, source]) {
   const [file] = await bundle({ part: source }, { format: "cjs", entryNames: "bin/[name]-[hash]" });
   const path = `./${basename(file.path)}`;
-  return { file, plugin: { name: source, setup: (esbuild) => esbuild.onResolve({ filter }, () => ({ path, external: true })) } };
+  return {
+    file,
+    plugin: { name: source, setup: (esbuild) => esbuild.onResolve({ filter }, () => ({ path, external: true })) },
+  };
 }
 
 /** A bin is a launcher and one script that holds nearly all else, because each module that Node must load slows start-up. */

@@ -1,5 +1,6 @@
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
+import type { Settings } from "../context/settings.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { exactLocalisationOf, localisationsOf } from "../network/analysis/localisation.ts";
@@ -15,6 +16,8 @@ const HEAD_START = 8;
 const SHARE = 1 / 4;
 /** An abstraction that is sure to tell the winner gets this multiple. The real game may still gain more by symmetry. */
 const EXACT_SHARE = 4;
+/** Widening can open a large part of a game that no play gets to, so the game without it gets this fraction. */
+const UNWIDENED_SHARE = 1 / 32;
 
 /** Solves a game, or an abstraction of it. */
 type Solver<Result, Backend extends Zones> = (
@@ -32,16 +35,19 @@ export function* withAbstractions<Result extends { readonly isWon: boolean }, Ba
   context: QueryContext<Backend>,
   solve: Solver<Result, Backend>,
 ): Task<Result> {
-  const { handicaps, soloEffort } = context.settings;
+  const { handicaps, soloEffort, zoneMerging } = context.settings;
   const whole = looseFirst(context, () => solve(context));
   const isAllowed = handicaps && context.isImmediate() && !context.restriction;
   const exact = new PortfolioMember(cone(model, objective, context), context, solve);
   const series = [passivity(objective), localisations(model, objective, context)];
-  let members = isAllowed ? [...series.map((each) => new PortfolioMember(each, context, solve)), exact] : [];
+  const unwidened = new PortfolioMember(zoneMerging ? [{}] : [], context, solve, { zoneMerging: false });
+  let members = isAllowed ? [...series.map((each) => new PortfolioMember(each, context, solve)), exact, unwidened] : [];
   while (true) {
     const effort = context.counts.effort - soloEffort / HEAD_START;
     const member = members.find((each) =>
-      each === exact ? each.effort <= EXACT_SHARE * effort : each.effort <= SHARE * (effort + exact.effort),
+      each === exact
+        ? each.effort <= EXACT_SHARE * effort
+        : each.effort <= (each === unwidened ? UNWIDENED_SHARE : SHARE) * (effort + exact.effort),
     );
     const step = member ? member.attempts.next() : whole.next();
     if (!step.done) yield step.value;
@@ -60,8 +66,13 @@ class PortfolioMember<Result extends { readonly isWon: boolean }, Backend extend
   /** The context of the attempt in progress. */
   fork: QueryContext | undefined;
 
-  constructor(abstractions: Iterable<GameAbstraction>, context: QueryContext<Backend>, solve: Solver<Result, Backend>) {
-    this.attempts = this.tryEach(abstractions, context, solve);
+  constructor(
+    abstractions: Iterable<GameAbstraction>,
+    context: QueryContext<Backend>,
+    solve: Solver<Result, Backend>,
+    settings: Partial<Settings> = {},
+  ) {
+    this.attempts = this.tryEach(abstractions, context, solve, settings);
   }
 
   get effort(): number {
@@ -72,9 +83,10 @@ class PortfolioMember<Result extends { readonly isWon: boolean }, Backend extend
     abstractions: Iterable<GameAbstraction>,
     context: QueryContext<Backend>,
     solve: Solver<Result, Backend>,
+    settings: Partial<Settings>,
   ): Task<Result | undefined> {
     for (const abstraction of abstractions) {
-      const fork = context.fork();
+      const fork = context.fork(settings);
       fork.counts.effort = this.effort;
       this.fork = fork;
       context.budget.concurrent.add(fork.budget);

@@ -135,3 +135,19 @@ it.each([
   expect(result.strategy.variables.filter((name) => LATCHES.includes(name))).toEqual([]);
   expect((await validateStrategy(model, reload(model, result.strategy))).verdict).toBe("valid");
 });
+
+it("a game ends although the hull of its zones leads to a billion states", async () => {
+  const arrivals = [0, 40, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11];
+  const model = loadModel(`
+    clock x, y; int a, b;
+    process P() {
+      state ${arrivals.map((_, at) => `S${at}`)}, S13, Hub, Beyond, Bad; init S0;
+      trans ${arrivals.map((time, at) => `S${at} -u-> Hub { guard x == ${time}; assign y = 0; }, S${at} -u-> S${at + 1} {}`)},
+        Hub -u-> Beyond { guard x == 50 && y == 30; },
+        Beyond -u-> Beyond { guard a < 30000; assign a++; }, Beyond -u-> Beyond { guard b < 30000; assign b++; };
+    }
+    system P;`);
+  model.tuning = { soloEffort: 1 << 12 };
+  const { verdict, stats } = await model.verify("control: A[] !P.Bad", { threads: 1, timeLimit: 20 });
+  expect([verdict, stats.explored > 100]).toEqual(["satisfied", true]);
+});
