@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { LoadedModel } from "../../src/api/model.ts";
-import { UNLIMITED } from "../../src/base/pace.ts";
+import { type Pace, UNLIMITED } from "../../src/base/pace.ts";
 import type { Expression } from "../../src/language/checked.ts";
 import { type Slice, sliceOf } from "../../src/network/analysis/slice.ts";
 import { loadModel } from "../small.ts";
@@ -12,10 +12,10 @@ function withBystander(declarations: string, body: string): string {
     process Q() { ${body}; } system P, Q;`;
 }
 
-function sliceFor(text: string, predicate: string): Slice {
+function sliceFor(text: string, predicate: string, pace: Pace = UNLIMITED): Slice {
   const model = new LoadedModel(text, { file: "model.xta" });
   const { property } = model.prepare(`E<> ${predicate}`).query as { property: { predicate: Expression } };
-  return sliceOf(model.checked, [property.predicate], "values", UNLIMITED);
+  return sliceOf(model.checked, [property.predicate], "values", pace);
 }
 
 describe("a process is dropped only if its code is proved valid", () => {
@@ -51,6 +51,46 @@ describe("a process is dropped only if its code is proved valid", () => {
       process R() { state A; init A; trans A -> A { guard n < 3; sync c?; assign n++; }; } system P, Q, R;`;
     const { verdict, reason } = await loadModel(text).verify("E<> P.B");
     expect([verdict, reason]).toEqual(["error", expect.stringContaining("R.A -> R.A")]);
+  });
+
+  it.each([
+    ["A -> X { sync c!; }, X -> B { assign n = 3; }", "A -> B { guard n < 3; sync c?; assign k = n; }, X -> B { }"],
+    ["A -> B { sync c!; assign n = 3; }, X -> B { }", "A -> X { guard n < 3; assign k = n; }, X -> B { sync c?; }"],
+  ])("nor if a branch point lies between: %s", async (sender, receiver) => {
+    const text = `int[0,3] n; int[0,2] k; chan c; process P() { state A, B; init A; }
+      process Q() { state A, B; branchpoint X; init A; trans ${sender}; }
+      process R() { state A, B; branchpoint X; init A; trans ${receiver}; } system P, Q, R;`;
+    const { verdict, reason } = await loadModel(text).verify("E<> P.B");
+    expect([verdict, reason]).toEqual(["error", expect.stringContaining("of k")]);
+  });
+
+  it("and the proof is given up where calls multiply", () => {
+    const calls = Array.from({ length: 40 }, (_, at) => `void f${at + 1}() { f${at}(); f${at}(); }`).join(" ");
+    const text = withBystander(`void f0() { } ${calls}`, "state A, B; init A; trans B -> B { assign f40(); }");
+    expect(sliceFor(text, "P.C").processes).toBe(2);
+  });
+
+  it("and the work on a long function grows with its length alone", () => {
+    const workFor = (length: number): number => {
+      const body = Array.from({ length }, (_, at) => `all[${at}] = 1;`).join(" ");
+      const text = withBystander(
+        `int all[${length}]; void f() { ${body} }`,
+        "state A; init A; trans A -> A { assign f(); }",
+      );
+      let work = 0;
+      const pace = (amount = 1): void => {
+        work += amount;
+      };
+      expect(sliceFor(text, "P.C", pace).processes).toBe(1);
+      return work;
+    };
+    expect(workFor(800)).toBeLessThan(5 * workFor(200));
+  });
+
+  it("and no meta counter is left looking like statistics", async () => {
+    const body = "state A; init A; trans A -> A { assign count++; }, A -> A { guard count > 3; }";
+    const { verdict, reason } = await loadModel(withBystander("meta int count = 32760;", body)).verify("A[] n == 0");
+    expect([verdict, reason]).toEqual(["error", expect.stringContaining("32768")]);
   });
 });
 

@@ -12,6 +12,9 @@ interface Deadline {
   readonly value: number;
 }
 
+/** A round may rule out just one location, so a long chain that ends in a timelock is given up. */
+const MOST_ROUNDS = 32;
+
 export function receivesBroadcast({ sync }: Edge): boolean {
   return sync !== undefined && !sync.sends && mayBroadcast(sync.channel);
 }
@@ -60,7 +63,8 @@ export class Nonblocking {
       const deadline = this.deadlineOf(locations[exit.target]);
       return locations[exit.target].kind === "normal" && deadline && deadline.value > 0 && this.resets(exit, deadline);
     });
-    for (let diverging = new Set(locations.keys()); ; ) {
+    let diverging = new Set(locations.keys());
+    for (let round = 0; round < MOST_ROUNDS; round++) {
       const fewer = new Set([
         ...free,
         ...timed.filter(({ target }) => diverging.has(target)).map(({ source }) => source),
@@ -70,6 +74,7 @@ export class Nonblocking {
       if (fewer.size === diverging.size) return fewer;
       diverging = fewer;
     }
+    return new Set(free);
   }
 
   /** Whether the process can take the edge by itself whenever it has to leave the source. */

@@ -12,6 +12,7 @@ import { conjunctsOf, hasPriorities, mentions, originsOf, present, walk } from "
 import { type Access, Accesses, ByPart, type Part } from "./accesses.ts";
 import { canIdle, Nonblocking, receivesBroadcast } from "./nonblocking.ts";
 import { Ranges } from "./ranges.ts";
+import { statisticalIncrements } from "./statistics.ts";
 import { Timers } from "./timers.ts";
 import { Validity } from "./validity.ts";
 
@@ -54,7 +55,16 @@ export function sliceOf(model: CheckedModel, observed: readonly Expression[], fi
   const cone = new Cone(model, pace);
   cone.observe(observed);
   cone.close(needsMoves ? "moves" : fidelity);
-  return cone.slice({ kind: "literal", value: 0, type: BOOL, span: observed[0].span }) ?? whole;
+  const slice = cone.slice({ kind: "literal", value: 0, type: BOOL, span: observed[0].span });
+  return slice && !overlooksMore(slice.model, model, pace) ? slice : whole;
+}
+
+/** A meta counter whose other uses are all dropped would pass for statistics, and its overflow go unnoticed. */
+function overlooksMore(slice: CheckedModel, model: CheckedModel, pace: Pace): boolean {
+  const increments = [...statisticalIncrements(slice, pace)];
+  if (increments.length === 0) return false;
+  const ofModel = statisticalIncrements(model, pace);
+  return increments.some((increment) => !ofModel.has(increment));
 }
 
 function readsState(expression: Expression): boolean {
@@ -65,6 +75,11 @@ function isConvex(invariant: Expression): boolean {
   return conjunctsOf(invariant).every(
     (each) => each.type.kind !== "constraint" || (each.kind === "clockConstraint" && each.operator !== "!="),
   );
+}
+
+/** An edge at a branch point fires with its neighbours, which may send or receive. */
+function isAtBranchPoint({ source, target }: Edge, { locations }: Process): boolean {
+  return locations[source].kind === "branch" || locations[target].kind === "branch";
 }
 
 /** Whether an edge may hold up or let through the moves of others that it does not synchronise with by a handshake. */
@@ -151,6 +166,7 @@ class Cone {
   private index(edge: Edge, process: number): EdgeNode {
     const { accesses, synchronisedWriter } = this;
     const { sync } = edge;
+    const maySynchronise = sync !== undefined || isAtBranchPoint(edge, this.model.processes[process]);
     const owner: EdgeNode = { process, edge, updates: [], isKept: false };
     for (const part of sync ? accesses.partsOf(sync.channel) : [])
       (sync?.sends ? this.senders : this.receivers).add(part, owner);
@@ -159,7 +175,8 @@ class Cone {
       owner.updates.push(node);
       for (const part of node.access.changes) {
         this.writers.add(part, node);
-        if (sync) synchronisedWriter.set(part, (synchronisedWriter.get(part) ?? process) === process ? process : MANY);
+        if (maySynchronise)
+          synchronisedWriter.set(part, (synchronisedWriter.get(part) ?? process) === process ? process : MANY);
       }
     }
     return owner;
@@ -227,7 +244,8 @@ class Cone {
     for (const test of present(guard, sync?.channel)) if (!validity.provesTest(test)) this.keep(node);
     const isOthers = (part: Part): boolean => (this.synchronisedWriter.get(part) ?? node.process) !== node.process;
     // The sender's updates, and those of earlier receivers, come between a receiver's guard and its own.
-    if (sync && !sync.sends) validity.forget((part) => isOthers(part) || isOthers(this.accesses.part(part.variable)));
+    if ((sync && !sync.sends) || isAtBranchPoint(node.edge, this.model.processes[node.process]))
+      validity.forget((part) => isOthers(part) || isOthers(this.accesses.part(part.variable)));
     for (const each of node.updates) if (!validity.provesUpdate(each.update)) this.keep(each);
   }
 }

@@ -14,6 +14,11 @@ type Facts = ReadonlyMap<Part, Interval>;
 
 /** Each call is analysed in its context, so a proof is given up after this many steps. */
 const MOST_STEPS = 1 << 14;
+/** Thousands of edges may call one long function, so once all proofs together have taken this many, each gets few. */
+const MOST_STEPS_IN_ALL = 1 << 18;
+const FEW_STEPS = 1 << 7;
+/** Each step may copy the facts, so the oldest beyond this many are forgotten. */
+const MOST_FACTS = 32;
 const CLOCK_VALUES: Type = { kind: "int", min: 0, max: MAX_CONSTANT };
 const MIRRORED = { "<": ">", "<=": ">=", "==": "==", "!=": "!=", ">=": "<=", ">": "<" } as const;
 
@@ -54,7 +59,9 @@ function alwaysLeaves(statement: Statement | undefined): boolean {
  */
 export class Validity {
   private facts: Facts = new Map();
-  private stepsLeft = 0;
+  private steps = 0;
+  /** Of the current proof. */
+  private lastStep = 0;
   private readonly ranges: Ranges;
   private readonly accesses: Accesses;
   private readonly fallibility: Fallibility;
@@ -74,7 +81,7 @@ export class Validity {
 
   /** For a guard, a channel or an invariant. What follows may count on it being true. */
   provesTest(test: Expression): boolean {
-    this.stepsLeft = MOST_STEPS;
+    this.startProof();
     const isValid = this.evaluates(test);
     if (isValid) this.assume(test, true);
     else this.forgetChangesOf([test]);
@@ -83,11 +90,15 @@ export class Validity {
 
   provesUpdate(update: Expression): boolean {
     const { facts } = this;
-    this.stepsLeft = MOST_STEPS;
+    this.startProof();
     if (this.performs(update)) return true;
     this.facts = facts;
     this.forgetChangesOf([update]);
     return false;
+  }
+
+  private startProof(): void {
+    this.lastStep = this.steps + (this.steps < MOST_STEPS_IN_ALL ? MOST_STEPS : FEW_STEPS);
   }
 
   private forgetChangesOf(expressions: readonly Expression[], statements: readonly Statement[] = []): void {
@@ -97,7 +108,9 @@ export class Validity {
 
   private know(part: Part | undefined, range: Interval): void {
     this.pace(this.facts.size);
-    if (part) this.facts = new Map(this.facts).set(part, range);
+    if (!part) return;
+    const others = [...this.facts].filter(([other]) => other !== part);
+    this.facts = new Map(others.slice(1 - MOST_FACTS)).set(part, range);
   }
 
   private rangeOf(expression: Expression): Interval {
@@ -123,7 +136,7 @@ export class Validity {
 
   /** The test changes nothing. */
   private assume(test: Expression, holds: boolean): void {
-    if (--this.stepsLeft < 0) return;
+    if (++this.steps > this.lastStep) return;
     if (test.kind === "unary" && test.operator === "!") this.assume(test.operand, !holds);
     if (test.kind !== "binary") return;
     const { left, right } = test;
@@ -149,7 +162,7 @@ export class Validity {
   /** Whether it is valid and changes nothing. */
   private evaluates(expression: Expression): boolean {
     this.pace();
-    if (--this.stepsLeft < 0) return false;
+    if (++this.steps > this.lastStep) return false;
     const under = (test: Expression, holds: boolean, operand: Expression): boolean =>
       this.supposing(test, holds, () => this.evaluates(operand));
     if (expression.kind === "call")
@@ -218,6 +231,7 @@ export class Validity {
   }
 
   private executes(statement: Statement, owner: ModelFunction): boolean {
+    if (++this.steps > this.lastStep) return false;
     switch (statement.kind) {
       case "block":
         return statement.statements.every((inner) => this.executes(inner, owner));
