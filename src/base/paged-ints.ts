@@ -1,4 +1,5 @@
 import type { Budget } from "./budget.ts";
+import { listOfObjects } from "./lists.ts";
 
 const PAGE_BITS = 14;
 const PAGE_SIZE = 1 << PAGE_BITS;
@@ -7,7 +8,7 @@ const PAGE_SIZE = 1 << PAGE_BITS;
 export class PagedInts {
   /** The number of pushes, for use as a list. */
   length = 0;
-  private readonly pages: Int32Array[] = [];
+  private readonly pages = listOfObjects<Int32Array>();
   private readonly budget: Budget;
 
   constructor(budget: Budget) {

@@ -1,5 +1,6 @@
 import type { Budget } from "./budget.ts";
 import { Stopped } from "./budget.ts";
+import { listOfObjects } from "./lists.ts";
 
 /** Discrete states are numbered from 0 in the order of their discovery. */
 export type StateId = number & { readonly brand: "StateId" };
@@ -43,7 +44,7 @@ export class StateStore {
   /** Keeps the compiler from dropping the reads of `prefetch`. */
   prefetched = 0;
   private readonly pageBits: number;
-  private readonly pages: Int32Array[] = [];
+  private readonly pages = listOfObjects<Int32Array>();
   /**
    * A slot holds a state's number plus one in the bits that index the table, and its hash in the bits above them, so
    * that a probe seldom has to look at another state's words.
@@ -70,7 +71,8 @@ export class StateStore {
       read |= slots[hashes[at] & mask];
     }
     for (let at = 0; at < count && this.size > 0; at++) {
-      const state = Math.max(0, (slots[hashes[at] & mask] & mask) - 1);
+      const held = slots[hashes[at] & mask];
+      const state = ((held ^ hashes[at]) & ~mask) === 0 ? Math.max(0, (held & mask) - 1) : 0;
       read |= this.pages[state >>> this.pageBits][this.offsetOf(state)];
     }
     this.prefetched = read;

@@ -1,3 +1,4 @@
+import { listOfObjects } from "../../base/lists.ts";
 import { PoolExhausted } from "../zones.ts";
 
 const PAGE_BITS = 16;
@@ -5,7 +6,7 @@ const PAGE_MASK = (1 << PAGE_BITS) - 1;
 
 /** An array of 32-bit integers, zero until set, that grows without copying. Indices are below 2^32. */
 export class PagedWords {
-  private readonly pages: Int32Array[] = [];
+  private readonly pages = listOfObjects<Int32Array>();
 
   get bytes(): number {
     return this.pages.length * (4 << PAGE_BITS);

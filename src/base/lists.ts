@@ -1,0 +1,7 @@
+/**
+ * An empty list for objects. V8 takes `[]` for a list of small integers until the first push, so each new one would make
+ * it throw away the optimised code that reads the others.
+ */
+export function listOfObjects<Item extends object>(): Item[] {
+  return ([{}] as Item[]).slice(1);
+}
