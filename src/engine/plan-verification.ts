@@ -2,7 +2,7 @@ import { Fault } from "../language/faults.ts";
 import { approximateReachability } from "../verify/approximation.ts";
 import { findBounds } from "../verify/bounds.ts";
 import { checkLiveness } from "../verify/liveness.ts";
-import { checkReachability } from "../verify/reachability.ts";
+import { checkSlicedReachability } from "../verify/shared-reachability.ts";
 import { onSlice } from "../verify/slicing.ts";
 import type { Plan, Request } from "./plan.ts";
 
@@ -21,10 +21,7 @@ export function planVerification({ model, query: { property }, options, sharing,
         };
       }
       return {
-        start: (context) =>
-          onSlice({ model, observed: [predicate], sharing }, context, (slice, shared) =>
-            checkReachability(slice, kind, predicate, context, shared),
-          ),
+        start: (context) => checkSlicedReachability(model, kind, predicate, context, sharing),
         resumes: sharing?.earlier?.context,
         keepsContext: sharing !== undefined && sharing.others.length > 0,
       };

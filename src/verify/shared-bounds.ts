@@ -12,7 +12,7 @@ import { type Answer, STOPWATCH_DOUBT } from "./answer.ts";
 import { type BoundsJob, BoundsSearch, firstHorizon } from "./bounds-search.ts";
 import { answerWith, type Measurement, observedBy, type Question } from "./measurement.ts";
 import { losesSymmetry } from "./shared-symmetry.ts";
-import { onSlice } from "./slicing.ts";
+import { isWorthSharing, sliceFor } from "./slicing.ts";
 import { largestConstant } from "./subject.ts";
 import { ancestorsOf } from "./unboundedness.ts";
 
@@ -151,13 +151,10 @@ function* sharedSearch(
   context: ImmediateContext,
 ): Task<BoundsSearch | undefined> {
   const { abstraction, inquiries } = job;
-  const sharing = { others: others.flatMap(observedBy), keep: () => {} };
-  const query = { model: whole, observed: observedBy(inquiries[0].question), sharing };
-  // biome-ignore lint/correctness/useYield: only the slice is wanted
-  const { holds: isGranted, slice: model = whole } = yield* onSlice(query, context, function* (_, granted) {
-    return { holds: granted === sharing };
-  });
-  if (!isGranted) return undefined;
+  const observed = observedBy(inquiries[0].question);
+  const common = sliceFor({ model: whole, observed: [...observed, ...others.flatMap(observedBy)] }, context);
+  if (!isWorthSharing(sliceFor({ model: whole, observed }, context), common)) return undefined;
+  const { model } = common;
   const network = networkFor(model, [], context);
   // The others may have brought in clock differences.
   if (!findsAreReal(abstraction, network, [])) return undefined;

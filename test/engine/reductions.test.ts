@@ -54,11 +54,15 @@ it("a shared search carries on where it was interrupted", async () => {
   };
   const expansions = vi.spyOn(ZoneSystem.prototype, "successors");
   onTestFinished(() => expansions.mockRestore());
-  const first = await model.verify("A[] a <= 300", { upcoming: ["A[] b <= 300"], signal: signal.signal, runSlice });
+  const first = await model.verify("A[] a - b <= 300", {
+    upcoming: ["A[] a + b <= 600"],
+    signal: signal.signal,
+    runSlice,
+  });
   expect(first).toMatchObject({ verdict: "unknown", reason: "interrupted" });
   const before = expansions.mock.calls.length;
   expect(first.stats.explored).toBeGreaterThan(0);
-  expect(await model.verify("A[] b <= 300")).toMatchObject({ verdict: "satisfied", stats: { stored: 301 ** 2 } });
+  expect(await model.verify("A[] a + b <= 600")).toMatchObject({ verdict: "satisfied", stats: { stored: 301 ** 2 } });
   // A fresh search would expand the first query's states again.
   expect(expansions.mock.calls.length - before).toBe(301 ** 2 - first.stats.explored);
 });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { LoadedModel } from "../../src/api/model.ts";
 import { type Pace, UNLIMITED } from "../../src/base/pace.ts";
+import type { Result } from "../../src/index.ts";
 import type { Expression } from "../../src/language/checked.ts";
 import { type Slice, sliceOf } from "../../src/network/analysis/slice.ts";
 import { loadModel } from "../small.ts";
@@ -134,6 +135,43 @@ it("a committed receiver is kept, as it lets the sender of a broadcast through",
     process Q() { state A, B; init A; trans A -> B { sync b!; }; }
     process R() { state A, B; commit A; init A; trans A -> B { sync b?; }, A -> B { }; } system P, Q, R;`;
   expect((await loadModel(text).verify("E<> Q.B")).verdict).toBe("satisfied");
+});
+
+describe("a query that shares a search", () => {
+  async function inTurn(text: string, formulas: string[]): Promise<Result[]> {
+    const model = loadModel(text);
+    const results: Result[] = [];
+    for (const [at, formula] of formulas.entries())
+      results.push(await model.verify(formula, { upcoming: formulas.slice(at + 1), threads: 1 }));
+    return results;
+  }
+
+  it.each([
+    ["an unsupported rate", "w' == 2", "w >= 3"],
+    ["an unsupported clock difference", "true", "w - x <= far"],
+  ])("is spared %s that only another one needs", async (_, rate, guard) => {
+    const text = `clock x, w; int n, far; process P() { state A { x <= 4 }, B { x <= 6 && ${rate} }; init A;
+      trans A -> B { assign far = 5000; }, B -> B { guard ${guard}; assign n = 1; }; } system P;`;
+    const verdicts = async (...formulas: string[]) => (await inTurn(text, formulas)).map(({ verdict }) => verdict);
+    expect(await verdicts("A[] P.A || P.B", "E<> n == 1")).toEqual(["satisfied", "unsupported"]);
+    expect(await verdicts("E<> P.A", "E<> P.B", "E<> n == 1")).toEqual(["satisfied", "satisfied", "unsupported"]);
+  });
+
+  const counting = `int[0,999999999] n; process P() { state A, B; init A;
+    trans A -> A { assign n = (n + 1) % 1000000000; }; } system P;`;
+
+  it("does not wait for a variable that multiplies the states, and leaves the search to the next", async () => {
+    const [first, second] = await inTurn(counting, ["A[] P.A", "E<> P.A && n == 20000"]);
+    expect([first.verdict, second.verdict]).toEqual(["satisfied", "satisfied"]);
+    expect(first.stats.explored).toBeLessThan(20_000);
+    expect(second.stats.stored).toBe(20_001);
+  });
+
+  it("is not ended by the memory that another one needs", async () => {
+    const text = counting.replace("n;", "n, all[400];").replace("% 1000000000", "% 1000000000, all[n % 400] = n");
+    const options = { upcoming: ["E<> P.B && all[0] < 0"], threads: 1, memoryLimit: 8 * 2 ** 20 };
+    expect((await loadModel(text).verify("A[] P.A", options)).verdict).toBe("satisfied");
+  });
 });
 
 describe("of many independent counters", () => {

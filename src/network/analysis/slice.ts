@@ -59,6 +59,17 @@ export function sliceOf(model: CheckedModel, observed: readonly Expression[], fi
   return slice && !overlooksMore(slice.model, model, pace) ? slice : whole;
 }
 
+/** Of two slices, one within the other, the one with fewer invariants, edges and updates is the smaller. */
+export function sizeOf({ processes }: CheckedModel): number {
+  let size = 0;
+  for (const process of processes) {
+    size += invariantsOf(process).length;
+    for (const { guard, updates } of process.edges)
+      if (guard?.kind !== "literal" || guard.value !== 0) size += 1 + updates.length;
+  }
+  return size;
+}
+
 /** A meta counter whose other uses are all dropped would pass for statistics, and its overflow go unnoticed. */
 function overlooksMore(slice: CheckedModel, model: CheckedModel, pace: Pace): boolean {
   const increments = [...statisticalIncrements(slice, pace)];
