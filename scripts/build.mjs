@@ -114,8 +114,9 @@ writeAtomically(join(outdir, "bin/package.json"), '{ "type": "commonjs" }\n');
 for (const file of bundles.flat().sort((a, b) => entries.has(a.path) - entries.has(b.path))) {
   writeAtomically(file.path, file.contents, file.text.startsWith("#!") ? 0o755 : 0o644);
 }
-// The bytecode of whatever a typical run has compiled.
+// The bytecode of whatever typical runs have compiled.
 const saving = { env: { ...process.env, ZONESMITH_SAVE_BYTECODE: "1" }, stdio: "ignore" };
-spawnSync(process.execPath, [launchers[0], "verify", "uppaal-models/train-gate.xml", "--json"], saving);
+for (const model of ["train-gate", "fischer"])
+  spawnSync(process.execPath, [launchers[0], "verify", `uppaal-models/${model}.xml`, "--json"], saving);
 spawnSync(process.execPath, [launchers[1], "uppaal-models/train-gate.xml"], saving);
 if (!flags.fast) runNode("node_modules/typescript/bin/tsc", "--outDir", join(outdir, "types"));

@@ -9,7 +9,8 @@ export type Interrupt = Required<Pick<VerifyOptions, "signal" | "runSlice">>;
 export const INTERRUPTED = "interrupted";
 
 const WORK = Symbol.for("zonesmith.work");
-const RELAY_DELAY_MILLISECONDS = 250;
+/** How long a run goes without the relay, if a slice may be endless and otherwise. */
+const RELAY_DELAY_MILLISECONDS = { endless: 250, brief: 3000 };
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Only a script can be broken off, and it sees only globals; a context of its own would slow start-up. */
@@ -110,11 +111,13 @@ export async function withInterrupt<T>(work: (interrupt: Interrupt) => Promise<T
   // Once, so that a second Ctrl-C ends the process outright.
   process.once("SIGINT", abort);
   hearRelayedSignals(true);
-  const relaying = setTimeout(startRelay, RELAY_DELAY_MILLISECONDS).unref();
+  const { endless, brief } = RELAY_DELAY_MILLISECONDS;
+  const timers = [setTimeout(() => slicesMayBeEndless && startRelay(), endless), setTimeout(startRelay, brief)];
+  for (const timer of timers) timer.unref();
   try {
     return await work({ signal: controller.signal, runSlice });
   } finally {
-    clearTimeout(relaying);
+    for (const timer of timers) clearTimeout(timer);
     process.off("SIGINT", abort);
     hearRelayedSignals(false);
     [controller, interruptedAt] = [undefined, Infinity];

@@ -17,4 +17,9 @@ if (process.env.ZONESMITH_SAVE_BYTECODE) {
     renameSync(`${cache}.${process.pid}`, cache);
   });
 }
-script.runInThisContext()(require);
+
+/** Most runs need none of these, though the program names them at once. */
+const SELDOM_USED = ["node:child_process", "node:readline"];
+const load = (name: string): unknown =>
+  SELDOM_USED.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
+script.runInThisContext()(load);
