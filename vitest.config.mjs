@@ -19,6 +19,8 @@ export default defineConfig({
     exclude: ["test/package/**"],
     // A process that goes from file to file loads and optimises the engine only once.
     isolate: false,
+    // Most tests are too short to repay the optimiser for its usual inlining, or a collection for its other threads.
+    execArgv: ["--max-inlined-bytecode-size-cumulative=100", "--single-threaded-gc"],
     // By default Vitest leaves one core idle, which is half of a small machine.
     maxWorkers: "100%",
     sequence: { sequencer: LongestFirst },

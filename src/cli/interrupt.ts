@@ -9,8 +9,8 @@ export type Interrupt = Required<Pick<VerifyOptions, "signal" | "runSlice">>;
 export const INTERRUPTED = "interrupted";
 
 const WORK = Symbol.for("zonesmith.work");
-/** How long a run goes without the relay, if a slice may be endless and otherwise. */
-const RELAY_DELAY_MILLISECONDS = { endless: 250, brief: 3000 };
+/** How long a run goes without the relay, if some of its work may be long and otherwise. */
+const RELAY_DELAY_MILLISECONDS = { long: 250, brief: 3000 };
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Only a script can be broken off, and it sees only globals; a context of its own would slow start-up. */
@@ -20,6 +20,7 @@ const cleanups = new Set<() => void>();
 let controller: AbortController | undefined;
 let interruptedAt = Infinity;
 let slicesMayBeEndless = false;
+let writesFiles = false;
 
 /** On the clock of `performance.now()`; infinite if there was no interruption. */
 export function timeOfInterrupt(): number {
@@ -51,6 +52,11 @@ function hearRelayedSignals(hears: boolean): void {
 /** Call it for a model whose functions have loops, which may never end. */
 export function expectEndlessSlices(): void {
   slicesMayBeEndless = true;
+}
+
+/** Call it before the work whose result is to be written. */
+export function expectWrites(): void {
+  writesFiles = true;
 }
 
 /**
@@ -111,8 +117,11 @@ export async function withInterrupt<T>(work: (interrupt: Interrupt) => Promise<T
   // Once, so that a second Ctrl-C ends the process outright.
   process.once("SIGINT", abort);
   hearRelayedSignals(true);
-  const { endless, brief } = RELAY_DELAY_MILLISECONDS;
-  const timers = [setTimeout(() => slicesMayBeEndless && startRelay(), endless), setTimeout(startRelay, brief)];
+  const { long, brief } = RELAY_DELAY_MILLISECONDS;
+  const timers = [
+    setTimeout(() => (slicesMayBeEndless || writesFiles) && startRelay(), long),
+    setTimeout(startRelay, brief),
+  ];
   for (const timer of timers) timer.unref();
   try {
     return await work({ signal: controller.signal, runSlice });

@@ -5,7 +5,7 @@ import { Stopped } from "../base/budget.ts";
 import { claimOutput, replaceClaimed, targetOf } from "./claims.ts";
 import { UsageError } from "./exit.ts";
 import { describeSystemError } from "./files.ts";
-import { withCleanup } from "./interrupt.ts";
+import { expectWrites, withCleanup } from "./interrupt.ts";
 import { print, printNote, surviveClosedOutput } from "./terminal.ts";
 import type { TimeLimit } from "./time-limit.ts";
 
@@ -35,6 +35,7 @@ function explaining(path: string, action: () => void): void {
 
 /** Throws a `UsageError` unless the file can be written, and is no input and no other output. `role` names it. */
 export function reserveFile(path: string, role: string): void {
+  expectWrites();
   if (path === "") throw new UsageError(`the file name of ${role} is empty`);
   explaining(path, () => {
     const existing = statSync(path, { throwIfNoEntry: false });

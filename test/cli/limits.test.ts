@@ -1,8 +1,9 @@
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { buildSync } from "esbuild";
 import { describe, expect, it } from "vitest";
 import { Output } from "../../src/cli/outputs.ts";
@@ -44,9 +45,14 @@ describe.skipIf(process.platform === "win32")("SIGTERM acts as Ctrl-C", () => {
   it("in a search, which still gives its report", async () => {
     const model = resolve("uppaal-models/fischer.xml");
     const args = [BIN, "verify", model, "--set", "N=30", "-q", "E<> true", "-q", "A[] true", "--report", "r.html"];
-    const { status, stdout } = await signalled("SIGTERM", [...args, "--threads", "1"], (text) => text !== "", {
-      delay: 500,
-    });
+    const { status, stdout } = await signalled(
+      "SIGTERM",
+      [...args, "--threads", "1", "--no-symmetry"],
+      (text) => text !== "",
+      {
+        delay: 500,
+      },
+    );
     expect([status, stdout]).toEqual([3, expect.stringContaining("interrupted")]);
     expect(read("r.html")).toContain("A[] true");
   });
@@ -94,8 +100,9 @@ describe("a write that is cut short leaves the old file and no other", () => {
       import { TimeLimit } from "${sources}/time-limit.ts";
       function* slow() { for (const end = Date.now() + 20000; Date.now() < end; ) yield ""; }
       withInterrupt(async () => {
+        const output = new Output("signalled.txt", "the text");
         await new Promise((resolve) => setTimeout(resolve, 300));
-        await new Output("signalled.txt", "the text").tryToWrite(slow(), new TimeLimit());
+        await output.tryToWrite(slow(), new TimeLimit());
       });`;
     const [{ text }] = buildSync({
       stdin: { contents, resolveDir: folder },
@@ -120,7 +127,7 @@ it("the time limit ends the printing of a long text", async () => {
 });
 
 describe("the time limit bounds the loading of a model", () => {
-  it.each([
+  it.concurrent.each([
     ["verify", "-q", "E<> true"],
     ["check"],
     ["synthesize", "-o", "s.json"],
@@ -128,9 +135,12 @@ describe("the time limit bounds the loading of a model", () => {
     ["validate", "s.json"],
     ["replay", "t.json"],
     ["compare"],
-  ])("in %s", (command, ...args) => {
-    const { status, stdout, stderr } = run(BIN, [command, LARGE, ...args, "--time-limit", "0.01"]);
-    expect([status, stdout + stderr]).toEqual([3, expect.stringContaining("reached while large.xta was loaded")]);
+  ])("in %s", async (command, ...args) => {
+    const all = [BIN, command, LARGE, ...args, "--time-limit", "0.01"];
+    const { code, stdout, stderr } = await promisify(execFile)(process.execPath, all, { cwd: folder }).catch(
+      (end) => end,
+    );
+    expect([code, stdout + stderr]).toEqual([3, expect.stringContaining("reached while large.xta was loaded")]);
   });
 });
 

@@ -120,7 +120,19 @@ it("check passes a sound model without running it, and fails on a bad query", ()
 it("shares a long search among the threads asked for", () => {
   const model = resolve("uppaal-models/fischer.xml");
   const [size, stored] = sized([10, 260_998], [11, 837_949]);
-  const args = [BIN, "verify", model, "--set", `N=${size}`, "-q", "A[] true", "--threads", "3", "--json"];
+  const args = [
+    BIN,
+    "verify",
+    model,
+    "--set",
+    `N=${size}`,
+    "-q",
+    "A[] true",
+    "--threads",
+    "3",
+    "--no-symmetry",
+    "--json",
+  ];
   const result = JSON.parse(spawnSync(process.execPath, args, { encoding: "utf8" }).stdout);
   expect(result).toMatchObject({ verdict: "satisfied", stats: { stored, threads: 3 } });
 });

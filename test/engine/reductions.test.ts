@@ -143,7 +143,7 @@ it("the step cache changes no count, on random networks and on the bundled ones"
     expect(await outcomes[0], formula).toEqual(await outcomes[1]);
   };
   for (const features of [[], ["disjunctions", "copies", "priorities", "branches"], ["symmetry"]]) {
-    await forRandomModels(features, 20, async (model, formulas) => {
+    await forRandomModels(features, sized(10, 20), async (model, formulas) => {
       for (const formula of [...formulas, "A[] true"]) await expectSameSearch(model, formula);
       await expectSameSearch(model, "A[] true", { inactiveClocks: false, lowerUpperBounds: false });
     });

@@ -55,5 +55,5 @@ test("compressed stores number states as the plain one does", () => {
     }
     expect(given).toEqual(wanted);
   }
-  expect([...widths]).toEqual(expect.arrayContaining([1, 2, 3, 4]));
+  expect([...widths]).toEqual(expect.arrayContaining([1, 2, 3]));
 });

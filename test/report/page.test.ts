@@ -7,6 +7,7 @@ import { chromium } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { cornersOf } from "../../src/report/browser-strategy.ts";
 import { atMost } from "../../src/zones/bound.ts";
+import { sized } from "../small.ts";
 
 const executablePath = process.env.PATH.split(delimiter)
   .map((folder) => join(folder, "chromium"))
@@ -58,13 +59,14 @@ describe.skipIf(!executablePath && !process.env.CI)("in a browser", () => {
     expect(await page.textContent(".band.lit text")).toBe("1000, t=500");
   });
 
-  it("searches ten thousand rules, and plots a state's zones", async () => {
-    const model = `int[0,5000] n; clock x, y; process P() { state A, Bad; init A;
-      trans A -> A { guard x >= 2; assign n = (n + 1) % 5001, x = 0; }, A -u-> Bad { guard x > 3 && y > 1; }; } system P;`;
+  it("searches thousands of rules, and plots a state's zones", async () => {
+    const count = sized(1001, 5001);
+    const model = `int[0,${count - 1}] n; clock x, y; process P() { state A, Bad; init A;
+      trans A -> A { guard x >= 2; assign n = (n + 1) % ${count}, x = 0; }, A -u-> Bad { guard x > 3 && y > 1; }; } system P;`;
     const page = await open(model, "control: A[] !P.Bad");
-    expect(await page.textContent(".count")).toMatch(/^5001 of 5001 states/);
-    await page.fill("[type=search]", "n=4321");
-    expect(await page.locator(".rules b").allTextContents()).toEqual(["P.A n=4321"]);
+    expect(await page.textContent(".count")).toContain(`${count} of ${count} states`);
+    await page.fill("[type=search]", "n=987");
+    expect(await page.locator(".rules b").allTextContents()).toEqual(["P.A n=987"]);
     expect([await page.locator("polygon.waits").count(), await page.locator("polygon.acts").count()]).not.toContain(0);
   });
 

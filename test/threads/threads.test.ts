@@ -19,6 +19,12 @@ function eager(model, soloEffort = 0) {
 
 const bundled = (name, N, soloEffort) =>
   eager(loadModel(readFileSync(`uppaal-models/${name}.xml`), { constants: { N } }), soloEffort);
+/** With symmetry this search is short, and what it stores depends on when the reduction starts. */
+function wholeFischer(N, soloEffort) {
+  const model = bundled("fischer", N, soloEffort);
+  model.tuning.symmetry = false;
+  return model;
+}
 const allEnded = () => vi.waitFor(() => expect(workers.filter(({ threadId }) => threadId !== -1)).toEqual([]), 60_000);
 const COUNTERS = "int[0,200] a, b; process P() { state A; init A; trans A -> A { guard a < 200; assign a++; }";
 
@@ -41,10 +47,10 @@ for (const [title, queries] of [
 
 it.each(sized([3], [2, 3, 5]))("%i threads store the same states as one, whenever they join", async (threads) => {
   const [size, late] = sized([6, 4000], [7, 20_000]);
-  const plain = await bundled("fischer", size).verify("A[] true", { threads: 1 });
+  const plain = await wholeFischer(size).verify("A[] true", { threads: 1 });
   for (const soloEffort of [0, late]) {
     const before = workers.length;
-    const { verdict, stats } = await bundled("fischer", size, soloEffort).verify("A[] true", { threads });
+    const { verdict, stats } = await wholeFischer(size, soloEffort).verify("A[] true", { threads });
     expect([verdict, stats.stored, workers.length - before]).toEqual(["satisfied", plain.stats.stored, threads - 1]);
   }
   await allEnded();
@@ -91,7 +97,7 @@ it.each([
   ["juggler", 6, "control: A[] forall (b : ball_t) !Ball(b).Dropped"],
 ])("ends with an error if a thread dies while at work on %s", async (name, size, query) => {
   const onProgress = () => workers.at(-1).terminate();
-  const result = await bundled(name, size).verify(query, { threads: 2, onProgress });
+  const result = await bundled(name, size).verify(query, { threads: 2, onProgress, reductions: { symmetry: false } });
   expect(result).toMatchObject({ verdict: "error", reason: expect.stringMatching(/thread died/) });
 });
 
@@ -105,13 +111,13 @@ it.each([
     // A slow machine would otherwise get to this.
     worker.terminate = () => {};
   });
-  await bundled("fischer", size).verify("A[] true", { threads: 2, ...options });
+  await wholeFischer(size).verify("A[] true", { threads: 2, ...options });
   await allEnded();
   expect(exitCodes).toEqual([0]);
 });
 
 it("counts the memory of all threads against the limit, and ends them at a limit", async () => {
-  const result = await bundled("fischer", 13).verify("A[] true", { threads: 2, memoryLimit: 12 << 20 });
+  const result = await wholeFischer(13).verify("A[] true", { threads: 2, memoryLimit: 12 << 20 });
   expect(result).toMatchObject({ verdict: "unknown", reason: expect.stringMatching(/memory/) });
   await allEnded();
 });
@@ -128,10 +134,16 @@ it("starts no thread for a small search, and refuses a count that makes no sense
 });
 
 it("takes more threads when the zones outgrow their pools, unless their number was given", async () => {
-  const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N: 14 } });
-  model.tuning = { poolBytes: 6 << 20, soloEffort: 0, awaitsWorkers: true, stepCache: false, partialOrder: false };
+  const model = loadModel(readFileSync("bench/sensors.xta"), { constants: { N: sized(13, 14) } });
+  model.tuning = {
+    poolBytes: sized(3, 6) << 20,
+    soloEffort: 0,
+    awaitsWorkers: true,
+    stepCache: false,
+    partialOrder: false,
+  };
   expect(await model.verify("A[] true", { threads: 2 })).toMatchObject({ verdict: "unknown" });
   model.tuning.threads = 1;
-  expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** 14 } });
+  expect(await model.verify("A[] true")).toMatchObject({ verdict: "satisfied", stats: { stored: 2 ** sized(13, 14) } });
   await allEnded();
 });

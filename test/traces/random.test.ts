@@ -12,6 +12,7 @@ import { livenessQueries, reachabilityQueries } from "../oracle/random-queries.t
 import { independently } from "../oracle/regions.ts";
 import { RUNS, SEED } from "../properties/scale.ts";
 import { SMALL_POOL } from "../properties/ways.ts";
+import { sized } from "../small.ts";
 
 /** The engine replays each trace before it returns it, so a trace that is present has replayed. */
 async function forRandomTraces(features, queries, networks, check) {
@@ -58,7 +59,7 @@ it.each([[[]], [FEATURES]])("shortest and fastest traces are minimal, with the f
 
 it.each([[[]], [FEATURES]])("each liveness witness has a trace, with the features %j", async (features) => {
   const endings = new Set();
-  await forRandomTraces(features, livenessQueries, 7, async (_system, _query, traceOf) => {
+  await forRandomTraces(features, livenessQueries, sized(5, 7), async (_system, _query, traceOf) => {
     endings.add((await traceOf({ trace: "some", symbolicTrace: true }))?.ending.kind);
     const divergent = await traceOf({ trace: "some", ignoreZeno: true });
     if (divergent?.ending.kind === "loop")
