@@ -29,9 +29,9 @@ export function bareNode() {
 }
 
 /** `expected` is the verdict, if it is known. `peak: false` leaves out the preload, which costs a little start-up. */
-export function zonesmith(args, { expected, peak = true } = {}) {
+export function zonesmith(args, { expected, peak = true, bin = BIN } = {}) {
   return (limitSeconds) => {
-    const run = timed(process.execPath, [...(peak ? ["--require", PEAK] : []), BIN, ...args], limitSeconds);
+    const run = timed(process.execPath, [...(peak ? ["--require", PEAK] : []), bin, ...args], limitSeconds);
     const results = args.includes("--json") ? (run.stdout.match(/^\{.*$/gm) ?? []).map((line) => JSON.parse(line)) : [];
     const undecided = results.find(({ reason }) => reason !== undefined);
     if (undecided) throw new Error(`${undecided.verdict}: ${undecided.reason.split("\n")[0]}`);

@@ -248,13 +248,6 @@ describe("a clock with a negative rate", () => {
   });
 });
 
-it("remembers a guard whose first thousand selections are all too large to remember", async () => {
-  const model = `chan c[5000]; int n; bool isOpen(int i) { return i > 0; }
-    process S() { state A; init A; trans A -> A { sync c[n < 1200 ? 4500 : 1]!; assign n++; }; }
-    process R() { state A; init A; trans A -> A { select i : int[0,4999]; guard isOpen(i); sync c[i]?; }; } system S, R;`;
-  expect(await verdict(model, "E<> n == 1202")).toBe("satisfied");
-});
-
 describe("folding keeps", () => {
   it.each([
     ["+n", 1],

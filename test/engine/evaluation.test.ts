@@ -113,16 +113,6 @@ it("runs a template with hundreds of instances", async () => {
   expect(await verdict(model, `E<> P(${last}).C && seen[200] == -200 && seen[${last}] == -${last}`)).toBe("satisfied");
 });
 
-it("gives a remembered guard the same answers as a computed one", async () => {
-  const grid = (guard) => `int[0,60] a, b; int[0,9] other; bool fits(int step) { return (a * 7 + b + step) % 5 != 0; }
-    process P() { state A; init A; trans A -> A { select i : int[1,3]; guard a + i <= 60 && ${guard}; assign a += i; },
-      A -> A { guard b < 60 && (a + b) % 3 > 0; assign b++; }, A -> A { assign other = (other + 1) % 10; }; } system P;`;
-  const stored = async (guard) => (await verify(grid(guard), "A[] true")).stats.stored;
-  const inline = await stored("(a * 7 + b + i) % 5 != 0");
-  expect(inline).toBeGreaterThan(5000);
-  expect(await stored("fits(i)")).toBe(inline);
-});
-
 it("finds a deep witness by a probe, before the breadth-first search gets there", async () => {
   const model = `int[0,40] n[4]; process P() { state A; init A; trans A -> A { select i : int[0,3]; guard n[i] < 40; assign n[i]++; }; } system P;`;
   const query = "E<> forall (i : int[0,3]) n[i] == 40";

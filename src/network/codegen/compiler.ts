@@ -1,7 +1,5 @@
 import type { Pace } from "../../base/pace.ts";
 import type { Expression, Variable } from "../../language/checked.ts";
-import { mentions } from "../../language/walk.ts";
-import type { Effects } from "../analysis/effects.ts";
 import type { Layout } from "../analysis/layout.ts";
 import type { Localisation } from "../analysis/localisation.ts";
 import { declaredRange } from "../analysis/ranges.ts";
@@ -9,7 +7,6 @@ import { ALWAYS, type ClockFormula, NEVER, or } from "../clock-formula.ts";
 import type { Routine } from "./form.ts";
 import { Lowering } from "./lowering.ts";
 import type { Machine } from "./machine.ts";
-import { memoised } from "./memo.ts";
 import { type JavaScript, printField, printJavaScript } from "./print-javascript.ts";
 
 /** Evaluates on the machine's current state. `selection` numbers the values of an edge's select variables. */
@@ -42,14 +39,12 @@ export function selectedValues(select: readonly Variable[], selection: number): 
 export class Compiler {
   readonly layout: Layout;
   private readonly machine: Machine;
-  private readonly effects: Effects;
   private readonly pace: Pace;
   private readonly lowering: Lowering;
   private readonly callees = new Map<Routine, unknown>();
   private readonly shapes = new Map<string, { copies: number; factory?: Factory }>();
 
-  constructor(layout: Layout, machine: Machine, effects: Effects, localisation?: Localisation) {
-    this.effects = effects;
+  constructor(layout: Layout, machine: Machine, localisation?: Localisation) {
     this.layout = layout;
     this.machine = machine;
     let steps = 0;
@@ -61,12 +56,6 @@ export class Compiler {
 
   formula(expression: Expression, holds = true, select: readonly Variable[] = []): Compiled<ClockFormula> {
     return this.compile(this.lowering.formula(expression, holds, select));
-  }
-
-  guard(expression: Expression, select: readonly Variable[]): Compiled<ClockFormula> {
-    const guard = this.formula(expression, true, select);
-    if (!mentions(expression, "call") && !mentions(expression, "quantifier")) return guard;
-    return memoised(guard, this.machine.words, this.effects.runsOf(this.effects.of([expression]).reads));
   }
 
   value(expression: Expression): Compiled<number> {

@@ -57,7 +57,7 @@ export class CompiledEdge {
     this.compiler = compiler;
     this.selections = selectionCount(select);
     this.fixedGuard = guard ? narrow && fixedFormula(narrow, true, compiler.layout) : ALWAYS;
-    this.guard = narrow && !this.fixedGuard ? compiler.guard(narrow, select) : undefined;
+    this.guard = narrow && !this.fixedGuard ? compiler.formula(narrow, true, select) : undefined;
     this.fixedChannel = (sync && compiler.layout.fixedAddress(sync.channel)) ?? -1;
     this.channel = sync && this.fixedChannel < 0 ? compiler.address(sync.channel, select) : undefined;
     this.isChannelSafe = sync !== undefined && isAlwaysValid(sync.channel);

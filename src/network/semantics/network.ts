@@ -167,7 +167,7 @@ export class Network implements SyncSink {
     const effects = new Effects(model, this.layout, pace);
     this.effects = effects;
     refuseDependentBranches(model, this.layout, effects, pace);
-    this.compiler = new Compiler(this.layout, this.machine, effects, localisation);
+    this.compiler = new Compiler(this.layout, this.machine, localisation);
     this.automata = new Automata(model, this.compiler);
     this.delayCondition = new DelayCondition(model, this.automata, this.machine, this.locations, poll);
     this.priorities = hasPriorities(model) ? new Priorities(model, this.layout, reserve) : undefined;

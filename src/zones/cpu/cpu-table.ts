@@ -11,10 +11,6 @@ const PASSED = 1 << 28;
 const OVERTOOK = 1 << 29;
 const HANDLE = PASSED - 1;
 const COVERED = -1;
-// Simulation often finds nothing that inclusion missed. Once its credit is spent, it is tried only now and then.
-const CREDIT = 1024;
-const WORTH_OF_SIMULATION = 16;
-const SAMPLE = 64;
 
 /**
  * Each key heads a linked list of its live entries, newest first. A link is an entry's number plus one, or 0.
@@ -31,7 +27,6 @@ export class CpuTable implements ImmediateTable {
   private entryCount = 0;
   /** For the zone being inserted. */
   private newFlags = 0;
-  private credit = CREDIT;
   private readonly boundsOf: ((key: number) => Extrapolation) | undefined;
 
   constructor(pool: Pool, jobArguments: Arguments, boundsOf?: (key: number) => Extrapolation) {
@@ -121,11 +116,9 @@ export class CpuTable implements ImmediateTable {
     this.newFlags = 0;
     if (head < 0) return this.insertInBucket(-head, zone);
     let length = this.sift(key, zone, false);
-    if (length > 0 && boundsOf && (--this.credit >= 0 || this.credit % SAMPLE === 0)) {
-      const before = length;
+    if (length > 0 && boundsOf) {
       this.arguments.setExtrapolation(boundsOf(key), pool.shapeOf(zone));
       length = this.sift(key, zone, true);
-      if (length < before) this.credit = Math.min(CREDIT, Math.max(0, this.credit) + WORTH_OF_SIMULATION);
     }
     if (length === COVERED) return 0;
     heads.set(key, this.addEntry(pool.isStored(zone) ? zone : pool.kernels.keep(zone), heads.get(key)) + 1);
