@@ -9,8 +9,8 @@ export type Interrupt = Required<Pick<VerifyOptions, "signal" | "runSlice">>;
 export const INTERRUPTED = "interrupted";
 
 const WORK = Symbol.for("zonesmith.work");
-/** How long a run goes without the relay, if some of its work may be long and otherwise. */
-const RELAY_DELAY_MILLISECONDS = { long: 250, brief: 3000 };
+/** The relay costs 10 MB, so it is started only for work that may keep a listener waiting for longer than this. */
+const RELAY_DELAY_MILLISECONDS = 250;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** Only a script can be broken off, and it sees only globals; a context of its own would slow start-up. */
@@ -100,7 +100,9 @@ export function withCleanup(work: () => void, cleanup: () => void): void {
 
 function runSlice(slice: () => void): boolean {
   try {
+    const start = performance.now();
     breakable(slice, { isBrief: !slicesMayBeEndless });
+    if (performance.now() > start + RELAY_DELAY_MILLISECONDS) startRelay();
     return true;
   } catch (error) {
     if (error instanceof Stopped && error.message === INTERRUPTED) return false;
@@ -117,16 +119,14 @@ export async function withInterrupt<T>(work: (interrupt: Interrupt) => Promise<T
   // Once, so that a second Ctrl-C ends the process outright.
   process.once("SIGINT", abort);
   hearRelayedSignals(true);
-  const { long, brief } = RELAY_DELAY_MILLISECONDS;
-  const timers = [
-    setTimeout(() => (slicesMayBeEndless || writesFiles) && startRelay(), long),
-    setTimeout(startRelay, brief),
-  ];
-  for (const timer of timers) timer.unref();
+  const relaying = setTimeout(
+    () => (slicesMayBeEndless || writesFiles) && startRelay(),
+    RELAY_DELAY_MILLISECONDS,
+  ).unref();
   try {
     return await work({ signal: controller.signal, runSlice });
   } finally {
-    for (const timer of timers) clearTimeout(timer);
+    clearTimeout(relaying);
     process.off("SIGINT", abort);
     hearRelayedSignals(false);
     [controller, interruptedAt] = [undefined, Infinity];

@@ -14,7 +14,8 @@ import { survivesClosedOutput } from "./terminal.ts";
 function inlineLess(): void {
   const set = async (): Promise<void> =>
     (await import("node:v8")).setFlagsFromString("--max-inlined-bytecode-size-cumulative=300");
-  setTimeout(set, 80).unref();
+  // V8 refuses bytecode that was saved under other flags.
+  if (!process.env.ZONESMITH_SAVE_BYTECODE) setTimeout(set, 80).unref();
 }
 
 function messageOf(error: unknown): string {

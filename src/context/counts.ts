@@ -13,7 +13,7 @@ export class Counts {
   stored = 0;
   explored = 0;
   waiting = 0;
-  /** A measure of the work done that, unlike time, is the same in every run. A remembered step counts one. */
+  /** A measure of the work done that, unlike time, is the same in every run. A remembered successor counts one. */
   effort = 0;
   /** The largest dimension met so far. */
   dimension = 1;

@@ -70,7 +70,7 @@ export class StepCache {
     this.position = this.keyInUse.positionOf(change);
     const result = this.table.find(change.pattern, this.position);
     if (result === undefined) return undefined;
-    this.context.counts.effort++;
+    if (result !== EMPTY) this.context.counts.effort++;
     return result;
   }
 

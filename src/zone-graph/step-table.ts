@@ -11,7 +11,7 @@ const STEP = 3;
 
 /** A block is read from end to end at each miss. */
 const MOST_STEPS = 256;
-const MOST_WORDS = 1 << 21;
+const MOST_WORDS = 1 << 19;
 /** Enough for a new block and for one that moves. */
 const HEADROOM = 2 * (HEADER + 2 * STEP * MOST_STEPS);
 

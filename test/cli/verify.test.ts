@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
@@ -135,4 +135,14 @@ it("shares a long search among the threads asked for", () => {
   ];
   const result = JSON.parse(spawnSync(process.execPath, args, { encoding: "utf8" }).stdout);
   expect(result).toMatchObject({ verdict: "satisfied", stats: { stored, threads: 3 } });
+});
+
+it("starts from the bytecode that the build saved", () => {
+  const [program] = /zonesmith-\w+\.js/.exec(readFileSync(BIN, "utf8"));
+  const script = `
+    const { readFileSync } = require("node:fs");
+    const path = ${JSON.stringify(resolve("dist/bin", program))};
+    const cachedData = readFileSync([path, [process.platform, process.arch, process.versions.v8].join("-"), "cache"].join("."));
+    console.log(new (require("node:vm").Script)(readFileSync(path, "utf8"), { cachedData }).cachedDataRejected);`;
+  expect(spawnSync(process.execPath, ["-e", script], { encoding: "utf8" }).stdout).toMatch(/false/);
 });

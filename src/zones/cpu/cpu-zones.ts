@@ -29,7 +29,7 @@ export interface CpuZonesOptions {
 const LARGE_POOLS = 4;
 const LARGE_BYTES = 16 << 20;
 const SMALL_BYTES = 1 << 19;
-const LEAST_GARBAGE = 8 << 20;
+const LEAST_GARBAGE = 6 << 20;
 
 // A ticket is its own answer if that is a number. The others are negative.
 const FALSE = -1 as Ticket<boolean>;
@@ -270,7 +270,7 @@ export class CpuZones implements ImmediateZones {
     // A collection reads all that is live, so the next waits for growth in proportion, unless the pool is nearly full.
     const live = this.kernels.bytesStored();
     const room = this.maxBytes - this.kernels.bytesAllocated();
-    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 6, room / 2));
+    this.collectAt = live + Math.max(this.collectionStep, Math.min(this.bytes / 10, room / 2));
   }
 
   get bytes(): number {
