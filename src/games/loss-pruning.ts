@@ -3,6 +3,7 @@
  * Not following the other moves from there keeps a missed deadline from opening states that only lost plays reach.
  */
 import { paceOf } from "../base/pace.ts";
+import { unlessTooDeep } from "../base/stack.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { Edge, Expression, Objective, Process } from "../language/checked.ts";
 import { present } from "../language/walk.ts";
@@ -20,13 +21,7 @@ export function mayPruneLosses(
 ): boolean {
   // A counter strategy of a Büchi game goes by rounds, in which a fatal move need not come first.
   if (!context.settings.lossPruning || goesOn || (wantsStrategy && objective.kind === "buchi")) return false;
-  try {
-    return cannotFail(network, objective, context);
-  } catch (error) {
-    // The deepest code that a model may have can overflow the stack here.
-    if (error instanceof RangeError) return false;
-    throw error;
-  }
+  return unlessTooDeep(() => cannotFail(network, objective, context)) ?? false;
 }
 
 /** An invalid evaluation counts also in a play that the controller is bound to lose. */

@@ -1,4 +1,5 @@
 import { paceOf } from "../base/pace.ts";
+import { unlessTooDeep } from "../base/stack.ts";
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
@@ -24,8 +25,8 @@ function fidelityFor({ model, isLiveness }: SlicedQuery, context: QueryContext):
 export function sliceFor(query: SlicedQuery, context: QueryContext): Slice {
   const { model, observed } = query;
   const fidelity = fidelityFor(query, context);
-  if (!fidelity) return { model, processes: model.processes.length };
-  return sliceOf(model, observed, fidelity, paceOf(context.budget.poll));
+  const slice = fidelity && unlessTooDeep(() => sliceOf(model, observed, fidelity, paceOf(context.budget.poll)));
+  return slice ?? { model, processes: model.processes.length };
 }
 
 /** States multiply with processes, so a search of half of them is small beside the shared one. */
