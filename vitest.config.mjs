@@ -11,6 +11,14 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
+/** Most tests are too short to repay V8 for its usual optimising, or a collection for its other threads. */
+const SHORT_RUNS = [
+  "--no-turbo-inlining",
+  "--single-threaded-gc",
+  // Later releases of Node lack this one.
+  ...(process.versions.node.startsWith("20.") ? ["--interrupt-budget=1000000"] : []),
+];
+
 export default defineConfig({
   plugins: [await precompile()],
   test: {
@@ -19,8 +27,7 @@ export default defineConfig({
     exclude: ["test/package/**"],
     // A process that goes from file to file loads and optimises the engine only once.
     isolate: false,
-    // Most tests are too short to repay the optimiser for its usual inlining, or a collection for its other threads.
-    execArgv: ["--max-inlined-bytecode-size-cumulative=100", "--single-threaded-gc"],
+    execArgv: SHORT_RUNS,
     // By default Vitest leaves one core idle, which is half of a small machine.
     maxWorkers: "100%",
     sequence: { sequencer: LongestFirst },

@@ -72,7 +72,8 @@ export class CompiledSuccessors {
   offerTo(sink: EdgeSink, leaders: Uint8Array | undefined): boolean {
     if (this.statesUntilCompiling >= 0 && this.statesUntilCompiling-- === 0) this.compile();
     const { moves, timings, steps, target, move, detail } = this;
-    if (!moves) return false;
+    // Without the cache the network would fire each move a second time.
+    if (!moves || !steps.isInUse) return false;
     const { network } = this.graph;
     const { words } = moves;
     const end = moves.expand(network.words, 0, leaders);

@@ -8,15 +8,22 @@ import type { Change, StepKey } from "./step-key.ts";
 import { StepTable } from "./step-table.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
+/** A hit saves about what this many misses cost. */
+const WORTH_OF_HIT = 2;
+const CREDIT = 1 << 13;
+
 /**
  * The successors of stored zones. Networks of like processes take the same step from the same zone again and again, so
- * results are remembered.
+ * results are remembered. A search that only misses would take a third longer, so the cache then pauses, for longer each
+ * time.
  */
 export class StepCache {
   private collections = 0;
   private readonly table: StepTable;
   /** How many more states are expanded without the cache. */
-  private uncachedStates: number;
+  private pauseLeft: number;
+  private nextPause = CREDIT;
+  private credit = CREDIT;
   private zone: Stored = EMPTY;
   /** Of the change that was last looked up. */
   private position = NO_KEY;
@@ -31,16 +38,26 @@ export class StepCache {
     this.graph = graph;
     this.context = context;
     this.table = new StepTable(context.budget);
-    this.uncachedStates = context.settings.uncachedStates;
+    this.pauseLeft = context.settings.uncachedStates;
     this.key = context.settings.stepCache && context.isImmediate() ? graph.newStepKey() : undefined;
+  }
+
+  /** For the current source. */
+  get isInUse(): boolean {
+    return this.keyInUse !== undefined;
   }
 
   /** Takes a zone of the network's current state as the source. */
   enter(zone: Stored): void {
     if (this.collections !== this.context.zones.collections) this.forget();
-    if (this.uncachedStates > 0) this.uncachedStates--;
+    if (this.credit < 0) {
+      this.credit = CREDIT;
+      this.pauseLeft = this.nextPause;
+      this.nextPause *= 2;
+    }
+    if (this.pauseLeft > 0) this.pauseLeft--;
     this.zone = zone;
-    this.keyInUse = this.graph.allowsStepKey() && this.uncachedStates === 0 ? this.key : undefined;
+    this.keyInUse = this.graph.allowsStepKey() && this.pauseLeft === 0 ? this.key : undefined;
     this.hasSourceClocks = !this.keyInUse;
     if (!this.keyInUse) {
       this.graph.source.update();
@@ -70,6 +87,7 @@ export class StepCache {
     this.position = this.keyInUse.positionOf(change);
     const result = this.table.find(change.pattern, this.position);
     if (result === undefined) return undefined;
+    if (this.credit < 16 * CREDIT) this.credit += WORTH_OF_HIT;
     if (result !== EMPTY) this.context.counts.effort++;
     return result;
   }
@@ -100,6 +118,7 @@ export class StepCache {
     // There is a key only with immediate zones.
     const stored = (this.context.zones as ImmediateZones).store(result);
     this.table.add(pattern, this.position, stored);
+    this.credit--;
     return stored;
   }
 }

@@ -38,7 +38,7 @@ test.each(["fischer", "train-gate", "vikings"])(
     for (const uncachedStates of [0, 30]) {
       const tuning = { uncompiledStates: 0, uncachedStates };
       const { listed, explored } = await bothWays(bundled(name), "A[] true", { tuning, constants: { N: 4 } });
-      expect(listed).toBe(explored);
+      expect(listed).toBe(explored - Math.max(0, uncachedStates - 1));
     }
   },
 );

@@ -72,7 +72,7 @@ export function someWay(dice: Dice): Way {
     trace: dice.pick([undefined, undefined, undefined, undefined, "some", "shortest"] as const),
     reductions: Object.fromEntries(off.map((name) => [name, false])),
   };
-  // Either may start while the other is at work.
+  // Either may be ready before the other.
   const lateStarts = { uncachedStates: dice.pick([0, 0, 5]), uncompiledStates: dice.pick([0, 0, 3]) };
   return { options, tuning: dice.chance(70) ? { ...EAGER, ...lateStarts } : {} };
 }
