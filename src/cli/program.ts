@@ -7,6 +7,17 @@ import { ExitCode, UsageError } from "./exit.ts";
 import { describeSystemError } from "./files.ts";
 import { survivesClosedOutput } from "./terminal.ts";
 
+/**
+ * A search of under a second spends as long in V8's optimiser as in itself. With a third of the usual inlining it is 4 to
+ * 9% faster, and a long one takes about as long in less memory. A trivial run ends before this, as the module is dear.
+ */
+function inlineLess(): void {
+  const set = async (): Promise<void> =>
+    (await import("node:v8")).setFlagsFromString("--max-inlined-bytecode-size-cumulative=300");
+  // V8 refuses bytecode that was saved under other flags.
+  if (!process.env.ZONESMITH_SAVE_BYTECODE) setTimeout(set, 80).unref();
+}
+
 function messageOf(error: unknown): string {
   if (error instanceof ModelError || error instanceof Stopped) return error.message;
   if (error instanceof UsageError || error instanceof Fault || error instanceof StrategyError)
@@ -42,6 +53,7 @@ export async function runProgram(program: Command): Promise<void> {
     fail(error);
     process.exit();
   });
+  inlineLess();
   for (const command of [program, ...program.commands]) {
     command.exitOverride().showHelpAfterError("(--help lists the options)");
   }
