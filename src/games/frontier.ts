@@ -61,7 +61,8 @@ export class Frontier {
     this.stateOfEntry = new PagedInts(context.budget);
     this.innerZones = new PagedInts(context.budget);
     const { zoneMerging, mergingThreshold = WIDENING_THRESHOLD } = context.settings;
-    this.wideningThreshold = zoneMerging ? mergingThreshold : Infinity;
+    // Where zones decide which moves are listed, each state that a hull opens in vain is dear.
+    this.wideningThreshold = zoneMerging && !arena.needsScope ? mergingThreshold : Infinity;
     this.waiting = new WaitingList(this.passed, context);
   }
 
