@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
 import { precompile } from "./test/precompile.mjs";
@@ -28,8 +29,8 @@ export default defineConfig({
     // A process that goes from file to file loads and optimises the engine only once.
     isolate: false,
     execArgv: SHORT_RUNS,
-    // By default Vitest leaves one core idle, which is half of a small machine.
-    maxWorkers: "100%",
+    // In a short run much of the time is waiting for a signal or a limit, and one more process keeps the cores busy meanwhile.
+    maxWorkers: availableParallelism() + (Number(process.env.PROPERTY_RUNS ?? 1) > 1 ? 0 : 1),
     sequence: { sequencer: LongestFirst },
     // No test uses TLS, and reading these certificates can double the time that Node takes to start a command.
     env: { NODE_EXTRA_CA_CERTS: "" },

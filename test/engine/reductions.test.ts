@@ -155,10 +155,13 @@ it("the step cache changes no count, on random networks and on the bundled ones"
     );
 });
 
-it.each(["aluSubsumption", "committedPassing"])("%s keeps each verdict, and stores fewer states", async (name) => {
+it.each([
+  ["aluSubsumption", sized(50, 100)],
+  ["committedPassing", 100],
+])("%s keeps each verdict, and stores fewer states", async (name, count) => {
   const without = { reductions: { [name]: false } };
   const stored = [0, 0];
-  await forRandomModels(["disjunctions", "copies", "priorities", "branches"], 100, async (model, formulas) => {
+  await forRandomModels(["disjunctions", "copies", "priorities", "branches"], count, async (model, formulas) => {
     for (const formula of formulas)
       expect(await verdictOf(model, formula), formula).toBe(await verdictOf(model, formula, without));
     stored[0] += (await model.verify("A[] true")).stats.stored;
