@@ -27,7 +27,7 @@ export interface Settings {
   readonly uncachedStates: number;
   /** Whether a search looks for a stubborn set in every state, even while that does not pay. */
   readonly alwaysStubborn?: boolean;
-  /** How many it expands before it compiles its moves, if not the usual number. */
+  /** How many states it expands before it compiles its moves, if not the usual number. */
   readonly uncompiledStates?: number;
   /** How many moves it fires before it looks for a symmetry that is not declared, if not the usual number. */
   readonly movesBeforeSymmetry?: number;

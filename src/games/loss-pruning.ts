@@ -6,7 +6,7 @@ import { paceOf } from "../base/pace.ts";
 import { unlessTooDeep } from "../base/stack.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { Edge, Expression, Objective, Process } from "../language/checked.ts";
-import { present } from "../language/walk.ts";
+import { hasUpdateHooks, present } from "../language/walk.ts";
 import { Accesses } from "../network/analysis/accesses.ts";
 import { Validity } from "../network/analysis/validity.ts";
 import type { Network } from "../network/semantics/network.ts";
@@ -42,8 +42,7 @@ function cannotFail({ model, ranges }: Network, { safe, goal }: Objective, { bud
   const isValidProcess = ({ locations, edges }: Process): boolean =>
     locations.every(({ kind, invariant }) => kind !== "branch" && present(invariant).every(isValidTest)) &&
     edges.every(isValidEdge);
-  const hasHooks = model.beforeUpdate.length + model.afterUpdate.length > 0;
-  return !hasHooks && [safe, goal].every(isValidTest) && model.processes.every(isValidProcess);
+  return !hasUpdateHooks(model) && [safe, goal].every(isValidTest) && model.processes.every(isValidProcess);
 }
 
 /** One zone that holds all of `zone` in which the controller has not lost. */

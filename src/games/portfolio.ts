@@ -3,6 +3,7 @@ import type { QueryContext } from "../context/context.ts";
 import type { Settings } from "../context/settings.ts";
 import type { CheckedModel, Objective } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
+import { hasBranchPoints } from "../language/walk.ts";
 import { exactLocalisationOf, localisationsOf } from "../network/analysis/localisation.ts";
 import type { Zones } from "../zones/zones.ts";
 import type { GameAbstraction } from "./local-games.ts";
@@ -124,7 +125,7 @@ function* localisations(
 ): Iterable<GameAbstraction> {
   // Whoever keeps dead variables wants a strategy that names them all.
   if (!settings.deadVariables) return;
-  const hasBranches = model.processes.some(({ locations }) => locations.some(({ kind }) => kind === "branch"));
+  const hasBranches = hasBranchPoints(model);
   for (const localisation of localisationsOf(model, [safe, goal])) {
     if (localisation.hidden.size < LEAST_HIDDEN) return;
     yield { player: "controller", localisation };

@@ -179,3 +179,11 @@ export function conjunctsOf(expression: Expression): Expression[] {
 export function hasPriorities({ channelPriorities, processes }: CheckedModel): boolean {
   return channelPriorities.some(({ level }) => level !== 0) || processes.some(({ priority }) => priority !== 0);
 }
+
+export function hasBranchPoints({ processes }: CheckedModel): boolean {
+  return processes.some(({ locations }) => locations.some(({ kind }) => kind === "branch"));
+}
+
+export function hasUpdateHooks({ beforeUpdate, afterUpdate }: CheckedModel): boolean {
+  return beforeUpdate.length + afterUpdate.length > 0;
+}

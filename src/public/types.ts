@@ -86,7 +86,7 @@ export interface Reductions {
   readonly lowerUpperBounds?: boolean;
   /** In a breadth-first search, expand a zone at once if it is unconstrained or covers one already expanded. */
   readonly largeZonesFirst?: boolean;
-  /** In reachability without a trace, store one of the states that differ by a permutation of a scalar set. */
+  /** Store one of the states that differ by a permutation of interchangeable processes, declared or not. */
   readonly symmetry?: boolean;
   /** Unless a trace is wanted, join the zones of a crowded discrete state where their union is convex. */
   readonly zoneMerging?: boolean;

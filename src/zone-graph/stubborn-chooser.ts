@@ -12,10 +12,11 @@
 import { paceOf } from "../base/pace.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
 import { leafCount } from "../language/leaves.ts";
-import { hasPriorities, mentions } from "../language/walk.ts";
+import { hasBranchPoints, hasPriorities, hasUpdateHooks, mentions } from "../language/walk.ts";
 import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
 import { Fallibility } from "../network/analysis/fallibility.ts";
 import { Actions } from "../network/analysis/footprints.ts";
+import { hasUrgentClockGuard } from "../network/analysis/process-order.ts";
 import { makesProgress } from "../network/analysis/progress.ts";
 import { Timers } from "../network/analysis/timers.ts";
 import type { Move, Network } from "../network/semantics/network.ts";
@@ -48,18 +49,7 @@ function isDeadlockAlone(formula: Expression): boolean {
 
 /** These make any two moves depend on each other, or make an intermediate state unsupported. */
 function tiesAllMoves(model: CheckedModel): boolean {
-  return (
-    hasPriorities(model) ||
-    model.beforeUpdate.length + model.afterUpdate.length > 0 ||
-    model.processes.some(
-      ({ locations, edges }) =>
-        locations.some(({ kind }) => kind === "branch") ||
-        edges.some(
-          ({ guard, sync }) =>
-            guard?.type.kind === "constraint" && sync?.channel.type.kind === "channel" && sync.channel.type.urgent,
-        ),
-    )
-  );
+  return hasPriorities(model) || hasUpdateHooks(model) || hasBranchPoints(model) || hasUrgentClockGuard(model);
 }
 
 /** The processes that let no valuation of a zone delay until they move, or something that they read changes. */

@@ -1,4 +1,4 @@
-import type { Expression } from "../../language/checked.ts";
+import type { Edge, Expression } from "../../language/checked.ts";
 import { fieldOffset, measure, someLeaf } from "../../language/types.ts";
 import { originsOf } from "../../language/walk.ts";
 import type { Layout } from "./layout.ts";
@@ -10,6 +10,10 @@ export function mayBroadcast(channel: Expression): boolean {
   return (isChosen ? originsOf(channel) : [channel]).some(({ type }) =>
     someLeaf(type, (leaf) => leaf.kind === "channel" && leaf.broadcast),
   );
+}
+
+export function receivesBroadcast({ sync }: Edge): boolean {
+  return sync !== undefined && !sync.sends && mayBroadcast(sync.channel);
 }
 
 /** Gathers values by channel, without listing the elements of an array that a variable indexes. */

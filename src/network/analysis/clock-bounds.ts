@@ -6,7 +6,7 @@ import { atMost, below, MAX_CONSTANT } from "../../zones/bound.ts";
 import { NO_CONSTANT } from "../../zones/zones.ts";
 import { OPPOSITE } from "../clock-formula.ts";
 import { type Bits, overlap } from "./bits.ts";
-import { mayBroadcast } from "./channels.ts";
+import { receivesBroadcast } from "./channels.ts";
 import { ClockAssignments, type Copy } from "./clock-assignments.ts";
 import type { Effects } from "./effects.ts";
 import { Fallibility } from "./fallibility.ts";
@@ -215,9 +215,8 @@ export class ClockBounds {
   /** What each location itself compares: in its invariant, and in the guards of its edges. */
   private collectProcess({ locations, edges }: Process, polarity: Polarity): Bounds[] {
     // Where its guard fails, the receiver of a broadcast stays out, and the transition happens without it.
-    const mayAbstain = ({ sync }: Edge): boolean => sync !== undefined && !sync.sends && mayBroadcast(sync.channel);
     // If it receives only after a branch point, that guard is on the edge before.
-    const beforeReceiving = new Set(edges.filter(mayAbstain).map(({ source }) => source));
+    const beforeReceiving = new Set(edges.filter(receivesBroadcast).map(({ source }) => source));
     const bounds = locations.map(({ invariant }) => {
       const own: Bounds = new Map();
       if (invariant) this.collect(invariant, polarity, own);
@@ -225,7 +224,7 @@ export class ClockBounds {
     });
     for (const edge of edges) {
       const { guard, source, target } = edge;
-      const decides = mayAbstain(edge) || (locations[target].kind === "branch" && beforeReceiving.has(target));
+      const decides = receivesBroadcast(edge) || (locations[target].kind === "branch" && beforeReceiving.has(target));
       if (guard) this.collect(guard, decides ? "both" : polarity, bounds[source]);
     }
     return bounds;

@@ -1,5 +1,4 @@
 import type { Expression, ModelFunction, Statement, Type, Variable } from "../../language/checked.ts";
-import { holdsClock } from "../../language/leaves.ts";
 import { isCompound, isData, measure, sameShape, someLeaf } from "../../language/types.ts";
 import { operandsOf, partsOf } from "../../language/walk.ts";
 import { OPPOSITE } from "../clock-formula.ts";
@@ -9,6 +8,7 @@ import { isDiscrete, type Layout } from "./layout.ts";
 import { clip, declaredRange, type Interval, type Ranges } from "./ranges.ts";
 import { fix, leaf, NUMBER, newShape, type Shape, type Sort, unify } from "./sorts.ts";
 import type { Draft, TermDrafts } from "./term-drafts.ts";
+import { startsLate } from "./timers.ts";
 
 /** A term, with the sorts of its value. */
 export interface Sorted {
@@ -289,8 +289,9 @@ export class CodeTerms {
     if (isConstant) return sorted;
     this.variables.set(variable, sorted);
     // Only clocks that start at 0 are `Timers`, by which stubborn sets tell progress. Symmetric edges must make the same.
-    const startsLate = holdsClock(type) && initial.some((value) => value !== 0);
-    this.declarations.push(drafts.sequence(`${storage} ${isWritten} ${startsLate}`, [sorted.draft, ...declared]));
+    this.declarations.push(
+      drafts.sequence(`${storage} ${isWritten} ${startsLate(variable)}`, [sorted.draft, ...declared]),
+    );
     return sorted;
   }
 

@@ -2,7 +2,7 @@ import type { Pace } from "../../base/pace.ts";
 import type { Edge, Expression, Location, Process } from "../../language/checked.ts";
 import { conjunctsOf } from "../../language/walk.ts";
 import type { Accesses, Part } from "./accesses.ts";
-import { mayBroadcast } from "./channels.ts";
+import { receivesBroadcast } from "./channels.ts";
 import type { Ranges } from "./ranges.ts";
 import type { Timers } from "./timers.ts";
 
@@ -14,10 +14,6 @@ interface Deadline {
 
 /** A round may rule out just one location, so a long chain that ends in a timelock is given up. */
 const MOST_ROUNDS = 32;
-
-export function receivesBroadcast({ sync }: Edge): boolean {
-  return sync !== undefined && !sync.sends && mayBroadcast(sync.channel);
-}
 
 function isFree({ kind, invariant }: Location): boolean {
   return kind === "normal" && !invariant;

@@ -2,7 +2,7 @@
 import type { CheckedModel, Expression, Process } from "../../language/checked.ts";
 import { conjunctsOf, operandsOf, present } from "../../language/walk.ts";
 import { NO_BITS, overlap, union } from "./bits.ts";
-import { mayBroadcast } from "./channels.ts";
+import { receivesBroadcast } from "./channels.ts";
 import type { Effects } from "./effects.ts";
 import type { Fallibility } from "./fallibility.ts";
 import type { Ranges } from "./ranges.ts";
@@ -11,7 +11,7 @@ import type { Ranges } from "./ranges.ts";
 function receiversCommute(processes: readonly Process[], effects: Effects): boolean {
   let [read, changed] = [NO_BITS, NO_BITS];
   return processes.every(({ edges, locations }) => {
-    const listens = edges.filter(({ sync }) => sync && !sync.sends && mayBroadcast(sync.channel));
+    const listens = edges.filter(receivesBroadcast);
     if (listens.length === 0) return true;
     const isBranch = (location: number): boolean => locations[location].kind === "branch";
     const chained = edges.filter(({ source, target }) => isBranch(source) || isBranch(target));

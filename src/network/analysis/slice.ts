@@ -8,9 +8,19 @@
 import type { Pace } from "../../base/pace.ts";
 import type { CheckedModel, Edge, Expression, Location, Process } from "../../language/checked.ts";
 import { BOOL } from "../../language/types.ts";
-import { conjunctsOf, hasPriorities, mentions, originsOf, present, walk } from "../../language/walk.ts";
+import {
+  conjunctsOf,
+  hasBranchPoints,
+  hasPriorities,
+  hasUpdateHooks,
+  mentions,
+  originsOf,
+  present,
+  walk,
+} from "../../language/walk.ts";
 import { type Access, Accesses, ByPart, type Part } from "./accesses.ts";
-import { canIdle, Nonblocking, receivesBroadcast } from "./nonblocking.ts";
+import { receivesBroadcast } from "./channels.ts";
+import { canIdle, Nonblocking } from "./nonblocking.ts";
 import { Ranges } from "./ranges.ts";
 import { statisticalIncrements } from "./statistics.ts";
 import { Timers } from "./timers.ts";
@@ -49,9 +59,9 @@ const MANY = -1;
 export function sliceOf(model: CheckedModel, observed: readonly Expression[], fidelity: Fidelity, pace: Pace): Slice {
   const whole = { model, processes: model.processes.length };
   // A query that observes nothing can only be meant to explore the model.
-  if (!observed.some(readsState) || model.beforeUpdate.length + model.afterUpdate.length > 0) return whole;
-  const hasBranches = model.processes.some(({ locations }) => locations.some(({ kind }) => kind === "branch"));
-  const needsMoves = hasBranches || hasPriorities(model) || observed.some((each) => mentions(each, "deadlock"));
+  if (!observed.some(readsState) || hasUpdateHooks(model)) return whole;
+  const needsMoves =
+    hasBranchPoints(model) || hasPriorities(model) || observed.some((each) => mentions(each, "deadlock"));
   const cone = new Cone(model, pace);
   cone.observe(observed);
   cone.close(needsMoves ? "moves" : fidelity);

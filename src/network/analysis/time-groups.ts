@@ -1,6 +1,6 @@
 import type { Pace } from "../../base/pace.ts";
 import type { CheckedModel, Edge, Process } from "../../language/checked.ts";
-import { hasPriorities, mentions, present } from "../../language/walk.ts";
+import { hasPriorities, hasUpdateHooks, mentions, present } from "../../language/walk.ts";
 import { type Bits, difference, intersection, NO_BITS, overlap, union } from "./bits.ts";
 import { departuresOf } from "./branch-points.ts";
 import { ByChannel, mayBroadcast } from "./channels.ts";
@@ -63,7 +63,7 @@ function isUrgent({ sync }: Edge): boolean {
 
 /** Whether anything but the groups ties the processes together. */
 function needsGlobalTime(model: CheckedModel): boolean {
-  const { processes, beforeUpdate, afterUpdate } = model;
+  const { processes } = model;
   const hasRate = ({ locations }: Process): boolean =>
     locations.some(({ invariant }) => invariant && mentions(invariant, "rate"));
   const isUrgentByClock = (process: Process): boolean =>
@@ -73,7 +73,7 @@ function needsGlobalTime(model: CheckedModel): boolean {
     );
   return (
     hasPriorities(model) ||
-    beforeUpdate.length + afterUpdate.length > 0 ||
+    hasUpdateHooks(model) ||
     processes.some((process) => hasRate(process) || isUrgentByClock(process))
   );
 }

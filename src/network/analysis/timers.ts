@@ -20,8 +20,7 @@ export class Timers {
         this.hasIrregularReference ||= root.storage === "reference";
       }
     };
-    for (const variable of model.variables)
-      if (holdsClock(variable.type) && variable.initial.some((value) => value !== 0)) this.irregular.add(variable);
+    for (const variable of model.variables) if (startsLate(variable)) this.irregular.add(variable);
     walk(expressionsOfModel(model), {
       expression: (expression) => {
         pace();
@@ -54,6 +53,11 @@ export class Timers {
   constraintsIn(formula: Expression | undefined): ClockConstraint[] {
     return formula ? conjunctsOf(formula).filter((conjunct) => this.constrainsTimer(conjunct)) : [];
   }
+}
+
+/** Whether it holds a clock and does not start at 0. */
+export function startsLate({ type, initial }: Variable): boolean {
+  return holdsClock(type) && initial.some((value) => value !== 0);
 }
 
 function isHybrid({ type }: Expression): boolean {

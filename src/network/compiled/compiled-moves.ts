@@ -4,7 +4,7 @@ import { copyWords } from "../../base/words.ts";
 import type { CheckedModel, Edge } from "../../language/checked.ts";
 import { BUILTINS } from "../../language/evaluation/arithmetic.ts";
 import { Fault } from "../../language/faults.ts";
-import { hasPriorities } from "../../language/walk.ts";
+import { hasBranchPoints, hasPriorities } from "../../language/walk.ts";
 import { type ClockFormula, or } from "../clock-formula.ts";
 import { selectionCount } from "../codegen/compiler.ts";
 import { FIELDS, Machine } from "../codegen/machine.ts";
@@ -65,9 +65,8 @@ export function canBeCompiled(model: CheckedModel): boolean {
   return (
     model.processes.length <= MOST_PROCESSES &&
     !hasPriorities(model) &&
-    model.processes.every(
-      ({ locations, edges }) => locations.every(({ kind }) => kind !== "branch") && edges.every(fits),
-    )
+    !hasBranchPoints(model) &&
+    model.processes.every(({ edges }) => edges.every(fits))
   );
 }
 

@@ -2,7 +2,7 @@ import { paceOf } from "../../base/pace.ts";
 import { copyWords } from "../../base/words.ts";
 import type { CheckedModel, Edge, Expression } from "../../language/checked.ts";
 import { asFault, Fault } from "../../language/faults.ts";
-import { hasPriorities } from "../../language/walk.ts";
+import { hasBranchPoints, hasPriorities } from "../../language/walk.ts";
 import { NO_CONSTANT } from "../../zones/zones.ts";
 import { refuseDependentBranches } from "../analysis/branch-points.ts";
 import { ClockBounds, type VisibleExpression } from "../analysis/clock-bounds.ts";
@@ -72,12 +72,7 @@ function multipliesPieces(model: CheckedModel): boolean {
   const multiplies = ({ guard, sync }: Edge): boolean =>
     guard?.type.kind === "constraint" &&
     ((sync?.channel.type.kind === "channel" && sync.channel.type.broadcast) || isWide(guard, true));
-  return (
-    hasPriorities(model) ||
-    model.processes.some(
-      ({ locations, edges }) => locations.some(({ kind }) => kind === "branch") || edges.some(multiplies),
-    )
-  );
+  return hasPriorities(model) || hasBranchPoints(model) || model.processes.some(({ edges }) => edges.some(multiplies));
 }
 
 /** The successor function, which search, games, replay and simulation share. It is in one discrete state at a time. */
