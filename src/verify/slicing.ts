@@ -1,5 +1,4 @@
 import { paceOf } from "../base/pace.ts";
-import { unlessTooDeep } from "../base/stack.ts";
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
@@ -25,7 +24,7 @@ function fidelityFor({ model, isLiveness }: SlicedQuery, context: QueryContext):
 export function sliceFor(query: SlicedQuery, context: QueryContext): Slice {
   const { model, observed } = query;
   const fidelity = fidelityFor(query, context);
-  const slice = fidelity && unlessTooDeep(() => sliceOf(model, observed, fidelity, paceOf(context.budget.poll)));
+  const slice = fidelity && sliceOf(model, observed, fidelity, paceOf(context.budget.poll));
   return slice ?? { model, processes: model.processes.length };
 }
 

@@ -11,12 +11,16 @@ const BODIES = {
   loops: (call) => `${"for (i : int[0,0]) ".repeat(DEPTH)} return ${call}; return 0;`,
 };
 
+function tenFunctions(shape) {
+  const functions = Array.from({ length: 10 }, (_, at) => `int f${at + 1}(int v) { ${BODIES[shape](`f${at}(v)`)} }`);
+  return `int f0(int v) { return v; } ${functions.join("\n")}`;
+}
+
 test.each(sized(["calls"], Object.keys(BODIES)))(
   "every reduction copes with ten functions of nested %s",
   async (shape) => {
-    const functions = Array.from({ length: 10 }, (_, at) => `int f${at + 1}(int v) { ${BODIES[shape](`f${at}(v)`)} }`);
     const model = loadModel(`
-    int a[2], z; int[0,4] d = 4; int f0(int v) { return v; } ${functions.join("\n")}
+    int a[2], z; int[0,4] d = 4; ${tenFunctions(shape)}
     process J(const int[0,2] id) {
       clock x; state I, U, W { x <= d + f10(z) }, Late; urgent U; init I;
       trans I -> U { guard f10(z) == 0; assign x = 0, z = f10(z); }, U -> W { }, W -> I { guard x >= 2; },
@@ -29,3 +33,14 @@ test.each(sized(["calls"], Object.keys(BODIES)))(
       expect(await model.verify(query, { threads: 1 }), query).toMatchObject({ verdict: "satisfied" });
   },
 );
+
+test("bounds that share a search cope with nested calls beside a stopwatch", async () => {
+  const model = loadModel(`
+    int z; int[0,4] d; ${tenFunctions("calls")}
+    process P() {
+      clock x; state I { x <= 1 }, Paused { x' == 0 }, Done; init I;
+      trans I -> Paused { guard f10(z) == 0; assign z = f10(z), d = 3; }, Paused -> Done { guard x >= 1; };
+    }
+    system P;`);
+  expect(await model.verify("sup: d", { upcoming: ["sup: z"] })).toMatchObject({ verdict: "maybe-satisfied" });
+});

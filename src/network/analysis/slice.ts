@@ -6,6 +6,7 @@
  * get out of the way, so each run of the slice is the projection of a run of the model.
  */
 import type { Pace } from "../../base/pace.ts";
+import { unlessTooDeep } from "../../base/stack.ts";
 import type { CheckedModel, Edge, Expression, Location, Process } from "../../language/checked.ts";
 import { BOOL } from "../../language/types.ts";
 import {
@@ -55,18 +56,27 @@ interface UpdateNode {
 /** Stands for several processes. */
 const MANY = -1;
 
-/** The model itself if nothing can be dropped. */
+/** The model itself if nothing can be dropped, or if it nests too deeply to tell. */
 export function sliceOf(model: CheckedModel, observed: readonly Expression[], fidelity: Fidelity, pace: Pace): Slice {
-  const whole = { model, processes: model.processes.length };
+  const slice = unlessTooDeep(() => properSliceOf(model, observed, fidelity, pace));
+  return slice ?? { model, processes: model.processes.length };
+}
+
+function properSliceOf(
+  model: CheckedModel,
+  observed: readonly Expression[],
+  fidelity: Fidelity,
+  pace: Pace,
+): Slice | undefined {
   // A query that observes nothing can only be meant to explore the model.
-  if (!observed.some(readsState) || hasUpdateHooks(model)) return whole;
+  if (!observed.some(readsState) || hasUpdateHooks(model)) return undefined;
   const needsMoves =
     hasBranchPoints(model) || hasPriorities(model) || observed.some((each) => mentions(each, "deadlock"));
   const cone = new Cone(model, pace);
   cone.observe(observed);
   cone.close(needsMoves ? "moves" : fidelity);
   const slice = cone.slice({ kind: "literal", value: 0, type: BOOL, span: observed[0].span });
-  return slice && !overlooksMore(slice.model, model, pace) ? slice : whole;
+  return slice && !overlooksMore(slice.model, model, pace) ? slice : undefined;
 }
 
 /** Of two slices, one within the other, the one with fewer invariants, edges and updates is the smaller. */
