@@ -20,10 +20,6 @@ export class TextFile {
     return low + 1;
   }
 
-  offsetOf(line: number, column: number): number {
-    return Math.min((this.lineStarts[line - 1] ?? Infinity) + column - 1, this.whole.text.length);
-  }
-
   span(start: number, end = start): Span {
     return { source: this.whole, start, end };
   }

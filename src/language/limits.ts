@@ -1,7 +1,7 @@
 /** Sizes past which an input is refused, so that no file exhausts the stack or the memory. */
 export const LIMITS = {
   fileBytes: 32 * 1024 * 1024,
-  /** Of expressions, statements, types and initialisers. A run of `&&` or of `||` counts as one level. */
+  /** Of XML elements, expressions, statements, types and initialisers. A run of `&&` or of `||` counts as one level. */
   nesting: 500,
   callDepth: 200,
   /** Of the statements and expressions of a function, together with those of the functions that it calls. */
