@@ -20,8 +20,8 @@ const OUTPUT = {
   dynamicImportInCjs: false,
   externalLiveBindings: false,
   comments: { legal: true, annotation: false, jsdoc: false },
-  // Names stay, for profiles and stack traces.
-  minify: { compress: false, mangle: false },
+  // Functions and classes keep their names, for profiles and stack traces.
+  minify: { compress: false, mangle: { toplevel: false, keepNames: true } },
 };
 
 /** Node reads Latin-1 several times faster than UTF-8. */

@@ -54,6 +54,8 @@ export async function runProgram(program: Command): Promise<void> {
     fail(error);
     process.exit();
   });
+  // Otherwise Node frees its heap piece by piece, which takes a twentieth of a short run.
+  process.once("beforeExit", () => process.exit());
   inlineLess();
   for (const command of [program, ...program.commands]) {
     command.exitOverride().showHelpAfterError("(--help lists the options)");
