@@ -1,12 +1,16 @@
-import { resultOf, type Task } from "../base/task.ts";
+import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
 import { readsState } from "../network/analysis/slice.ts";
 import type { Answer, Condition } from "./answer.ts";
-import type { LocalisedSearch } from "./localisation.ts";
+import { LocalisedSearch } from "./localisation.ts";
 
-/** The effort of the search before localisation joins in, which then gets as much, and this share of all that follows. */
-const SHARING = { first: 1 << 15, share: 1 / 16 };
+/**
+ * Localisation joins in once the search has taken about as long as setting up another would, and in the end gets this
+ * share of the effort. An attempt that succeeds mostly does so at once, so at first it gets as much as the search.
+ */
+const SHARING = { first: 1 << 10, share: 1 / 16 };
+const EFFORT_SHARED_EQUALLY = 1 << 14;
 /** Beyond so many states it is held to its share of those too: an abstraction that is not far smaller does not pay. */
 const FIRST_STATES = 1 << 10;
 
@@ -34,9 +38,9 @@ export function* withLocalisation(
       work += Math.max(counts.effort - counted, 0);
       counted = counts.effort;
       if (work <= first) continue;
-      localised ??= new (yield* resultOf(import("./localisation.ts"))).LocalisedSearch(model, goal, context);
+      localised ??= new LocalisedSearch(model, goal, context);
       yield* localised.advance({
-        effort: first + share * (work - first),
+        effort: Math.min(work, EFFORT_SHARED_EQUALLY) + share * work,
         explored: Math.max(FIRST_STATES, share * (counts.explored - exploredBefore)),
       });
     }

@@ -21,8 +21,8 @@ import type { Answer, Condition, Witness } from "./answer.ts";
 import { checkSlicedReachability } from "./shared-reachability.ts";
 
 /** The effort of setting up a search: a part for any model, and one for each of its edges and expressions. */
-const EFFORT_OF_ROUND = 1 << 12;
-const EFFORT_OF_NODE = 8;
+const EFFORT_OF_ROUND = 1 << 9;
+const EFFORT_OF_NODE = 2;
 /** A state that no run reaches may have an endless loop, or countless ways to receive a broadcast. */
 const POLLS_IN_A_STEP = 1 << 10;
 const SHARE_OF_MEMORY = 1 / 16;
