@@ -1,26 +1,42 @@
-// The fields of a run of bits.
-const WORD = 0;
-const SHIFT = 1;
-const MASK = 2;
-const PACKED_WORD = 3;
-const PACKED_SHIFT = 4;
-const FIELDS = 5;
+/** Consecutive bits of a word, and where they go in a packed state. */
+interface Run {
+  readonly word: number;
+  readonly shift: number;
+  readonly mask: number;
+  readonly packedWord: number;
+  readonly packedShift: number;
+}
+
+type Transfer = (from: Int32Array, offset: number, to: Int32Array, start: number) => void;
+
+/** Sets each word to its expression over `from`, whose words count from `at`. */
+function compile(expressions: readonly string[]): Transfer {
+  const body = expressions.map((expression, word) => `to[start+${word}]=${expression}`).join(";");
+  return new Function("from", "at", "to", "start", body) as Transfer;
+}
 
 /**
  * Writes a state as those of its bits that may differ from a reference state. More bits can be added, and what has been
- * packed before keeps its meaning.
+ * packed before keeps its meaning. Each state passes through here, so the code is generated for the bits.
  */
 export class BitPacking {
   /** How many bits of a packed state are in use. */
   bits = 0;
   /** By word: the bits that are packed. */
   readonly varying: Int32Array;
-  readonly reference: Int32Array;
-  private runs = new Int32Array(0);
+  /** No bit of the state may be missing. */
+  pack: Transfer = () => {};
+  unpack: Transfer = () => {};
+  private readonly runs: Run[] = [];
 
-  constructor(reference: Int32Array) {
-    this.reference = reference;
+  /** A packed state has `width` words. */
+  constructor(
+    readonly reference: Int32Array,
+    readonly width: number,
+    varying: Int32Array,
+  ) {
     this.varying = new Int32Array(reference.length);
+    this.add(varying);
   }
 
   /** The bits in which a state differs from the reference, among those that are not packed. Undefined if none does. */
@@ -32,9 +48,8 @@ export class BitPacking {
     return any === 0 ? undefined : reference.map((bits, word) => (words[offset + word] ^ bits) & ~varying[word]);
   }
 
-  /** The bits must be new. */
+  /** The bits must be new, and fit. */
   add(masks: Int32Array): void {
-    const runs = [...this.runs];
     masks.forEach((bits, word) => {
       this.varying[word] |= bits;
       for (let rest = bits; rest !== 0; ) {
@@ -42,32 +57,23 @@ export class BitPacking {
         const ones = rest >>> shift === 2 ** 32 - 1 ? 32 : lowestBit(~(rest >>> shift));
         const length = Math.min(ones, 32 - (this.bits & 31));
         const mask = -1 >>> (32 - length);
-        runs.push(word, shift, mask, this.bits >> 5, this.bits & 31);
+        this.runs.push({ word, shift, mask, packedWord: this.bits >> 5, packedShift: this.bits & 31 });
         this.bits += length;
         rest &= ~(mask << shift);
       }
     });
-    this.runs = Int32Array.from(runs);
+    this.generate();
   }
 
-  /** No bit of the state may be missing. */
-  pack(words: Int32Array, offset: number, packed: Int32Array, start: number, width: number): void {
-    const { runs, reference } = this;
-    for (let word = 0; word < width; word++) packed[start + word] = 0;
-    for (let at = 0; at < runs.length; at += FIELDS) {
-      const word = runs[at + WORD];
-      const field = ((words[offset + word] ^ reference[word]) >> runs[at + SHIFT]) & runs[at + MASK];
-      packed[start + runs[at + PACKED_WORD]] |= field << runs[at + PACKED_SHIFT];
+  private generate(): void {
+    const { reference } = this;
+    const packed = new Array<string>(this.width).fill("0");
+    const whole = Array.from(reference, String);
+    for (const { word, shift, mask, packedWord, packedShift } of this.runs) {
+      packed[packedWord] += `|((from[at+${word}]^${reference[word]})>>${shift}&${mask})<<${packedShift}`;
+      whole[word] += `^(from[at+${packedWord}]>>${packedShift}&${mask})<<${shift}`;
     }
-  }
-
-  unpack(packed: Int32Array, start: number, words: Int32Array): void {
-    const { runs, reference } = this;
-    for (let word = 0; word < reference.length; word++) words[word] = reference[word];
-    for (let at = 0; at < runs.length; at += FIELDS) {
-      const field = (packed[start + runs[at + PACKED_WORD]] >> runs[at + PACKED_SHIFT]) & runs[at + MASK];
-      words[runs[at + WORD]] ^= field << runs[at + SHIFT];
-    }
+    [this.pack, this.unpack] = [compile(packed), compile(whole)];
   }
 }
 

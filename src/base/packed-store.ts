@@ -68,7 +68,7 @@ export class PackedStore {
     if (!packing) return this.store.find(words, offset);
     if (packing.missing(words, offset)) return undefined;
     const packed = new Int32Array(this.store.width);
-    packing.pack(words, offset, packed, 0, packed.length);
+    packing.pack(words, offset, packed, 0);
     return this.store.find(packed, 0);
   }
 
@@ -96,7 +96,7 @@ export class PackedStore {
       this.copies.set(reader, copy);
     }
     const { words, offset } = this.store.locate(state, this.place);
-    packing.unpack(words, offset, copy);
+    packing.unpack(words, offset, copy, 0);
     return copy;
   }
 
@@ -111,7 +111,7 @@ export class PackedStore {
     const { width } = this.store;
     if (!packing) return words;
     if (this.batch.length < count * width) this.batch = new Int32Array(2 * count * width);
-    for (let at = 0; at < count; at++) packing.pack(words, offset + at * this.width, this.batch, at * width, width);
+    for (let at = 0; at < count; at++) packing.pack(words, offset + at * this.width, this.batch, at * width);
     return this.batch;
   }
 
@@ -141,9 +141,8 @@ export class PackedStore {
   /** Moves the states, in order, to a store with room for these bits. */
   private repack(reference: Int32Array, varying: Int32Array): void {
     const width = Math.max(1, Math.ceil((GROWTH * bitCount(varying)) / 32));
-    const packing = width <= LARGEST_SHARE * this.width ? new BitPacking(reference) : undefined;
+    const packing = width <= LARGEST_SHARE * this.width ? new BitPacking(reference, width, varying) : undefined;
     if (!packing && !this.packing) return;
-    packing?.add(varying);
     const account = { bytes: 0 };
     const store = this.newStore(packing ? width : this.width, account);
     const packed = new Int32Array(width);
@@ -151,7 +150,7 @@ export class PackedStore {
     for (let state = 0; state < this.size; state++) {
       if (state % STATES_BETWEEN_POLLS === 0) this.budget.poll();
       const { words, offset } = this.locate(state as StateId, whole);
-      packing?.pack(words, offset, packed, 0, width);
+      packing?.pack(words, offset, packed, 0);
       store.intern(packing ? packed : words, packing ? 0 : offset);
     }
     this.budget.reserve(-this.account.bytes);

@@ -9,6 +9,7 @@ const WORDS_PER_PAGE = 1 << 15;
 const SMALL_TABLE = 1 << 19;
 const MOST_SLOTS = 2 ** 31;
 const LEAST_IN_LANES = 16;
+const REHASHED_TOGETHER = 128;
 
 /** Four chains of multiplications that do not wait for each other. The count is a multiple of four. */
 function hashInLanes(words: Int32Array, offset: number, count: number): number {
@@ -66,10 +67,8 @@ export class StateStore {
     const { slots, width } = this;
     const mask = (slots.length - 1) | 0;
     let read = 0;
-    for (let at = 0; at < count; at++) {
-      hashes[at] = hashWords(words, at * width, width);
-      read |= slots[hashes[at] & mask];
-    }
+    for (let at = 0; at < count; at++) hashes[at] = hashWords(words, at * width, width);
+    for (let at = 0; at < count; at++) read |= slots[hashes[at] & mask];
     for (let at = 0; at < count && this.size > 0; at++) {
       const held = slots[hashes[at] & mask];
       const state = ((held ^ hashes[at]) & ~mask) === 0 ? Math.max(0, (held & mask) - 1) : 0;
@@ -150,11 +149,18 @@ export class StateStore {
     this.budget.reserve((factor - 1) * this.slots.byteLength);
     const slots = new Int32Array(factor * this.slots.length);
     const mask = (slots.length - 1) | 0;
-    for (let state = 0; state < this.size; state++) {
-      const hash = hashWords(this.pages[state >>> this.pageBits], this.offsetOf(state), this.width);
-      let slot = hash & mask;
-      while (slots[slot] !== 0) slot = (slot + 1) & mask;
-      slots[slot] = (hash & ~mask) | (state + 1);
+    const hashes = new Int32Array(REHASHED_TOGETHER);
+    for (let first = 0; first < this.size; first += REHASHED_TOGETHER) {
+      const count = Math.min(REHASHED_TOGETHER, this.size - first);
+      for (let at = 0; at < count; at++)
+        hashes[at] = hashWords(this.pages[(first + at) >>> this.pageBits], this.offsetOf(first + at), this.width);
+      // As in `prefetch`.
+      for (let at = 0; at < count; at++) this.prefetched |= slots[hashes[at] & mask];
+      for (let at = 0; at < count; at++) {
+        let slot = hashes[at] & mask;
+        while (slots[slot] !== 0) slot = (slot + 1) & mask;
+        slots[slot] = (hashes[at] & ~mask) | (first + at + 1);
+      }
     }
     this.slots = slots;
   }

@@ -198,12 +198,10 @@ export class ExpressionLowering {
       const count = int(leafCount(left.type));
       const first = this.lower(left);
       const held = this.mayWrite(right) && code.compute("leaves", "snapshot", [first, first, count], span);
-      const equal = code.compute(
-        "truth",
-        held ? "equalsSnapshot" : "equal",
-        [held || first, this.lower(right), count],
-        span,
-      );
+      const second = this.lower(right);
+      const equal = held
+        ? code.compute("truth", "equalsSnapshot", [held, second, count], span)
+        : this.memory.equal(first, second, [left.type, right.type], span);
       return operator === "==" ? equal : not(equal);
     }
     const own = left.type.kind === "channel" ? "address" : undefined;

@@ -1,11 +1,12 @@
 import type { Type, Variable } from "../../language/checked.ts";
 import { leafCount } from "../../language/leaves.ts";
 import type { Span } from "../../language/source.ts";
+import { someLeaf } from "../../language/types.ts";
 import { isDiscrete, type Layout } from "../analysis/layout.ts";
 import { declaredRange } from "../analysis/ranges.ts";
 import type { Builder } from "./builder.ts";
 import type { Register, Value } from "./form.ts";
-import { constant, convert, int, isNonZero, leafAt, valueTypeOf } from "./values.ts";
+import { binary, compare, constant, convert, int, isNonZero, leafAt, TRUE, valueTypeOf } from "./values.ts";
 
 /** Where something lives: in a register of its own, or else at the address that the value is. */
 export type Place = Value;
@@ -112,6 +113,21 @@ export class Memory {
       this.write(leafAt(to, leaf), type, type.kind === "bool" ? convert(isNonZero(value), "int") : value, site);
       code.height = height;
     });
+  }
+
+  /** Whether two arrays or structs of these types are equal. A small comparison of integers is unrolled. */
+  equal(first: Value, second: Value, types: readonly [Type, Type], site: Span): Value {
+    const { code } = this;
+    const count = leafCount(types[0]);
+    if (count > MOST_UNROLLED || types.some((type) => someLeaf(type, (leaf) => !isDiscrete(leaf))))
+      return code.compute("truth", "equal", [first, second, int(count)], site);
+    const [left, right] = [code.atom(first), code.atom(second)];
+    let equal = TRUE;
+    for (let leaf = 0; leaf < count; leaf++) {
+      const isSame = compare("==", this.load(leafAt(left, leaf), "int"), this.load(leafAt(right, leaf), "int"));
+      equal = leaf === 0 ? isSame : binary("&&", equal, isSame);
+    }
+    return equal;
   }
 
   private storeField(address: number, value: Value): void {
