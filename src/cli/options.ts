@@ -41,6 +41,7 @@ const REDUCTIONS: Readonly<Record<keyof Reductions, string>> = {
   localTime: "keep one time for all processes",
   partialOrder: "follow every order of independent moves",
   slicing: "keep the processes and variables that cannot affect the query",
+  deadlinePruning: "also expand the states that are too late for a goal with a deadline",
   localisation: "never try to prove a state unreachable from a few of the processes",
   currentBounds: "extrapolate by the largest values that variables may take",
   compiledMoves: "never compile the successor function to WebAssembly",

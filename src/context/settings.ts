@@ -22,6 +22,7 @@ export interface Settings {
   readonly deepProbes: boolean;
   readonly localTime: boolean;
   readonly localisation: boolean;
+  readonly deadlinePruning: boolean;
   readonly partialOrder: boolean;
   readonly compiledMoves: boolean;
   /** How many states a search expands before it uses the step cache. */

@@ -39,6 +39,7 @@ const FOR_INVARIANT: Partial<Settings> = {
   localTime: false,
   partialOrder: false,
   slicing: false,
+  deadlinePruning: false,
 };
 
 const DISAGREEMENT = "a second search, with other reductions, gives the opposite answer";

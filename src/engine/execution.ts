@@ -76,6 +76,7 @@ function settingsOf(
     partialOrder: reductions.partialOrder ?? true,
     slicing: reductions.slicing ?? true,
     localisation: !certify && (reductions.localisation ?? true),
+    deadlinePruning: reductions.deadlinePruning ?? true,
     currentBounds: reductions.currentBounds ?? true,
     compiledMoves: reductions.compiledMoves ?? true,
     lossPruning: reductions.lossPruning ?? true,

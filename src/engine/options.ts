@@ -86,6 +86,7 @@ const REDUCTION_RULES: Readonly<Record<keyof Reductions, Rule>> = {
   sharedExploration: SWITCH,
   localTime: SWITCH,
   localisation: SWITCH,
+  deadlinePruning: SWITCH,
   partialOrder: SWITCH,
   slicing: SWITCH,
   currentBounds: SWITCH,

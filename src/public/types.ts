@@ -120,8 +120,10 @@ export interface Reductions {
   readonly partialOrder?: boolean;
   /** Leave out the processes and variables that cannot affect the query. */
   readonly slicing?: boolean;
-  /** Beside a long search for a state, try to prove it unreachable with most processes abstracted. */
+  /** Beside the search for a state, try to prove it unreachable with most processes abstracted. */
   readonly localisation?: boolean;
+  /** Leave out the successors of a state that is too late for a goal with a deadline. */
+  readonly deadlinePruning?: boolean;
   /** Extrapolate by the values that variables have, instead of the largest that they may take. */
   readonly currentBounds?: boolean;
   /** In a long search, compile the successor function to WebAssembly. */

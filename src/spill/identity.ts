@@ -19,6 +19,7 @@ const SHAPING = [
   "zoneMerging",
   "committedPassing",
   "localTime",
+  "deadlinePruning",
 ] as const satisfies (keyof Settings)[];
 
 const UNREAD = ["span", "text"];

@@ -7,6 +7,7 @@ import { LocalTimeList } from "../search/lists/local-time.ts";
 import { Repeats } from "../search/lists/repeats.ts";
 import { type Finding, type GoalTest, NO_GOAL, Search } from "../search/search.ts";
 import { ActiveClocks } from "../zone-graph/active-clocks.ts";
+import type { DeadlinePruning } from "../zone-graph/deadline-pruning.ts";
 import type { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import type { TransitionSystem } from "../zone-graph/system.ts";
 import type { ImmediateGraph, ZoneGraph } from "../zone-graph/zone-graph.ts";
@@ -18,6 +19,7 @@ export interface SearchParts {
   readonly system: TransitionSystem;
   /** Those of the system. */
   readonly stubborn?: StubbornSets;
+  readonly deadline?: DeadlinePruning;
   readonly covering: CoveringOptions;
   /** The list that a search in global time uses, over what it stores. */
   listOver(stored: CoveringList): PassedWaitingList;
@@ -154,10 +156,10 @@ export class LocalTimeSearch {
 
   /** Explores this many states in local time, and takes that search over if it has ended or has few enough repeats. */
   private *tryLocalTime(groups: TimeGroups, states: number, mostRepeats: number): Task<void> {
-    const { stubborn, covering } = this.parts;
+    const { stubborn, deadline, covering } = this.parts;
     const graph = this.parts.graph as ImmediateGraph;
     const { context } = graph;
-    const system = new ZoneSystem(graph, stubborn, "all if new");
+    const system = new ZoneSystem(graph, stubborn, "all if new", deadline);
     const stored = new CoveringList(system.width, context, { boundsOf: covering.boundsOf && boundsIn(graph) });
     const list = new LocalTimeList(stored, graph, groups);
     const search = new Search(system, list, context);

@@ -13,6 +13,7 @@ import { type Finding, type GoalTest, NO_GOAL } from "../search/search.ts";
 import type { Transport } from "../search/transport.ts";
 import type { Abstraction } from "../zone-graph/abstraction.ts";
 import { allowsSimulation } from "../zone-graph/abstraction.ts";
+import { DeadlinePruning } from "../zone-graph/deadline-pruning.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
 import { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
@@ -57,14 +58,22 @@ export function partsOf(job: SearchJob, context: QueryContext): Omit<SearchParts
   const network = networkOf(job, context);
   const keepsPaths = needsPaths(job.model, context);
   const predicates = [job.first.predicate, ...job.others];
-  const graph = new ZoneGraph(network, job.abstraction, context);
+  const deadline =
+    job.others.length === 0 ? DeadlinePruning.of(network, job.first.predicate, job.first.holds, context) : undefined;
+  const graph = new ZoneGraph(network, job.abstraction, context, deadline?.bounds);
   const polarity = job.first.holds ? "holds" : "fails";
   const visible = predicates.map((predicate, at) => ({ predicate, polarity: at > 0 ? "both" : polarity }) as const);
   const stubborn = StubbornSets.of(graph, visible, "states");
-  const system = new ZoneSystem(graph, stubborn, keepsPaths ? "vector" : "nothing");
+  const system = new ZoneSystem(graph, stubborn, keepsPaths ? "vector" : "nothing", deadline);
   const simulates =
     context.settings.aluSubsumption && !keepsPaths && allowsSimulation(job.abstraction, network, predicates);
-  return { graph, system, stubborn, covering: { keepsPaths, boundsOf: simulates ? graph.source.of : undefined } };
+  return {
+    graph,
+    system,
+    stubborn,
+    deadline,
+    covering: { keepsPaths, boundsOf: simulates ? graph.source.of : undefined },
+  };
 }
 
 /** Lets the list of a search for one goal forget transient states, if the search allows it. */

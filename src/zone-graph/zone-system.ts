@@ -1,6 +1,7 @@
 import type { Move } from "../network/semantics/network.ts";
 import { EMPTY } from "../zones/zones.ts";
 import { CompiledSuccessors, type MoveDetail } from "./compiled-successors.ts";
+import type { DeadlinePruning } from "./deadline-pruning.ts";
 import { StepCache } from "./step-cache.ts";
 import type { StubbornSets } from "./stubborn-sets.ts";
 import {
@@ -15,21 +16,23 @@ import {
 } from "./system.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
-/** The zone graph as a transition system: as it is, or with only the moves of stubborn sets. */
+/** The zone graph as a transition system: as it is, or with only the moves of stubborn sets, of states that are not late. */
 export class ZoneSystem implements TransitionSystem {
   readonly width: number;
   readonly prefetch: TransitionSystem["prefetch"];
   private readonly graph: ZoneGraph;
   private readonly steps: StepCache;
   private readonly stubborn: StubbornSets | undefined;
+  private readonly deadline: DeadlinePruning | undefined;
   private readonly compiled: CompiledSuccessors | undefined;
   private sink: EdgeSink = { offer: () => {} };
   private faults = IGNORE_FAULTS;
 
-  constructor(graph: ZoneGraph, stubborn?: StubbornSets, detail: MoveDetail = "all") {
+  constructor(graph: ZoneGraph, stubborn?: StubbornSets, detail: MoveDetail = "all", deadline?: DeadlinePruning) {
     const { network, context } = graph;
     this.graph = graph;
     this.stubborn = stubborn;
+    this.deadline = deadline;
     this.width = network.layout.stateWords;
     this.steps = new StepCache(graph, context);
     this.compiled = CompiledSuccessors.of(graph, this.steps, this.follow, detail);
@@ -46,6 +49,7 @@ export class ZoneSystem implements TransitionSystem {
     this.sink = sink;
     this.faults = faults;
     this.graph.network.load(words, offset);
+    if (this.deadline?.isLate(zone)) return NO_MARKS;
     const leaders = this.stubborn?.leadersIn(zone);
     this.steps.enter(zone);
     if (!this.compiled?.offerTo(sink, leaders)) this.graph.forEachMove(zone, this.follow, undefined, leaders);

@@ -27,6 +27,7 @@ const REDUCTIONS: Record<keyof Reductions, unknown> = {
   partialOrder: true,
   slicing: true,
   localisation: true,
+  deadlinePruning: true,
   currentBounds: true,
   compiledMoves: true,
 };

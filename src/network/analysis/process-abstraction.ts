@@ -15,7 +15,6 @@ import type { Pace } from "../../base/pace.ts";
 import type { CheckedModel, Edge, Expression, Location, Process, Variable } from "../../language/checked.ts";
 import { BOOL, CONSTRAINT } from "../../language/types.ts";
 import {
-  conjunctsOf,
   expressionsOfModel,
   hasPriorities,
   hasRates,
@@ -29,26 +28,14 @@ import {
 } from "../../language/walk.ts";
 import { type Access, Accesses, ByPart, type Part } from "./accesses.ts";
 import { receivesBroadcast } from "./channels.ts";
+import { type Code, type EdgeCode, edgeCodeIn } from "./edge-code.ts";
 import { bisimilarity, classesIn, coarsestPartition, type Partition, SILENT, type Transition } from "./quotient.ts";
 import { Ranges } from "./ranges.ts";
-import { hasValidInvariants, invariantsOf, MANY, overlooksMore } from "./slice.ts";
+import { hasValidInvariants, invariantsOf, overlooksMore } from "./slice.ts";
 import { Validity } from "./validity.ts";
 
 /** How much is left of a process: its actions in any order, the order of its actions, or all. */
 export type Precision = "actions" | "control" | "exact";
-
-/** An update, or a conjunct of a guard. */
-interface Code extends Access {
-  readonly expression: Expression;
-  /** Whether it is proved valid in each state of the model in which it runs. */
-  readonly isValid: boolean;
-}
-
-interface EdgeCode {
-  readonly edge: Edge;
-  readonly conjuncts: readonly Code[];
-  readonly updates: readonly Code[];
-}
 
 /** What is left of an edge. */
 interface Remainder extends Transition {
@@ -106,11 +93,8 @@ export class ProcessAbstraction {
         ? "exact"
         : "actions",
     );
-    const writers = this.writersOfVariables();
-    this.code = model.processes.map(({ edges }, at) => {
-      const isOthers = ({ variable }: Part): boolean => (writers.get(variable) ?? at) !== at;
-      return this.coarsest[at] === "exact" ? [] : edges.map((edge) => this.codeOf(edge, validity, isOthers));
-    });
+    const codeOf = edgeCodeIn(model, this.accesses, validity);
+    this.code = this.coarsest.map((precision, at) => (precision === "exact" ? [] : codeOf(at)));
   }
 
   /** Processes and variables keep their positions. Undefined if it might miss the overflow of a meta variable. */
@@ -135,31 +119,6 @@ export class ProcessAbstraction {
     return this.code[process].some(({ conjuncts, updates }) =>
       [...conjuncts, ...updates].some(({ isValid }) => !isValid),
     );
-  }
-
-  /** For each variable that is written, the process that does so, or `MANY`. */
-  private writersOfVariables(): Map<Variable, number> {
-    const writers = new Map<Variable, number>();
-    this.model.processes.forEach(({ edges }, at) => {
-      for (const { variable } of this.accesses.of(edges.flatMap(({ updates }) => updates)).changes)
-        writers.set(variable, (writers.get(variable) ?? at) === at ? at : MANY);
-    });
-    return writers;
-  }
-
-  private codeOf(edge: Edge, validity: Validity, isOthers: (part: Part) => boolean): EdgeCode {
-    const described = (expression: Expression, isValid: boolean): Code => ({
-      ...this.accesses.of([expression]),
-      expression,
-      isValid,
-    });
-    validity.forget();
-    const conjuncts = (edge.guard ? conjunctsOf(edge.guard) : []).map((each) =>
-      described(each, validity.provesTest(each)),
-    );
-    // The sender's updates, and those of earlier receivers, come between a receiver's guard and its own.
-    if (edge.sync && !edge.sync.sends) validity.forget(isOthers);
-    return { edge, conjuncts, updates: edge.updates.map((each) => described(each, validity.provesUpdate(each))) };
   }
 
   /** The valid updates of abstract processes on which nothing that stays depends, and the conjuncts that depend on them. */
