@@ -81,13 +81,17 @@ class XmlParser {
     const start = this.at++;
     const tag = this.match(TAG_NAME)?.[0] ?? this.failInTag("no name follows '<'; in text, write it as '&lt;'", start);
     const attributes: Record<string, string> = {};
+    let suspectQuote: number | undefined;
     for (let match = this.match(ATTRIBUTE); match; match = this.match(ATTRIBUTE)) {
       const name = match[1];
       const value = match[2] ?? match[3];
       if (Object.hasOwn(attributes, name)) this.fail(`the attribute '${name.slice(0, 80)}' is repeated`, match.index);
+      if (value.includes("<")) suspectQuote ??= this.at - 2 - value.length;
       attributes[name] = this.expand(value, this.at - 1 - value.length);
     }
-    if (!this.match(TAG_END)) this.failInTag(`<${tag.slice(0, 80)}> needs '>' here, or an attribute as name="value"`);
+    const isEnded = this.match(TAG_END) !== null;
+    if (!isEnded && suspectQuote !== undefined) this.fail("this quote is not closed", suspectQuote);
+    if (!isEnded) this.failInTag(`<${tag.slice(0, 80)}> needs '>' here, or an attribute as name="value"`);
     const element = { tag, attributes, children: [], text: "", startTag: this.file.span(start, this.at) };
     if (this.text[this.at - 2] !== "/" && this.open.push(element) > LIMITS.nesting)
       this.reporter.fail(element.startTag, `elements are nested deeper than the limit of ${LIMITS.nesting}`);

@@ -23,8 +23,12 @@ import { checkSlicedReachability } from "./shared-reachability.ts";
 /** The effort of setting up a search: a part for any model, and one for each of its edges and expressions. */
 const EFFORT_OF_ROUND = 1 << 9;
 const EFFORT_OF_NODE = 2;
-/** A state that no run reaches may have an endless loop, or countless ways to receive a broadcast. */
-const POLLS_IN_A_STEP = 1 << 10;
+/**
+ * A state that no run reaches may have an endless loop, or countless ways to receive a broadcast. So a step may take only
+ * so many polls. A round that needs more pays for them, and starts again with the next limit.
+ */
+const POLLS_IN_A_STEP = [1 << 4, 1 << 7, 1 << 10];
+const EFFORT_OF_POLL = 1 << 12;
 const SHARE_OF_MEMORY = 1 / 16;
 
 /** Processes of the same size are taken to play the same part. */
@@ -83,6 +87,7 @@ export class LocalisedSearch {
   private readonly context: QueryContext;
   private readonly task: Task<boolean>;
   private fork: QueryContext | undefined;
+  private overruns = 0;
   private readonly past = { effort: 0, explored: 0, stored: 0 };
 
   constructor(model: CheckedModel, goal: Condition, context: QueryContext) {
@@ -98,7 +103,7 @@ export class LocalisedSearch {
       this.past[name] + (this.fork?.counts[name] ?? 0) <= allowance[name];
     try {
       while (this.isProved === undefined && isLeft("effort") && isLeft("explored")) {
-        if (this.fork) this.fork.budget.pollsLeft = POLLS_IN_A_STEP;
+        if (this.fork) this.fork.budget.pollsLeft = POLLS_IN_A_STEP[this.overruns];
         const step = this.task.next();
         if (step.done) this.isProved = step.value;
         else if ((this.fork?.budget.bytes ?? 0) > SHARE_OF_MEMORY * this.context.budget.limits.bytes)
@@ -137,7 +142,9 @@ export class LocalisedSearch {
       yield;
       const abstract = unlessTooDeep(() => abstraction.modelWith(precisions));
       if (!abstract) return false;
-      const { holds, fault, doubt, witness } = yield* this.search(abstract);
+      const answer = yield* this.search(abstract);
+      if (!answer) continue;
+      const { holds, fault, doubt, witness } = answer;
       if (!fault && !doubt && holds !== this.goal.holds) return true;
       const blamed = witness ? blamedFor(witness, precisions, abstraction) : [];
       if (blamed.length === 0) return false;
@@ -146,15 +153,22 @@ export class LocalisedSearch {
     return false;
   }
 
-  private *search(abstract: CheckedModel): Task<Answer> {
+  /** Undefined if it is to start again. */
+  private *search(abstract: CheckedModel): Task<Answer | undefined> {
     const { context, goal } = this;
     const fork = context.forkOnCpu();
     // With symmetry, the moves of a witness would name the wrong processes.
     fork.settings = { ...fork.settings, order: "bfs", wantsWitness: true, symmetry: false };
-    fork.budget.pollsLeft = POLLS_IN_A_STEP;
+    fork.budget.pollsLeft = POLLS_IN_A_STEP[this.overruns];
     context.budget.concurrent.add(fork.budget);
     this.fork = fork;
-    const answer = yield* checkSlicedReachability(abstract, goal.holds ? "E<>" : "A[]", goal.predicate, fork);
+    let answer: Answer | undefined;
+    try {
+      answer = yield* checkSlicedReachability(abstract, goal.holds ? "E<>" : "A[]", goal.predicate, fork);
+    } catch (error) {
+      if (fork.budget.pollsLeft >= 0 || this.overruns === POLLS_IN_A_STEP.length - 1) throw error;
+      this.past.effort += EFFORT_OF_POLL * POLLS_IN_A_STEP[this.overruns++];
+    }
     this.endRound();
     return answer;
   }

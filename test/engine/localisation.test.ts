@@ -1,5 +1,6 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { LoadedModel } from "../../src/api/model.ts";
+import { Budget } from "../../src/base/budget.ts";
 import type { VerifyOptions } from "../../src/index.ts";
 import { ProcessAbstraction } from "../../src/network/analysis/process-abstraction.ts";
 import { ask, EAGER } from "../properties/ways.ts";
@@ -75,6 +76,25 @@ test("a loop that is endless only in the abstraction ends the attempt", async ()
   const declarations = "int[0,1] busy[N]; void enter(id_t i) { while (busy[i] == 1) {} busy[i] = 1; }";
   const model = philosophers(4, { declarations, onEating: ", enter(id)", onRelease: "assign busy[id] = 0;" });
   expect((await eagerly(model, NEIGHBOURS_EAT)).verdict).toBe("not-satisfied");
+});
+
+test("such a loop costs a short search little", async () => {
+  const text = `
+    int[0,3000] n; int[0,9] k; broadcast chan go;
+    int next() { while (n < 700) {} return 1; }
+    process P() {
+      state a, b, c; init a;
+      trans a -> a { guard n < 600; assign n++; }, a -> b { sync go?; assign k = next(); }, b -> c { guard k == 1; };
+    }
+    process Q() { state a, b, c; init a; trans a -> b { guard n > 2000; }, b -> c { sync go!; }; }
+    system P, Q;`;
+  const checks = vi.spyOn(Budget.prototype, "check");
+  const { verdict } = await ask(new LoadedModel(text, {}), "E<> P.c", { options: {} });
+  const count = checks.mock.calls.length;
+  checks.mockRestore();
+  expect(verdict).toBe("not-satisfied");
+  expect(count).toBeGreaterThanOrEqual(16);
+  expect(count).toBeLessThan(100);
 });
 
 test("a clock guard on an urgent channel is refused, however far from the query", async () => {

@@ -63,6 +63,7 @@ it.each([
   ["<a>\n<b>\n^</a>", /expected <\/b>, for line 2/],
   ["<a>^</a/>", /expected <\/a>/],
   ['<a b="1"^ b="2"/>', /'b' is repeated/],
+  ['<a b=^"1>\n<c d="2"/></a>', /quote is not closed/],
   ["<a^ b=1/>", /name="value"/],
   ['<a b="1"^c="2"/>', /name="value"/],
   ["<a>^<!-- </a>", /has no '-->'/],
