@@ -58,9 +58,9 @@ export function partsOf(job: SearchJob, context: QueryContext): Omit<SearchParts
   const network = networkOf(job, context);
   const keepsPaths = needsPaths(job.model, context);
   const predicates = [job.first.predicate, ...job.others];
+  const graph = new ZoneGraph(network, job.abstraction, context);
   const deadline =
-    job.others.length === 0 ? DeadlinePruning.of(network, job.first.predicate, job.first.holds, context) : undefined;
-  const graph = new ZoneGraph(network, job.abstraction, context, deadline?.bounds);
+    job.others.length === 0 ? DeadlinePruning.of(graph, job.first.predicate, job.first.holds) : undefined;
   const polarity = job.first.holds ? "holds" : "fails";
   const visible = predicates.map((predicate, at) => ({ predicate, polarity: at > 0 ? "both" : polarity }) as const);
   const stubborn = StubbornSets.of(graph, visible, "states");

@@ -1,7 +1,10 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { LoadedModel } from "../../src/api/model.ts";
 import type { VerifyOptions } from "../../src/index.ts";
-import { ask, EAGER } from "../properties/ways.ts";
+import { deadlineOf } from "../../src/network/analysis/deadline.ts";
+import { Ranges } from "../../src/network/analysis/ranges.ts";
+import { DeadlinePruning } from "../../src/zone-graph/deadline-pruning.ts";
+import { ask, EAGER, ON_THREADS } from "../properties/ways.ts";
 
 /** Each job takes `id + 1` twice, the second time on the one machine. All are done after 1 + 1 + 2 + ... + N. */
 function shop(count: number, { deadline = 0, range = count, extra = "" } = {}): LoadedModel {
@@ -74,4 +77,41 @@ test("each receiver of a broadcast adds to a count", async () => {
     process R(const int[0,2] id) { state a; init a; trans a -> a { sync all?; assign n++; }; }
     system S, R;`;
   expect((await verify(new LoadedModel(text, {}), "E<> S.c && time <= 1")).verdict).toBe("error");
+});
+
+test("threads need not agree on it, as they may not if the analysis outgrows the smaller stack", async () => {
+  const text = `clock time; int[0,4] id; int[0,2] inside;
+    process P(const int[1,4] own) {
+      clock x; state idle, asking { x <= 2 }, waiting, critical; init idle;
+      trans idle -> asking { guard id == 0; assign x = 0; }, asking -> waiting { assign x = 0, id = own; },
+        waiting -> asking { guard id == 0; assign x = 0; },
+        waiting -> critical { guard x > 2 && id == own; assign inside = inside < 2 ? inside + 1 : 2; },
+        critical -> idle { assign id = 0, inside = 0; };
+    }
+    process Boss() { state idle, bad; init idle; trans idle -> bad { guard inside == 2 && time <= 1000; }; }
+    system P, Boss;`;
+  const here = vi.spyOn(DeadlinePruning, "of").mockReturnValue(undefined);
+  const way = { ...ON_THREADS, tuning: { ...ON_THREADS.tuning, localisation: false } };
+  const result = await ask(new LoadedModel(text, {}), "E<> Boss.bad", way).finally(() => here.mockRestore());
+  expect(result).toMatchObject({ verdict: "not-satisfied", stats: { threads: 2 } });
+});
+
+test("the analysis grows only with the number of counters, and asks once about symmetry", () => {
+  const workFor = (count: number) => {
+    const text = `clock time; int all;
+      process J(const int[1,${count}] id) { int own; state a, b; init a; trans a -> b { assign own++, all++; }; }
+      system J;`;
+    const model = new LoadedModel(text, {});
+    const { predicate } = model.prepare(`E<> all == ${count} && time <= 5`).query.property;
+    const hasRealStates = vi.fn(() => true);
+    let work = 0;
+    const search = { model: model.checked, ranges: new Ranges(model.checked), predicate, holds: true, hasRealStates };
+    const deadline = deadlineOf(search, (steps = 1) => {
+      work += steps;
+    });
+    expect(deadline?.time).toBe(5);
+    expect(hasRealStates).toHaveBeenCalledOnce();
+    return work;
+  };
+  expect(workFor(200) / workFor(100)).toBeLessThan(2.5);
 });

@@ -4,7 +4,7 @@
  */
 import { componentsOf } from "../../base/components.ts";
 import type { Pace } from "../../base/pace.ts";
-import type { CheckedModel, Edge, Expression, Process, Variable } from "../../language/checked.ts";
+import type { CheckedModel, Edge, Expression, Variable } from "../../language/checked.ts";
 import { originsOf } from "../../language/walk.ts";
 import type { Accesses, Part } from "./accesses.ts";
 import { mayBroadcast } from "./channels.ts";
@@ -13,14 +13,21 @@ import { declaredRange } from "./ranges.ts";
 export interface Counter {
   /** No run takes it higher, and that is within its range. */
   readonly most: number;
-  /** By process and location: the most that the process can have added on its way there; -Infinity if there is none. */
-  readonly added: readonly (readonly number[])[];
+  /** For each process that adds to it, by location: the most that it can have added on its way there. */
+  readonly added: ReadonlyMap<number, readonly number[]>;
 }
 
-/** An edge, and whether it may fire more than once. */
 interface Arc {
+  readonly process: number;
   readonly edge: Edge;
+  /** Whether it lies on a cycle. */
   readonly repeats: boolean;
+}
+
+/** The edges that may be at one end of a channel. */
+interface End {
+  readonly arcs: Arc[];
+  repeats: boolean;
 }
 
 /** For `n += 2`, `n++` or `n = n + 2` on a plain integer: the variable and the amount. */
@@ -42,16 +49,16 @@ export function addedBy({ updates }: Edge, counter: Variable): number {
 
 /** For a model without hooks or branch points. */
 export class Counters {
-  private readonly known = new Map<Variable, Counter | undefined>();
-  /** What some other code than an increment may change. */
-  private readonly irregular = new Set<Variable>();
+  private readonly components: readonly Int32Array[];
   /** By process, each after all that lead to its source from another component. */
   private readonly arcs: readonly (readonly Arc[])[];
-  private readonly components: readonly Int32Array[];
+  private readonly incrementing = new Map<Variable, Set<Arc>>();
+  /** What some other code than an increment may change. */
+  private readonly irregular = new Set<Variable>();
   /** The variables of channels that some edge does not name exactly, whose elements are not told apart. */
   private readonly inexact = new Set<Variable>();
-  /** The channels on which some edge that repeats may send, and receive. */
-  private readonly repeated = { sending: new Set<Part>(), receiving: new Set<Part>() };
+  private readonly senders = new Map<Part, End>();
+  private readonly receivers = new Map<Part, End>();
 
   constructor(
     private readonly model: CheckedModel,
@@ -62,63 +69,75 @@ export class Counters {
     this.arcs = model.processes.map(({ edges }, process) => {
       const components = this.components[process];
       return edges
-        .map((edge) => ({ edge, repeats: components[edge.source] === components[edge.target] }))
+        .map((edge) => ({ process, edge, repeats: components[edge.source] === components[edge.target] }))
         .sort((first, second) => components[second.edge.source] - components[first.edge.source]);
     });
     const arcs = this.arcs.flat();
-    for (const { edge } of arcs) {
-      const others = edge.updates.filter((update) => !incrementBy(update));
-      for (const { variable } of accesses.of(others).changes) this.irregular.add(variable);
-      if (edge.sync && !accesses.exactly(edge.sync.channel))
-        for (const { variable } of accesses.partsOf(edge.sync.channel)) this.inexact.add(variable);
+    for (const arc of arcs) this.noteAccesses(arc);
+    for (const arc of arcs) {
+      const ends = arc.edge.sync?.sends ? this.senders : this.receivers;
+      for (const channel of this.channelsOf(arc.edge)) {
+        const end = ends.get(channel) ?? { arcs: [], repeats: false };
+        end.arcs.push(arc);
+        end.repeats ||= arc.repeats;
+        ends.set(channel, end);
+      }
     }
-    for (const { edge } of arcs.filter(({ repeats }) => repeats))
-      for (const channel of this.channelsOf(edge))
-        this.repeated[edge.sync?.sends ? "sending" : "receiving"].add(channel);
   }
 
   /** Undefined unless it is a counter that is sure to stay in its range. */
   of(variable: Variable): Counter | undefined {
-    if (!this.known.has(variable)) this.known.set(variable, this.analyse(variable));
-    return this.known.get(variable);
-  }
-
-  private analyse(variable: Variable): Counter | undefined {
-    if (variable.storage !== "state" || variable.type.kind !== "int" || this.irregular.has(variable)) return undefined;
-    const charges = this.chargesFor(variable);
+    const incrementing = this.incrementing.get(variable);
+    const charges = incrementing && !this.irregular.has(variable) && this.chargesFor(variable, incrementing);
     if (!charges) return undefined;
-    const added = this.model.processes.map((process, at) => this.longestPaths(process, at, charges));
-    const most = added.reduce((sum, own) => sum + greatestOf(own), variable.initial[0]);
+    const processes = new Set([...charges.keys()].map(({ process }) => process));
+    const added = new Map([...processes].map((process) => [process, this.longestPaths(process, charges)]));
+    const most = [...added.values()].reduce((sum, own) => sum + greatestOf(own), variable.initial[0]);
     return most <= declaredRange(variable.type).max ? { most, added } : undefined;
   }
 
+  private noteAccesses(arc: Arc): void {
+    const { accesses, incrementing } = this;
+    const { updates, sync } = arc.edge;
+    for (const update of updates) {
+      const counter = incrementBy(update)?.variable;
+      if (counter) incrementing.set(counter, (incrementing.get(counter) ?? new Set<Arc>()).add(arc));
+      else for (const { variable } of accesses.of([update]).changes) this.irregular.add(variable);
+    }
+    if (sync && !accesses.exactly(sync.channel))
+      for (const { variable } of accesses.partsOf(sync.channel)) this.inexact.add(variable);
+  }
+
   /** No transition adds more than the charges of its edges. Undefined if an edge that repeats would have one. */
-  private chargesFor(variable: Variable): Map<Arc, number> | undefined {
-    const arcs = this.arcs.flat();
+  private chargesFor(variable: Variable, incrementing: Iterable<Arc>): Map<Arc, number> | undefined {
     const charges = new Map<Arc, number>();
-    // By channel: the most that the partner of a sender, and of a receiver, passes on to it.
-    const passed = { sending: new Map<Part, number>(), receiving: new Map<Part, number>() };
-    for (const arc of arcs) {
+    // A handshake has one partner, so an end is charged with the most that any of them adds.
+    const passed = new Map<End, number>();
+    for (const arc of incrementing) {
       const amount = addedBy(arc.edge, variable);
-      const { sync } = arc.edge;
-      const partner = sync?.sends ? "receiving" : "sending";
-      const isHandshake = sync && !mayBroadcast(sync.channel) && originsOf(sync.channel).length === 1;
-      const [channel] = amount > 0 && isHandshake ? this.channelsOf(arc.edge) : [];
-      this.pace(1 + arc.edge.updates.length);
-      if (channel && !this.repeated[partner].has(channel))
-        passed[partner].set(channel, Math.max(amount, passed[partner].get(channel) ?? 0));
-      else if (amount > 0 && arc.repeats) return undefined;
+      const partners = this.partnersOf(arc.edge);
+      this.pace(arc.edge.updates.length);
+      if (partners && !partners.repeats) passed.set(partners, Math.max(amount, passed.get(partners) ?? 0));
+      else if (arc.repeats) return undefined;
       else charges.set(arc, amount);
     }
-    for (const arc of arcs) {
-      const own = passed[arc.edge.sync?.sends ? "sending" : "receiving"];
-      const fromPartner = greatestOf([0, ...this.channelsOf(arc.edge).map((channel) => own.get(channel) ?? 0)]);
-      charges.set(arc, (charges.get(arc) ?? 0) + fromPartner);
+    for (const [{ arcs }, amount] of passed) {
+      this.pace(arcs.length);
+      for (const arc of arcs) charges.set(arc, (charges.get(arc) ?? 0) + amount);
     }
     return charges;
   }
 
-  private longestPaths({ locations, initial }: Process, process: number, charges: ReadonlyMap<Arc, number>): number[] {
+  /** Undefined unless the edge is half of a handshake. */
+  private partnersOf(edge: Edge): End | undefined {
+    const { sync } = edge;
+    if (!sync || mayBroadcast(sync.channel) || originsOf(sync.channel).length > 1) return undefined;
+    return (sync.sends ? this.receivers : this.senders).get(this.channelsOf(edge)[0]);
+  }
+
+  /** -Infinity for a location that no path leads to. */
+  private longestPaths(process: number, charges: ReadonlyMap<Arc, number>): number[] {
+    const { locations, initial, edges } = this.model.processes[process];
     const components = this.components[process];
     const longest = new Array<number>(locations.length).fill(-Infinity);
     longest[components[initial]] = 0;
@@ -126,7 +145,7 @@ export class Counters {
       const [from, to] = [components[arc.edge.source], components[arc.edge.target]];
       longest[to] = Math.max(longest[to], longest[from] + (charges.get(arc) ?? 0));
     }
-    this.pace(locations.length);
+    this.pace(locations.length + edges.length);
     return locations.map((_, location) => longest[components[location]]);
   }
 

@@ -4,6 +4,7 @@
  * the model. Nothing is known of invalid evaluations beyond such a state, so the whole model must be proved valid.
  */
 import type { Pace } from "../../base/pace.ts";
+import { unlessTooDeep } from "../../base/stack.ts";
 import type { CheckedModel, Comparison, Edge, Expression, Process, Variable } from "../../language/checked.ts";
 import { MIRRORED } from "../../language/comparisons.ts";
 import { hasBranchPoints } from "../../language/walk.ts";
@@ -45,6 +46,11 @@ interface Literal {
   readonly holds: boolean;
 }
 
+/** Up to about a second. Each counter and each part of the goal may take a pass over the model. */
+const MOST_STEPS = 1 << 22;
+
+class TooLong extends Error {}
+
 /** Literals that are all true where the formula has this value. */
 function literalsOf(formula: Expression | undefined, holds = true): Literal[] {
   if (!formula) return [];
@@ -82,12 +88,20 @@ function entriesOf({ edges }: Process, location: number): Edge[] {
   return edges.filter((edge) => edge.target === location && edge.source !== location && isEnabled(edge));
 }
 
-/** Undefined unless the goal has a deadline, and no evaluation can be invalid. */
+/** Undefined unless the goal has a deadline, and a short analysis shows that no evaluation can be invalid. */
 export function deadlineOf(search: Search, pace: Pace): Deadline | undefined {
-  const analysis = new DeadlineAnalysis(search, pace);
-  const limit = analysis.limit();
-  if (!limit || hasBranchPoints(search.model) || !allowsAbstraction(search.model, search.predicate)) return undefined;
-  return analysis.complete(limit);
+  let stepsLeft = MOST_STEPS;
+  const analysis = new DeadlineAnalysis(search, (steps = 1) => {
+    pace(steps);
+    stepsLeft -= steps;
+    if (stepsLeft < 0) throw new TooLong();
+  });
+  try {
+    return unlessTooDeep(() => analysis.deadline());
+  } catch (error) {
+    if (error instanceof TooLong) return undefined;
+    throw error;
+  }
 }
 
 class DeadlineAnalysis {
@@ -106,8 +120,22 @@ class DeadlineAnalysis {
     this.accesses = new Accesses(pace);
   }
 
+  deadline(): Deadline | undefined {
+    const { model, accesses, pace } = this;
+    const limit = this.limit();
+    if (!limit || hasBranchPoints(model) || !allowsAbstraction(model, this.search.predicate)) return undefined;
+    const counters = new Counters(model, accesses, pace);
+    if (!this.isAllValid(counters)) return undefined;
+    const times = new RemainingTime(new Timers(model, pace), this.ranges, accesses, pace);
+    const remaining = [...this.destinations(counters)].flatMap(([process, isDestination]) => {
+      const from = times.to(isDestination, model.processes[process]);
+      return from.some((time) => time > 0) ? { process, from } : [];
+    });
+    return { ...limit, remaining };
+  }
+
   /** The goal's own, or else, if it names only locations, one that every edge into them has. */
-  limit(): Limit | undefined {
+  private limit(): Limit | undefined {
     const { model, goal, accesses } = this;
     const [own] = this.limitsIn(goal);
     if (own) return own;
@@ -123,18 +151,6 @@ class DeadlineAnalysis {
       }
     }
     return common;
-  }
-
-  complete(limit: Limit): Deadline | undefined {
-    const { model, accesses, pace } = this;
-    const counters = new Counters(model, accesses, pace);
-    if (!this.isAllValid(counters)) return undefined;
-    const times = new RemainingTime(new Timers(model, pace), this.ranges, accesses, pace);
-    const remaining = [...this.destinations(counters)].flatMap(([process, isDestination]) => {
-      const from = times.to(isDestination, model.processes[process]);
-      return from?.some((time) => time > 0) ? { process, from } : [];
-    });
-    return { ...limit, remaining };
   }
 
   /** Upper bounds on clocks that nothing sets. */
@@ -155,9 +171,11 @@ class DeadlineAnalysis {
       validity.forget();
       return validity.provesTest(test);
     };
+    const bounded = new Set<Variable>();
     const isCounted = (update: Expression): boolean => {
-      const increment = incrementBy(update);
-      return increment !== undefined && counters.of(increment.variable) !== undefined;
+      const counter = incrementBy(update)?.variable;
+      if (counter && !bounded.has(counter) && counters.of(counter)) bounded.add(counter);
+      return counter !== undefined && bounded.has(counter);
     };
     const codeOf = edgeCodeIn(model, accesses, validity);
     return (
@@ -187,12 +205,15 @@ class DeadlineAnalysis {
         known.map((isAllowed, location) => isAllowed && allows(location)),
       );
     };
+    let hasRealStates: boolean | undefined;
     const count = (variable: Variable, least: number): void => {
       const counter = counters.of(variable);
       counter?.added.forEach((added, process) => {
         // The others cannot add more than their most.
         const own = least - (counter.most - greatestOf(added));
-        if (own > 0 && this.search.hasRealStates()) confine(process, (location) => added[location] >= own);
+        if (own <= 0) return;
+        hasRealStates ??= this.search.hasRealStates();
+        if (hasRealStates) confine(process, (location) => added[location] >= own);
       });
     };
     for (const [variable, least] of lowerBoundsIn(this.goal)) count(variable, least);
@@ -200,18 +221,25 @@ class DeadlineAnalysis {
       if (atom.kind !== "inLocation") continue;
       confine(atom.process, (location) => (location === atom.location) === holds);
       const process = processes[atom.process];
+      this.pace(process.edges.length);
       if (holds && atom.location !== process.initial)
-        for (const [variable, least] of countsOnEntry(entriesOf(process, atom.location))) count(variable, least);
+        for (const [variable, least] of this.countsOnEntry(entriesOf(process, atom.location))) count(variable, least);
     }
     return destinations;
   }
-}
 
-/** The least that each variable is after any of these edges, and from then on, if it is a counter. */
-function countsOnEntry(entries: readonly Edge[]): [Variable, number][] {
-  const before = entries.map(({ guard }) => lowerBoundsIn(literalsOf(guard)));
-  return [...(before[0]?.keys() ?? [])].map((variable) => {
-    const counts = entries.map((edge, at) => (before[at].get(variable) ?? -Infinity) + addedBy(edge, variable));
-    return [variable, counts.reduce((least, count) => Math.min(least, count))];
-  });
+  /** The least that each variable is after any of these edges, and from then on, if it is a counter. */
+  private countsOnEntry(entries: readonly Edge[]): Map<Variable, number> {
+    let common: Map<Variable, number> | undefined;
+    for (const edge of entries) {
+      const counts = new Map<Variable, number>();
+      for (const [variable, before] of lowerBoundsIn(literalsOf(edge.guard))) {
+        const others = common ? common.get(variable) : Infinity;
+        this.pace(1 + edge.updates.length);
+        if (others !== undefined) counts.set(variable, Math.min(others, before + addedBy(edge, variable)));
+      }
+      common = counts;
+    }
+    return common ?? new Map();
+  }
 }

@@ -5,9 +5,6 @@ import type { Accesses, Part } from "./accesses.ts";
 import type { Ranges } from "./ranges.ts";
 import type { Timers } from "./timers.ts";
 
-/** Shortest paths are given up after so many steps for each edge. */
-const MOST_RELAXATIONS = 32;
-
 /** Bounds from below the time that a process needs by itself: it stays in a location until a guard's timer gets there. */
 export class RemainingTime {
   constructor(
@@ -17,8 +14,8 @@ export class RemainingTime {
     private readonly pace: Pace,
   ) {}
 
-  /** By location: from any instant in it to one of the destinations. Undefined if that takes too long to find. */
-  to(isDestination: readonly boolean[], { edges }: Process): number[] | undefined {
+  /** By location: from any instant in it to one of the destinations. */
+  to(isDestination: readonly boolean[], { edges }: Process): number[] {
     const moves = edges.filter(({ source, target }) => source !== target);
     const movesInto = groupBy(moves, ({ target }) => target);
     const resetOnEntry = isDestination.map((_, location) => this.resetByAll(movesInto.get(location) ?? []));
@@ -26,14 +23,12 @@ export class RemainingTime {
     const fromEntry = isDestination.map((is): number => (is ? 0 : Infinity));
     const fromAnyInstant = fromEntry.slice();
     const waiting = new Set([...isDestination.keys()].filter((location) => isDestination[location]));
-    let stepsLeft = MOST_RELAXATIONS * moves.length;
     for (const target of waiting) {
       waiting.delete(target);
       for (const move of movesInto.get(target) ?? []) {
         const { source } = move;
         const time = (stays.get(move) as number) + fromEntry[target];
         this.pace();
-        if (stepsLeft-- === 0) return undefined;
         fromAnyInstant[source] = Math.min(fromAnyInstant[source], fromEntry[target]);
         if (time >= fromEntry[source]) continue;
         fromEntry[source] = time;
