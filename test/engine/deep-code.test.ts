@@ -7,6 +7,8 @@ const BODIES = {
   ifs: (call) => `${"if (v == 0) ".repeat(DEPTH)} return ${call}; return 0;`,
   indices: (call) => `return ${"a[".repeat(DEPTH)}${call}${"]".repeat(DEPTH)};`,
   calls: (call) => `return ${"f0(".repeat(DEPTH)}${call}${")".repeat(DEPTH)};`,
+  conditionals: (call) => `return ${"v == 1 ? 0 : ".repeat(DEPTH)}${call};`,
+  disjunctions: (call) => `return ${"v == 1 || (v == 0 && (".repeat(DEPTH / 2)}${call}${"))".repeat(DEPTH / 2)};`,
   negations: (call) => `return ${"- ".repeat(DEPTH)}${call};`,
   loops: (call) => `${"for (i : int[0,0]) ".repeat(DEPTH)} return ${call}; return 0;`,
 };

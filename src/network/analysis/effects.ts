@@ -193,11 +193,15 @@ export class Effects {
         });
         return;
       }
-      default:
-        operandsOf(expression).forEach((operand, position) => {
-          if (isAlwaysEvaluated(expression, position)) this.evaluate(operand, effect);
-          else this.perhaps(effect, () => this.evaluate(operand, effect));
-        });
+      default: {
+        // Without `perhaps`, whose frames would overflow the stack within the limits on nesting.
+        const operands = operandsOf(expression);
+        for (let position = 0; position < operands.length; position++) {
+          const { writes } = effect;
+          this.evaluate(operands[position], effect);
+          if (!isAlwaysEvaluated(expression, position)) effect.writes = writes;
+        }
+      }
     }
   }
 
