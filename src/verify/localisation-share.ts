@@ -5,12 +5,14 @@ import { readsState } from "../network/analysis/slice.ts";
 import type { Answer, Condition } from "./answer.ts";
 import { LocalisedSearch } from "./localisation.ts";
 
-/**
- * Localisation joins in once the search has taken about as long as setting up another would, and in the end gets this
- * share of the effort. An attempt that succeeds mostly does so at once, so at first it gets as much as the search.
- */
+/** Localisation has this share of the search's effort, and begins once that comes to `first`. */
 const SHARING = { first: 1 << 10, share: 1 / 16 };
-const EFFORT_SHARED_EQUALLY = 1 << 14;
+/**
+ * A search in which far more states wait than were explored has many independent processes, and is far from its end.
+ * That is where an attempt tends to succeed, and at once, so it gets a head start.
+ */
+const WIDE_FRONTIER = 2;
+const HEAD_START = 1 << 14;
 /** Beyond so many states it is held to its share of those too: an abstraction that is not far smaller does not pay. */
 const FIRST_STATES = 1 << 10;
 
@@ -27,7 +29,7 @@ export function* withLocalisation(
   if (!readsState(goal.predicate)) return yield* search;
   const { first, share } = settings.localising ?? SHARING;
   const exploredBefore = counts.explored;
-  let [work, counted] = [0, counts.effort];
+  let [work, counted, headStart] = [0, counts.effort, 0];
   let localised: LocalisedSearch | undefined;
   try {
     while (localised?.isProved === undefined) {
@@ -37,12 +39,12 @@ export function* withLocalisation(
       // A restart takes the count back.
       work += Math.max(counts.effort - counted, 0);
       counted = counts.effort;
-      if (work <= first) continue;
+      const explored = counts.explored - exploredBefore;
+      if (work > first && counts.waiting >= WIDE_FRONTIER * explored) headStart = HEAD_START;
+      const effort = headStart + share * work;
+      if (effort <= first) continue;
       localised ??= new LocalisedSearch(model, goal, context);
-      yield* localised.advance({
-        effort: Math.min(work, EFFORT_SHARED_EQUALLY) + share * work,
-        explored: Math.max(FIRST_STATES, share * (counts.explored - exploredBefore)),
-      });
+      yield* localised.advance({ effort, explored: Math.max(FIRST_STATES, share * explored) });
     }
     return localised.isProved ? { holds: !goal.holds } : yield* search;
   } finally {

@@ -8,7 +8,7 @@ import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { Counts } from "../context/counts.ts";
 import { isLimit, isOutOfMemory } from "../context/limit-errors.ts";
-import type { CheckedModel, Process } from "../language/checked.ts";
+import type { CheckedModel, Expression, Process } from "../language/checked.ts";
 import { Fault } from "../language/faults.ts";
 import { expressionsOfModel, isUrgent, walk } from "../language/walk.ts";
 import {
@@ -30,6 +30,14 @@ const EFFORT_OF_NODE = 2;
 const POLLS_IN_A_STEP = [1 << 4, 1 << 7, 1 << 10];
 const EFFORT_OF_POLL = 1 << 12;
 const SHARE_OF_MEMORY = 1 / 16;
+
+/** Undefined if no process can be abstracted. */
+function effortOfRoundIn(model: CheckedModel, predicate: Expression): number | undefined {
+  if (!allowsAbstraction(model, predicate) || processesNamedBy(predicate).size === model.processes.length) return;
+  let nodes = model.processes.reduce((sum, { edges }) => sum + edges.length, 0);
+  walk(expressionsOfModel(model), { expression: () => nodes++ });
+  return EFFORT_OF_ROUND + EFFORT_OF_NODE * nodes;
+}
 
 /** Processes of the same size are taken to play the same part. */
 function shapeOf({ locations, edges }: Process): string {
@@ -128,16 +136,14 @@ export class LocalisedSearch {
   private *prove(): Task<boolean> {
     const { model, context } = this;
     const { predicate } = this.goal;
-    let effortOfRound = EFFORT_OF_ROUND;
-    const abstraction = unlessTooDeep(() => {
-      if (!allowsAbstraction(model, predicate) || processesNamedBy(predicate).size === model.processes.length) return;
-      for (const { edges } of model.processes) effortOfRound += EFFORT_OF_NODE * edges.length;
-      walk(expressionsOfModel(model), { expression: () => (effortOfRound += EFFORT_OF_NODE) });
-      return new ProcessAbstraction(model, predicate, paceOf(context.budget.poll));
-    });
+    const effortOfRound = unlessTooDeep(() => effortOfRoundIn(model, predicate));
+    if (effortOfRound === undefined) return false;
+    // Each part of the work is paid for before it begins.
+    this.past.effort += effortOfRound;
+    yield;
+    const abstraction = unlessTooDeep(() => new ProcessAbstraction(model, predicate, paceOf(context.budget.poll)));
     if (!abstraction) return false;
     for (let precisions = abstraction.coarsest; precisions.some((precision) => precision !== "exact"); ) {
-      // A round is paid for before it begins.
       this.past.effort += effortOfRound;
       yield;
       const abstract = unlessTooDeep(() => abstraction.modelWith(precisions));

@@ -3,6 +3,7 @@ import { LoadedModel } from "../../src/api/model.ts";
 import { Budget } from "../../src/base/budget.ts";
 import type { VerifyOptions } from "../../src/index.ts";
 import { ProcessAbstraction } from "../../src/network/analysis/process-abstraction.ts";
+import { LocalisedSearch } from "../../src/verify/localisation.ts";
 import { ask, EAGER } from "../properties/ways.ts";
 
 const NEIGHBOURS_EAT = "E<> P(0).eating && P(1).eating";
@@ -40,6 +41,19 @@ test("a property of two neighbours is proved in a network that no search could f
   const { verdict, stats } = await ask(philosophers(30), NEIGHBOURS_EAT, { options: {} });
   expect(verdict).toBe("not-satisfied");
   expect(stats.explored).toBeLessThan(5000);
+});
+
+test("it gets a head start only where many states wait", async () => {
+  const text = `int[0,999] n;
+    process P() { state a, b; init a; trans a -> a { guard n < 999; assign n++; }, a -> b { guard n > 999; }; }
+    process Q() { state a; init a; trans a -> a { guard n == 999; assign n = 0; }; }
+    system P, Q;`;
+  const attempts = vi.spyOn(LocalisedSearch.prototype, "advance");
+  await ask(new LoadedModel(text, {}), "E<> P.b", { options: {} });
+  const inNarrow = attempts.mock.calls.length;
+  attempts.mockRestore();
+  expect(inNarrow).toBe(0);
+  expect((await ask(philosophers(9), NEIGHBOURS_EAT, { options: {} })).stats.explored).toBeLessThan(200);
 });
 
 test("the switch and certification leave the whole search", async () => {
@@ -89,7 +103,8 @@ test("such a loop costs a short search little", async () => {
     process Q() { state a, b, c; init a; trans a -> b { guard n > 2000; }, b -> c { sync go!; }; }
     system P, Q;`;
   const checks = vi.spyOn(Budget.prototype, "check");
-  const { verdict } = await ask(new LoadedModel(text, {}), "E<> P.c", { options: {} });
+  const way = { options: {}, tuning: { localising: { first: 0, share: 4 } } };
+  const { verdict } = await ask(new LoadedModel(text, {}), "E<> P.c", way);
   const count = checks.mock.calls.length;
   checks.mockRestore();
   expect(verdict).toBe("not-satisfied");
