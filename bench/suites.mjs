@@ -224,7 +224,10 @@ export const SUITES = {
     cases: (settings) =>
       each(listedGames(settings, false), (problem) => [
         synthesize(settings, problem, ["--memory-limit", "15G"]),
-        zonesmith(["validate", ...problem.input, join(settings.scratch, "strategy.json")], { expected: true }),
+        // The limit is for the search for warnings, which follows the verdict.
+        zonesmith(["validate", ...problem.input, join(settings.scratch, "strategy.json"), "--time-limit", "120"], {
+          expected: true,
+        }),
       ]),
   },
   certify: {
