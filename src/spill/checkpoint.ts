@@ -35,6 +35,8 @@ export interface MergeJob {
 export interface Progress {
   /** Whether the coarse search has given way to the exact one. */
   readonly isExact: boolean;
+  /** Of the slice that the states belong to. Slicing gives up where it outgrows the stack, which may differ between runs. */
+  readonly sliceSize?: number;
   readonly passed: readonly Run[];
   /** Waiting states that may be duplicates. */
   readonly candidates: readonly Run[];

@@ -3,6 +3,7 @@ import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
 import { isOutOfMemory } from "../context/limit-errors.ts";
 import type { CheckedModel } from "../language/checked.ts";
+import { sizeOf } from "../network/analysis/slice.ts";
 import { LargeZones } from "../search/large-zones.ts";
 import type { Answer, Condition } from "../verify/answer.ts";
 import { unlessDoubtful } from "../verify/reachability.ts";
@@ -78,9 +79,13 @@ export function* checkWithFolder(
   }
 
   function* search(slice: CheckedModel, abstraction: Abstraction): Task<Answer> {
-    if (abstraction.isCoarse && folder.progress.isExact) throw new NeedsExactSearch();
-    if (!abstraction.isCoarse && !folder.progress.isExact) {
-      folder.advance({ ...NO_PROGRESS, isExact: true });
+    const [isExact, sliceSize] = [!abstraction.isCoarse, sizeOf(slice)];
+    const { progress } = folder;
+    if (progress.isExact && !isExact) throw new NeedsExactSearch();
+    if (progress.isExact !== isExact || progress.sliceSize !== sliceSize) {
+      if ((progress.sliceSize ?? sliceSize) !== sliceSize)
+        context.notices.add("The stored states belong to another slice of the model, so the search started again.");
+      folder.advance({ ...NO_PROGRESS, isExact, sliceSize });
       if (folder.hasCheckpoint) folder.commit();
     }
     for (; ; context.restart()) {

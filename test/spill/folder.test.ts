@@ -4,6 +4,7 @@ import { runInNewContext } from "node:vm";
 import { describe, expect, it, vi } from "vitest";
 import { LoadedModel } from "../../src/api/model.ts";
 import { WordQueue } from "../../src/base/word-queue.ts";
+import { Validity } from "../../src/network/analysis/validity.ts";
 import { digestOf } from "../../src/platform/disk.ts";
 import { collectGarbage } from "../../src/platform/garbage.ts";
 import { LocalTimeList } from "../../src/search/lists/local-time.ts";
@@ -63,6 +64,18 @@ describe("a checkpoint", () => {
     expect([verdict, stats.stored]).toEqual(["satisfied", 206]);
     expect(notices).toEqual([expect.stringMatching(/^The search resumed from states, with [1-9]\d* states stored/)]);
     expect(stats.explored).toBeLessThan(206);
+  });
+
+  it("is not resumed on another slice, as where slicing outgrows the stack", async () => {
+    const text = `int[0,299] n; process Idle() { state A, B; init A; trans A -> B { }; }
+      process P() { state A; init A; trans A -> A { assign n = (n + 1) % 300; }; } system Idle, P;`;
+    const { verify } = await interrupted("A[] n < 300", {}, { text });
+    const analysis = vi.spyOn(Validity.prototype, "forget").mockImplementation(() => {
+      throw new RangeError("Maximum call stack size exceeded");
+    });
+    const { verdict, notices } = await verify("A[] n < 300").finally(() => analysis.mockRestore());
+    expect(verdict).toBe("satisfied");
+    expect(notices).toContainEqual(expect.stringMatching(/another slice/));
   });
 
   it("is also left by a search that fits in memory", async () => {
