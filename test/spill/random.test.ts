@@ -101,6 +101,6 @@ test("spilled searches reach what searches in memory do, with each reduction", L
   const phases = { layer: 0.3, lookahead: 0.3, "merge into passed": 0.3, "merge into candidates": 0.1 };
   const shares = { ...phases, resumed: 0.3, reload: 0.1, kill: 0.2, power: 0.2, full: 0.2, once: 0.2, trace: 0.2 };
   expect(
-    gapsOf({ ...(await campaign(sized(3, 8), againstMemory)), unreached: [] }, sized({ layer: 0 }, shares)),
+    gapsOf({ ...(await campaign(sized(3, 11), againstMemory)), unreached: [] }, sized({ layer: 0 }, shares)),
   ).toEqual([]);
 });
