@@ -16,7 +16,7 @@ import {
 } from "./system.ts";
 import type { ZoneGraph } from "./zone-graph.ts";
 
-/** The zone graph as a transition system: as it is, or with only the moves of stubborn sets, of states that are not late. */
+/** The zone graph as a transition system. Stubborn sets may choose its moves, and a deadline may leave a state with none. */
 export class ZoneSystem implements TransitionSystem {
   readonly width: number;
   readonly prefetch: TransitionSystem["prefetch"];

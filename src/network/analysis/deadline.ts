@@ -30,7 +30,7 @@ export interface Deadline extends Limit {
   readonly remaining: readonly { readonly process: number; readonly from: readonly number[] }[];
 }
 
-export interface Search {
+interface GoalSearch {
   readonly model: CheckedModel;
   readonly ranges: Ranges;
   readonly predicate: Expression;
@@ -89,7 +89,7 @@ function entriesOf({ edges }: Process, location: number): Edge[] {
 }
 
 /** Undefined unless the goal has a deadline, and a short analysis shows that no evaluation can be invalid. */
-export function deadlineOf(search: Search, pace: Pace): Deadline | undefined {
+export function deadlineOf(search: GoalSearch, pace: Pace): Deadline | undefined {
   let stepsLeft = MOST_STEPS;
   const analysis = new DeadlineAnalysis(search, (steps = 1) => {
     pace(steps);
@@ -111,7 +111,7 @@ class DeadlineAnalysis {
   private readonly accesses: Accesses;
 
   constructor(
-    private readonly search: Search,
+    private readonly search: GoalSearch,
     private readonly pace: Pace,
   ) {
     this.model = search.model;
