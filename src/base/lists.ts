@@ -5,3 +5,9 @@
 export function listOfObjects<Item extends object>(): Item[] {
   return ([{}] as Item[]).slice(1);
 }
+
+export function largest(values: Iterable<number>, least = 0): number {
+  let most = least;
+  for (const value of values) most = Math.max(most, value);
+  return most;
+}

@@ -1,10 +1,10 @@
 import type { Pace } from "../base/pace.ts";
+import type { Condition } from "../language/condition.ts";
 import { Fault } from "../language/faults.ts";
 import { hasPriorities, mentions } from "../language/walk.ts";
 import { Lowering } from "../network/codegen/lowering.ts";
 import { BeyondDevice } from "../network/codegen/print-wgsl.ts";
 import { ModelTables, sourceOfProgram } from "../network/wgsl/model-tables.ts";
-import type { Condition } from "../verify/answer.ts";
 import { type Abstraction, allowsSimulation } from "../zone-graph/abstraction.ts";
 import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { MOST_COLUMNS, type Options, ROW } from "./layout.ts";

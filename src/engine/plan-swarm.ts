@@ -2,8 +2,8 @@
 import { Stopped } from "../base/budget.ts";
 import { resultOf, type Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
+import type { Condition } from "../language/condition.ts";
 import type { Discovery, Swarm } from "../swarm/swarm.ts";
-import type { Condition } from "../verify/answer.ts";
 import type { GpuZones } from "../zones/gpu/gpu-zones.ts";
 import { isOnDevice } from "../zones/gpu/on-device.ts";
 import { type BatchedPlan, followedBy, type Plan, type Report, type Request } from "./plan.ts";

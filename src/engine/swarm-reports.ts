@@ -1,8 +1,8 @@
 /** Starts a swarm for a query, and makes reports of its discoveries. */
 import { resultOf, type Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
+import type { Condition } from "../language/condition.ts";
 import type { Discovery, Swarm } from "../swarm/swarm.ts";
-import type { Condition } from "../verify/answer.ts";
 import type { Report, Request } from "./plan.ts";
 
 export function* newSwarm({ model }: Request, condition: Condition, context: QueryContext): Task<Swarm> {

@@ -1,10 +1,11 @@
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import { isLimit, isOutOfMemory } from "../context/limit-errors.ts";
+import type { Condition } from "../language/condition.ts";
 import { Fault } from "../language/faults.ts";
 import type { Discovery, Swarm } from "../swarm/swarm.ts";
 import { ReplayError } from "../traces/replay-error.ts";
-import { type Condition, hasStopwatches, STOPWATCH_DOUBT } from "../verify/answer.ts";
+import { hasStopwatches, STOPWATCH_DOUBT } from "../verify/answer.ts";
 import type { Zones } from "../zones/zones.ts";
 import { outcomeOfError } from "./outcome.ts";
 import type { Report, Request } from "./plan.ts";

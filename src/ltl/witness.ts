@@ -1,9 +1,10 @@
 import { junction, not } from "../language/check/build.ts";
 import type { Expression } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import type { Network } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
 import type { Path } from "../search/cycle-search.ts";
-import type { Condition, Witness } from "../verify/answer.ts";
+import type { Witness } from "../verify/answer.ts";
 import type { Ending } from "../verify/endings.ts";
 import { type Alphabet, HOLDS, INVALID, type Letter } from "./alphabet.ts";
 

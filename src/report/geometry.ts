@@ -1,4 +1,5 @@
 /** The measures of a diagram, which its layout and its drawing share. */
+import { largest } from "../base/lists.ts";
 import type { Point } from "../documents/document.ts";
 import type { Diagram, EdgeView, LabelView, LocationView } from "./view-data.ts";
 
@@ -41,12 +42,6 @@ export function towards(from: Point, to: Point, length: number): Point {
 export function beside(point: Point, from: Point, to: Point, offset: number): Point {
   const share = offset / (distance(from, to) || 1);
   return { x: point.x + share * (to.y - from.y), y: point.y - share * (to.x - from.x) };
-}
-
-export function largest(values: Iterable<number>, least = 0): number {
-  let most = least;
-  for (const value of values) most = Math.max(most, value);
-  return most;
 }
 
 export function total(values: readonly number[]): number {

@@ -1,6 +1,8 @@
 /** The layout of a large automaton, in linear time: breadth-first layers as the rows of a grid. */
+
+import { largest } from "../base/lists.ts";
 import type { Point } from "../documents/document.ts";
-import { beside, between, distance, largest, outgoingEdges, roomFor, rounded, total } from "./geometry.ts";
+import { beside, between, distance, outgoingEdges, roomFor, rounded, total } from "./geometry.ts";
 import { fansOf } from "./self-loops.ts";
 import type { Diagram, EdgeView } from "./view-data.ts";
 

@@ -1,6 +1,8 @@
 /** Gives a place to everything in a diagram that its author has not placed. */
+
+import { largest } from "../base/lists.ts";
 import type { Point } from "../documents/document.ts";
-import { beside, between, distance, largest, rounded } from "./geometry.ts";
+import { beside, between, distance, rounded } from "./geometry.ts";
 import { onGrid } from "./grid-layout.ts";
 import { withLabelsPlaced } from "./label-placement.ts";
 import { inRanks } from "./ranked-layout.ts";

@@ -1,6 +1,8 @@
 /** Routes for the edges from a location to itself that have no nails to open them. */
+
+import { largest } from "../base/lists.ts";
 import type { Point } from "../documents/document.ts";
-import { beside, distance, largest, RADIUS, roomFor, rounded, type Size, stacked, total } from "./geometry.ts";
+import { beside, distance, RADIUS, roomFor, rounded, type Size, stacked, total } from "./geometry.ts";
 import type { EdgeView } from "./view-data.ts";
 
 const HALF_WIDTH = 16;

@@ -1,16 +1,18 @@
 import type { Pace } from "../base/pace.ts";
 import { junction, not } from "../language/check/build.ts";
+import type { Condition } from "../language/condition.ts";
+import { conjunctsOfCondition } from "../language/condition.ts";
 import { hasBranchPoints, hasPriorities, mentions } from "../language/walk.ts";
 import { Lowering } from "../network/codegen/lowering.ts";
 import { BeyondDevice } from "../network/codegen/print-wgsl.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { ModelTables, TABLES_SOURCE } from "../network/wgsl/model-tables.ts";
-import { type Condition, hasStopwatches } from "../verify/answer.ts";
+import { hasStopwatches } from "../verify/answer.ts";
 import { largestConstant } from "../verify/subject.ts";
 import { SWARM_SHADERS } from "../zones/gpu/shaders.generated.ts";
 import { TICKS } from "./clocks.ts";
 import { LARGEST_CONSTANT, LAYOUT_SOURCE, PASSED_WORDS, SEARCH, type SETTINGS } from "./device-layout.ts";
-import { conjunctsOfCondition, costsByLocation } from "./distance.ts";
+import { costsByLocation } from "./distance.ts";
 import { Gaps } from "./gap.ts";
 import { DISTRIBUTIONS } from "./policy.ts";
 

@@ -1,10 +1,10 @@
 /** How far a state is from a condition. This only guides the searches: no answer depends on it. */
 import { unlessTooDeep } from "../base/stack.ts";
 import type { CheckedModel, Edge, Expression, Process } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import { asFault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { type Bits, overlap } from "../network/analysis/bits.ts";
-import type { Condition } from "../verify/answer.ts";
 import { Gaps } from "./gap.ts";
 import type { Simulation } from "./simulation.ts";
 
@@ -60,14 +60,6 @@ export function costsByLocation(atom: Condition, { processes }: CheckedModel): {
   const { process, isMet } = placeOf(atom);
   const moves = movesUntil(processes[process], ({ target }) => isMet(target));
   return { process, moves: moves.map((count, location) => (isMet(location) ? 0 : count)) };
-}
-
-export function conjunctsOfCondition(condition: Condition): Condition[] {
-  const { predicate, holds } = condition;
-  if (predicate.kind === "unary" && predicate.operator === "!")
-    return conjunctsOfCondition({ predicate: predicate.operand, holds: !holds });
-  if (predicate.kind !== "binary" || predicate.operator !== (holds ? "&&" : "||")) return [condition];
-  return [predicate.left, predicate.right].flatMap((part) => conjunctsOfCondition({ predicate: part, holds }));
 }
 
 function squashed(distance: number): number {

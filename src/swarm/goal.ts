@@ -1,10 +1,10 @@
+import type { Condition } from "../language/condition.ts";
 import { asFault } from "../language/faults.ts";
 import { mentions } from "../language/walk.ts";
 import { type ClockFormula, NEVER } from "../network/clock-formula.ts";
 import type { Compiled } from "../network/codegen/compiler.ts";
 import type { Scope } from "../network/scope.ts";
 import { type Evaluation, isWide, StepwiseFormula, VALID } from "../network/semantics/stepwise-formula.ts";
-import type { Condition } from "../verify/answer.ts";
 import { scopeOf } from "./listed-moves.ts";
 import type { Ending, Moves } from "./moves.ts";
 import { earliest } from "./policy.ts";

@@ -1,11 +1,12 @@
 import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import type { ClockFormula } from "../network/clock-formula.ts";
 import { ALWAYS, bounded } from "../network/clock-formula.ts";
 import { BreadthFirstList } from "../search/lists/breadth-first.ts";
 import { Search } from "../search/search.ts";
-import { type Condition, symmetryIn, type Witness } from "../verify/answer.ts";
+import { symmetryIn, type Witness } from "../verify/answer.ts";
 import { coarseIfSound } from "../zone-graph/abstraction.ts";
 import { Predicate } from "../zone-graph/predicate.ts";
 import type { EdgeSink, Marks, SymbolicState, TransitionSystem } from "../zone-graph/system.ts";

@@ -1,11 +1,12 @@
 import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
+import type { Condition } from "../language/condition.ts";
 import type { Fault } from "../language/faults.ts";
 import { ALWAYS, and, bounded, type ClockFormula, NEVER } from "../network/clock-formula.ts";
 import { selectedValues } from "../network/codegen/compiler.ts";
 import type { Move } from "../network/semantics/network.ts";
 import type { MoveName } from "../network/semantics/synchroniser.ts";
-import type { Condition, Witness } from "../verify/answer.ts";
+import type { Witness } from "../verify/answer.ts";
 import { BY_MAXIMAL_BOUNDS } from "../zone-graph/abstraction.ts";
 import type { ActiveClocks } from "../zone-graph/active-clocks.ts";
 import { ahead, projection, timingOf } from "../zone-graph/delay.ts";

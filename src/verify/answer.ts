@@ -1,5 +1,6 @@
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import type { Fault } from "../language/faults.ts";
 import { hasRates, present } from "../language/walk.ts";
 import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
@@ -9,12 +10,6 @@ import type { PassedWaitingList } from "../search/list.ts";
 import type { CoveringList } from "../search/lists/covering.ts";
 import type { Finding } from "../search/search.ts";
 import type { ZoneGraph } from "../zone-graph/zone-graph.ts";
-
-/** A state formula, or its negation. */
-export interface Condition {
-  readonly predicate: Expression;
-  readonly holds: boolean;
-}
 
 /** A path of the zone graph that some run follows, up to symmetry. A trace is made from it. */
 export interface Witness {

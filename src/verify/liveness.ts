@@ -1,6 +1,7 @@
 import type { Task } from "../base/task.ts";
 import type { ImmediateContext } from "../context/context.ts";
 import type { CheckedModel, Property } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import { asFault } from "../language/faults.ts";
 import { present } from "../language/walk.ts";
 import type { VisibleExpression } from "../network/analysis/clock-bounds.ts";
@@ -19,15 +20,7 @@ import type { ImmediateGraph } from "../zone-graph/zone-graph.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY } from "../zones/zones.ts";
-import {
-  type Answer,
-  answerOfFault,
-  type Condition,
-  needsPaths,
-  STOPWATCH_DOUBT,
-  symmetryIn,
-  type Witness,
-} from "./answer.ts";
+import { type Answer, answerOfFault, needsPaths, STOPWATCH_DOUBT, symmetryIn, type Witness } from "./answer.ts";
 import { findEntry } from "./find-entry.ts";
 import { MaximalRuns } from "./maximal-runs.ts";
 

@@ -1,8 +1,9 @@
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import { readsState } from "../network/analysis/slice.ts";
-import type { Answer, Condition } from "./answer.ts";
+import type { Answer } from "./answer.ts";
 import { LocalisedSearch } from "./localisation.ts";
 
 /** Localisation has this share of the search's effort, and begins once that comes to `first`. */

@@ -9,6 +9,7 @@ import type { QueryContext } from "../context/context.ts";
 import type { Counts } from "../context/counts.ts";
 import { isLimit, isOutOfMemory } from "../context/limit-errors.ts";
 import type { CheckedModel, Expression, Process } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import { Fault } from "../language/faults.ts";
 import { expressionsOfModel, isUrgent, walk } from "../language/walk.ts";
 import {
@@ -17,7 +18,7 @@ import {
   ProcessAbstraction,
   processesNamedBy,
 } from "../network/analysis/process-abstraction.ts";
-import type { Answer, Condition, Witness } from "./answer.ts";
+import type { Answer, Witness } from "./answer.ts";
 import { checkSlicedReachability } from "./shared-reachability.ts";
 
 /** The effort of setting up a search: a part for any model, and one for each of its edges and expressions. */

@@ -1,6 +1,7 @@
 import type { Task } from "../base/task.ts";
 import type { QueryContext } from "../context/context.ts";
 import type { CheckedModel, Expression } from "../language/checked.ts";
+import type { Condition } from "../language/condition.ts";
 import type { Network } from "../network/semantics/network.ts";
 import { Coordinator } from "../parallel/coordinator.ts";
 import type { Slice, WorkerTask } from "../parallel/worker.ts";
@@ -19,7 +20,7 @@ import { StubbornSets } from "../zone-graph/stubborn-sets.ts";
 import { networkFor, ZoneGraph } from "../zone-graph/zone-graph.ts";
 import { ZoneSystem } from "../zone-graph/zone-system.ts";
 import { EMPTY, type Zones } from "../zones/zones.ts";
-import { type Answer, answerOfFinding, type Condition, needsPaths, symmetryIn } from "./answer.ts";
+import { type Answer, answerOfFinding, needsPaths, symmetryIn } from "./answer.ts";
 import { LocalTimeSearch, type SearchParts } from "./local-time-search.ts";
 import { losesSymmetry, NeedsOwnSearch, STATES_BEFORE_ASKING } from "./shared-symmetry.ts";
 

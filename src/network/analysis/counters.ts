@@ -3,6 +3,7 @@
  * lies on no cycle, and so fires at most once: to its own, or to the partner of its handshake.
  */
 import { componentsOf } from "../../base/components.ts";
+import { largest } from "../../base/lists.ts";
 import type { Pace } from "../../base/pace.ts";
 import type { CheckedModel, Edge, Expression, Variable } from "../../language/checked.ts";
 import { originsOf } from "../../language/walk.ts";
@@ -92,7 +93,7 @@ export class Counters {
     if (!charges) return undefined;
     const processes = new Set([...charges.keys()].map(({ process }) => process));
     const added = new Map([...processes].map((process) => [process, this.longestPaths(process, charges)]));
-    const most = [...added.values()].reduce((sum, own) => sum + greatestOf(own), variable.initial[0]);
+    const most = [...added.values()].reduce((sum, own) => sum + largest(own), variable.initial[0]);
     return most <= declaredRange(variable.type).max ? { most, added } : undefined;
   }
 
@@ -155,8 +156,4 @@ export class Counters {
     const parts = sync ? accesses.partsOf(sync.channel) : [];
     return parts.map((part) => (inexact.has(part.variable) ? accesses.part(part.variable) : part));
   }
-}
-
-export function greatestOf(values: readonly number[]): number {
-  return values.reduce((most, value) => Math.max(most, value), -Infinity);
 }

@@ -3,14 +3,16 @@
  * the deadline less the least time that it still needs. That is what `remaining` is to a least cost, derived from
  * the model. Nothing is known of invalid evaluations beyond such a state, so the whole model must be proved valid.
  */
+import { largest } from "../../base/lists.ts";
 import type { Pace } from "../../base/pace.ts";
 import { unlessTooDeep } from "../../base/stack.ts";
 import type { CheckedModel, Comparison, Edge, Expression, Process, Variable } from "../../language/checked.ts";
-import { MIRRORED } from "../../language/comparisons.ts";
+import { isComparison, MIRRORED } from "../../language/comparisons.ts";
+import { type Condition, conjunctsOfCondition } from "../../language/condition.ts";
 import { hasBranchPoints } from "../../language/walk.ts";
 import { OPPOSITE } from "../clock-formula.ts";
 import { Accesses } from "./accesses.ts";
-import { addedBy, Counters, greatestOf, incrementBy } from "./counters.ts";
+import { addedBy, Counters, incrementBy } from "./counters.ts";
 import { edgeCodeIn } from "./edge-code.ts";
 import { allowsAbstraction } from "./process-abstraction.ts";
 import type { Ranges } from "./ranges.ts";
@@ -30,20 +32,12 @@ export interface Deadline extends Limit {
   readonly remaining: readonly { readonly process: number; readonly from: readonly number[] }[];
 }
 
-interface GoalSearch {
+/** The condition is the goal. */
+interface GoalSearch extends Condition {
   readonly model: CheckedModel;
   readonly ranges: Ranges;
-  readonly predicate: Expression;
-  /** The value of the predicate in a goal. */
-  readonly holds: boolean;
   /** Whether some run gets to each state that it meets. Only then does a counter tell anything of the processes. */
   hasRealStates(): boolean;
-}
-
-/** A formula that is no conjunction, or its negation. */
-interface Literal {
-  readonly atom: Expression;
-  readonly holds: boolean;
 }
 
 /** Up to about a second. Each counter and each part of the goal may take a pass over the model. */
@@ -51,24 +45,20 @@ const MOST_STEPS = 1 << 22;
 
 class TooLong extends Error {}
 
-/** Literals that are all true where the formula has this value. */
-function literalsOf(formula: Expression | undefined, holds = true): Literal[] {
-  if (!formula) return [];
-  if (formula.kind === "unary" && formula.operator === "!") return literalsOf(formula.operand, !holds);
-  if (formula.kind !== "binary" || formula.operator !== (holds ? "&&" : "||")) return [{ atom: formula, holds }];
-  return [...literalsOf(formula.left, holds), ...literalsOf(formula.right, holds)];
+function conjunctsOfGuard({ guard }: Edge): Condition[] {
+  return guard ? conjunctsOfCondition({ predicate: guard, holds: true }) : [];
 }
 
 function relationIn(operator: Comparison, holds: boolean): Comparison {
   return holds ? operator : OPPOSITE[operator];
 }
 
-/** The least value that these literals leave to each integer that they compare with a number. */
-function lowerBoundsIn(literals: readonly Literal[]): Map<Variable, number> {
+/** The least value that these conjuncts leave to each integer that they compare with a number. */
+function lowerBoundsIn(conjuncts: readonly Condition[]): Map<Variable, number> {
   const bounds = new Map<Variable, number>();
-  for (const { atom, holds } of literals) {
-    if (atom.kind !== "binary" || !(atom.operator in OPPOSITE)) continue;
-    const relation = relationIn(atom.operator as Comparison, holds);
+  for (const { predicate: atom, holds } of conjuncts) {
+    if (atom.kind !== "binary" || !isComparison(atom.operator)) continue;
+    const relation = relationIn(atom.operator, holds);
     for (const [subject, operator, limit] of [
       [atom.left, relation, atom.right],
       [atom.right, MIRRORED[relation], atom.left],
@@ -107,7 +97,7 @@ export function deadlineOf(search: GoalSearch, pace: Pace): Deadline | undefined
 class DeadlineAnalysis {
   private readonly model: CheckedModel;
   private readonly ranges: Ranges;
-  private readonly goal: readonly Literal[];
+  private readonly goal: readonly Condition[];
   private readonly accesses: Accesses;
 
   constructor(
@@ -116,7 +106,7 @@ class DeadlineAnalysis {
   ) {
     this.model = search.model;
     this.ranges = search.ranges;
-    this.goal = literalsOf(search.predicate, search.holds);
+    this.goal = conjunctsOfCondition(search);
     this.accesses = new Accesses(pace);
   }
 
@@ -140,12 +130,14 @@ class DeadlineAnalysis {
     const [own] = this.limitsIn(goal);
     if (own) return own;
     let common: Limit | undefined;
-    for (const { atom, holds } of goal) {
+    for (const { predicate: atom, holds } of goal) {
       if (atom.kind !== "inLocation" || !holds) return undefined;
       this.pace(model.processes[atom.process].edges.length);
-      for (const { guard } of entriesOf(model.processes[atom.process], atom.location)) {
+      for (const edge of entriesOf(model.processes[atom.process], atom.location)) {
         const clock = common && accesses.exactly(common.clock);
-        const limit = this.limitsIn(literalsOf(guard)).find((each) => !clock || accesses.exactly(each.clock) === clock);
+        const limit = this.limitsIn(conjunctsOfGuard(edge)).find(
+          (each) => !clock || accesses.exactly(each.clock) === clock,
+        );
         if (!limit) return undefined;
         if (!common || limit.time > common.time) common = limit;
       }
@@ -154,9 +146,9 @@ class DeadlineAnalysis {
   }
 
   /** Upper bounds on clocks that nothing sets. */
-  private limitsIn(literals: readonly Literal[]): Limit[] {
+  private limitsIn(conjuncts: readonly Condition[]): Limit[] {
     const { accesses, ranges } = this;
-    return literals.flatMap(({ atom, holds }) => {
+    return conjuncts.flatMap(({ predicate: atom, holds }) => {
       if (atom.kind !== "clockConstraint" || atom.minus || atom.bound.type.kind !== "int") return [];
       const part = accesses.exactly(atom.clock);
       if (!part || ranges.isWritten(part.variable) || !/^[<=]/.test(relationIn(atom.operator, holds))) return [];
@@ -210,14 +202,14 @@ class DeadlineAnalysis {
       const counter = counters.of(variable);
       counter?.added.forEach((added, process) => {
         // The others cannot add more than their most.
-        const own = least - (counter.most - greatestOf(added));
+        const own = least - (counter.most - largest(added));
         if (own <= 0) return;
         hasRealStates ??= this.search.hasRealStates();
         if (hasRealStates) confine(process, (location) => added[location] >= own);
       });
     };
     for (const [variable, least] of lowerBoundsIn(this.goal)) count(variable, least);
-    for (const { atom, holds } of this.goal) {
+    for (const { predicate: atom, holds } of this.goal) {
       if (atom.kind !== "inLocation") continue;
       confine(atom.process, (location) => (location === atom.location) === holds);
       const process = processes[atom.process];
@@ -233,7 +225,7 @@ class DeadlineAnalysis {
     let common: Map<Variable, number> | undefined;
     for (const edge of entries) {
       const counts = new Map<Variable, number>();
-      for (const [variable, before] of lowerBoundsIn(literalsOf(edge.guard))) {
+      for (const [variable, before] of lowerBoundsIn(conjunctsOfGuard(edge))) {
         const others = common ? common.get(variable) : Infinity;
         this.pace(1 + edge.updates.length);
         if (others !== undefined) counts.set(variable, Math.min(others, before + addedBy(edge, variable)));

@@ -1,5 +1,5 @@
 /** The rows of a sequence chart: a box for each location that is entered, and an arrow for each synchronisation. */
-import { largest } from "../geometry.ts";
+import { largest } from "../../base/lists.ts";
 import type { ModelView, StepView } from "../view-data.ts";
 import { arrowhead, textWidth } from "./drawing.ts";
 import { clamp, svg } from "./elements.ts";

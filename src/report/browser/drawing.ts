@@ -1,6 +1,8 @@
 /** A diagram as SVG, in UPPAAL's notation. */
+
+import { largest } from "../../base/lists.ts";
 import type { Point } from "../../documents/document.ts";
-import { type Box, beside, between, distance, LINE_HEIGHT, largest, RADIUS, radiusOf, towards } from "../geometry.ts";
+import { type Box, beside, between, distance, LINE_HEIGHT, RADIUS, radiusOf, towards } from "../geometry.ts";
 import type { Diagram, EdgeView, LabelView, LocationView } from "../view-data.ts";
 import { svg } from "./elements.ts";
 

@@ -1,4 +1,4 @@
-import { largest } from "../geometry.ts";
+import { largest } from "../../base/lists.ts";
 import type { ModelView, RunView } from "../view-data.ts";
 import { type Columns, describeStep, drawStep, heightOf, shortened } from "./chart-rows.ts";
 import { textWidth } from "./drawing.ts";

@@ -1,5 +1,5 @@
 /** The zones of a state's rules, projected on two clocks. */
-import { largest } from "../geometry.ts";
+import { largest } from "../../base/lists.ts";
 import type { RuleView } from "../view-data.ts";
 import { make, svg } from "./elements.ts";
 
